@@ -17,9 +17,11 @@ if TYPE_CHECKING:
         GoldenhourError as GoldenhourError,
         InputError as InputError,
     )
+    from goldenhour.farm.messages import Status as Status
     from goldenhour.files.read import read_plan as read_plan, read_scenario as read_scenario
     from goldenhour.files.write import write_plan as write_plan
     from goldenhour.incident.changes import changes_between as changes_between
+    from goldenhour.incident.log import Log as Log
     from goldenhour.model.events import (
         AmbulanceEvent as AmbulanceEvent,
         CasualtyEvent as CasualtyEvent,
@@ -29,7 +31,12 @@ if TYPE_CHECKING:
         PinEvent as PinEvent,
         RoadEvent as RoadEvent,
     )
-    from goldenhour.model.plan import Plan as Plan
+    from goldenhour.model.plan import (
+        Delivery as Delivery,
+        Plan as Plan,
+        Route as Route,
+        Visit as Visit,
+    )
     from goldenhour.model.scenario import (
         Ambulance as Ambulance,
         Casualty as Casualty,
@@ -37,6 +44,7 @@ if TYPE_CHECKING:
         Scenario as Scenario,
     )
     from goldenhour.rules.check import check as check
+    from goldenhour.rules.verdict import Verdict as Verdict
 
 _NAMES_BY_MODULE = {
     "client": ["Client", "Job", "Receipt", "solve"],
@@ -56,7 +64,10 @@ _NAMES_BY_MODULE = {
         "PinEvent",
         "RoadEvent",
     ],
-    "model.plan": ["Plan"],
+    "model.plan": ["Delivery", "Plan", "Route", "Visit"],
+    "farm.messages": ["Status"],
+    "incident.log": ["Log"],
+    "rules.verdict": ["Verdict"],
     "model.scenario": ["Ambulance", "Casualty", "Hospital", "Scenario"],
     "rules.check": ["check"],
 }

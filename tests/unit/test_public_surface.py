@@ -4,6 +4,7 @@
 """
 
 import inspect
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import typer.main
@@ -23,10 +24,12 @@ def arguments(name, function):
 
 
 def members(name, kind):
-    """Of a record, only its fields and `to_dict` are public."""
+    """Of a record, only its fields, `to_dict` and `at_rest` are public."""
     names = vars(kind)
     if hasattr(kind, "model_fields"):
-        names = [*kind.model_fields, *{"to_dict"} & set(dir(kind))]
+        names = [*kind.model_fields, *{"to_dict", "at_rest"} & set(dir(kind))]
+    elif is_dataclass(kind):
+        names = [*names, *(field.name for field in fields(kind))]
     for member in names:
         if not member.startswith("_"):
             yield f"{name}.{member}"
@@ -36,6 +39,7 @@ def members(name, kind):
 
 def python_names():
     yield from arguments("Client", gh.Client)
+    yield "Client.url"
     for name in gh.__all__:
         value = getattr(gh, name)
         yield name
