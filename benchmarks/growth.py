@@ -8,7 +8,7 @@ import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine, markdown_table, rewrite_section
 from benchmarks.common.runs import PeakMemory, Run, run_job
 from benchmarks.common.scenarios import load_scenarios
-from goldenhour.generate import side_by_side
+from goldenhour.studies.generate import side_by_side
 
 CITIES = ("istanbul-8069", "city-quake-11500")
 SECONDS = 30

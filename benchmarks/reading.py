@@ -18,9 +18,9 @@ import xlsxwriter
 
 import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine, markdown_table, rewrite_section
-from goldenhour.files.reading.limits import MOST_BYTES, MOST_RECORDS
-from goldenhour.files.reading.rows import KINDS
-from goldenhour.generate import generate
+from goldenhour.io.reading.limits import MOST_BYTES, MOST_RECORDS
+from goldenhour.io.reading.rows import KINDS
+from goldenhour.studies.generate import generate
 
 CITY = 11_500
 COPIES = 10

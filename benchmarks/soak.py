@@ -19,7 +19,7 @@ from benchmarks.chaos.network import NetworkRig, has_namespaces
 from benchmarks.chaos.rig import SERVERS, Rig, family_of, wait_until
 from benchmarks.chaos.witness import Witness, final_plan
 from benchmarks.common.pages import DOCS, markdown_table, rewrite_section
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 FAULTS: dict[str, faults.Fault] = {
     "kill -9 a solver's process": faults.kill_pool_child,

@@ -17,6 +17,6 @@ COPY --from=build /opt/goldenhour /opt/goldenhour
 ENV PATH=/opt/goldenhour/bin:$PATH \
     NUMBA_CACHE_DIR=/opt/kernels \
     NUMBA_CPU_NAME=generic
-RUN python -P -m workers.kernels && chmod -R a+rX /opt/kernels
+RUN python -P -m goldenhour_workers.precompile && chmod -R a+rX /opt/kernels
 USER 10001:10001
 CMD ["goldenhour", "--help"]

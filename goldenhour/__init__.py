@@ -9,19 +9,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from goldenhour.client import Client as Client, Job as Job, Receipt as Receipt, solve as solve
-    from goldenhour.clusters.allocation import allocate as allocate
-    from goldenhour.clusters.answer import Allocation as Allocation
-    from goldenhour.clusters.stationing import station as station
+    from goldenhour.core.verdict import Verdict as Verdict
     from goldenhour.errors import (
         FarmError as FarmError,
         GoldenhourError as GoldenhourError,
         InputError as InputError,
     )
     from goldenhour.farm.messages import Status as Status
-    from goldenhour.files.read import read_plan as read_plan, read_scenario as read_scenario
-    from goldenhour.files.write import write_plan as write_plan
-    from goldenhour.incident.changes import changes_between as changes_between
-    from goldenhour.incident.log import Log as Log
+    from goldenhour.io.check import check as check
+    from goldenhour.io.read import read_plan as read_plan, read_scenario as read_scenario
+    from goldenhour.live.changes import changes_between as changes_between
+    from goldenhour.live.log import Log as Log
     from goldenhour.model.events import (
         AmbulanceEvent as AmbulanceEvent,
         CasualtyEvent as CasualtyEvent,
@@ -43,18 +41,20 @@ if TYPE_CHECKING:
         Hospital as Hospital,
         Scenario as Scenario,
     )
-    from goldenhour.rules.check import check as check
-    from goldenhour.rules.verdict import Verdict as Verdict
+    from goldenhour.report.write import write_plan as write_plan
+    from goldenhour.studies.clusters.allocation import allocate as allocate
+    from goldenhour.studies.clusters.answer import Allocation as Allocation
+    from goldenhour.studies.clusters.stationing import station as station
 
 _NAMES_BY_MODULE = {
     "client": ["Client", "Job", "Receipt", "solve"],
-    "clusters.allocation": ["allocate"],
-    "clusters.answer": ["Allocation"],
-    "clusters.stationing": ["station"],
+    "studies.clusters.allocation": ["allocate"],
+    "studies.clusters.answer": ["Allocation"],
+    "studies.clusters.stationing": ["station"],
     "errors": ["FarmError", "GoldenhourError", "InputError"],
-    "files.read": ["read_plan", "read_scenario"],
-    "files.write": ["write_plan"],
-    "incident.changes": ["changes_between"],
+    "io.read": ["read_plan", "read_scenario"],
+    "report.write": ["write_plan"],
+    "live.changes": ["changes_between"],
     "model.events": [
         "AmbulanceEvent",
         "CasualtyEvent",
@@ -66,10 +66,10 @@ _NAMES_BY_MODULE = {
     ],
     "model.plan": ["Delivery", "Plan", "Route", "Visit"],
     "farm.messages": ["Status"],
-    "incident.log": ["Log"],
-    "rules.verdict": ["Verdict"],
+    "live.log": ["Log"],
+    "core.verdict": ["Verdict"],
     "model.scenario": ["Ambulance", "Casualty", "Hospital", "Scenario"],
-    "rules.check": ["check"],
+    "io.check": ["check"],
 }
 
 __all__ = [name for names in _NAMES_BY_MODULE.values() for name in names]

@@ -3,9 +3,9 @@
 import random
 from dataclasses import replace
 
+from goldenhour.core import build_problem
+from goldenhour.core.build import Pin
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import build_problem
-from goldenhour.problem.build import Pin
 from goldenhour.travel.straight import StraightTravel
 from tests.support import random_scenario
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.problem import Routes
-from goldenhour.problem.columns import COLOURS, GREEN, NOBODY, Ambulances
-from goldenhour.rules import Rule, Score, breaches, judge, replay, visits_of
+from goldenhour.core import Routes, Rule, Score, breaches, judge, replay, visits_of
+from goldenhour.core.columns import COLOURS, GREEN, NOBODY, Ambulances
 
 # Two routes must be seen together to tell whether these are kept.
 SHARED_RULES = (Rule.SERVED_TWICE, Rule.NO_BED)

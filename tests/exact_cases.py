@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from goldenhour.problem import Routes
-from goldenhour.rules import Bound, Score, judge, replay, visits_of
+from goldenhour.core import Bound, Routes, Score, judge, replay, visits_of
+from goldenhour.solvers.control import Control
 from tests.brute_force import holds, optimum
 from tests.support import problem_of, random_scenario
-from workers.solvers.control import Control
 
 
 class Result(NamedTuple):

@@ -2,17 +2,17 @@
 
 import time
 
-from goldenhour.farm.messages import Options
-from goldenhour.files.read import read_event
-from goldenhour.incident.incident import Incident
-from goldenhour.incident.log import RevisionEntry
-from goldenhour.incident.refusals import refusal
+from goldenhour.core import build_problem
+from goldenhour.io.read import read_event
+from goldenhour.live.incident import Incident
+from goldenhour.live.log import RevisionEntry
+from goldenhour.live.refusals import refusal
+from goldenhour.live.revision import Revision, RevisionContext
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import build_problem
-from orchestrator.draft import Draft
-from orchestrator.live.revision import Occasion, Revision
-from orchestrator.planning.planner import Planner
+from goldenhour.planning.draft import Draft
+from goldenhour.planning.options import Options
+from goldenhour.planning.planner import Planner
 
 
 class Desk:
@@ -46,8 +46,8 @@ class Desk:
         )
         self.events += taken
         self.revisions.append(RevisionEntry.model_validate_json(entry.model_dump_json()))
-        occasion = Occasion(entry, taken, self.document, time.monotonic())
-        return self._publish(Revision(self.incident, occasion, self.options))
+        context = RevisionContext(entry, taken, self.document, time.monotonic())
+        return self._publish(Revision(self.incident, context, self.options))
 
     def _publish(self, draft):
         self.draft = draft

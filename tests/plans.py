@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from goldenhour.core import Routes
 from goldenhour.model.plan import Plan
-from goldenhour.problem import Routes
 from goldenhour.travel import NO_ROAD
 from tests.support import plan_of, problem_of, random_scenario
 

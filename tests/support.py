@@ -6,10 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from goldenhour.document import PlanWriter
+from goldenhour.core import build_problem, score
+from goldenhour.core.plan_writer import PlanWriter
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import build_problem
-from goldenhour.rules import score
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
 

@@ -17,8 +17,8 @@ from benchmarks.chaos.witness import final_plan
 from goldenhour.farm import presence
 from goldenhour.farm.broker import TAKEN_BODIES, TASK_QUEUE, TASK_SILENCE_SECONDS
 from goldenhour.farm.processes import Supervised, log_fields
-from goldenhour.generate import generate
-from orchestrator.lease import LEASE_SECONDS
+from goldenhour.studies.generate import generate
+from goldenhour_orchestrator.lease import LEASE_SECONDS
 
 Fault = Callable[[Rig], object]
 REASSIGNED_SECONDS = max(TASK_SILENCE_SECONDS, LEASE_SECONDS) + 3

@@ -17,9 +17,9 @@ from redis import RedisError
 from goldenhour.farm import presence, settings
 from goldenhour.farm.address import URL_VARIABLE, parse
 from goldenhour.farm.connection import client
-from goldenhour.farm.folders import new_socket_folder
 from goldenhour.farm.processes import ProcessGroup, Supervised
 from goldenhour.farm.server import server_command
+from goldenhour.folders import new_socket_folder
 
 SERVERS = ("valkey", "redis-server")
 """The embedded server, and the system's own."""
@@ -93,7 +93,7 @@ class Rig:
         return self.workers[-1]
 
     def start_orchestrator(self, **variables: str) -> Supervised:
-        command = settings.module_command("orchestrator")
+        command = settings.module_command(settings.ORCHESTRATOR_MODULE)
         self.orchestrators.append(self.spawn("orchestrator", command, **variables))
         return self.orchestrators[-1]
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
+from goldenhour.solvers.registry import SOLVERS
+
 ROGUES = {"raises": "lpt", "hangs": "eddwf", "crashes": "oracle", "cheats": "critical-first"}
 """The solver whose name each goes by."""
 
@@ -26,7 +28,7 @@ def crashes(*_: Any) -> None:
 
 def cheats(problem: Any, *_: Any) -> Iterator[Any]:
     """Saves more than anyone can, by fetching the same casualty over and over."""
-    from goldenhour.problem import Routes
+    from goldenhour.core import Routes
 
     idle: list[list[int]] = [[] for _ in range(problem.ambulance_count - 1)]
     yield Routes.from_lists([[0, ~0] * problem.casualty_count, *idle])
@@ -38,7 +40,9 @@ if __name__ == "__main__":
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     for rogue, solver in ROGUES.items():
-        module = ModuleType(f"workers.solvers.{solver.replace('-', '_')}")
+        module = ModuleType(
+            f"goldenhour.solvers.{SOLVERS[solver].package}.{solver.replace('-', '_')}"
+        )
         vars(module)["solve"] = globals()[rogue]
         sys.modules[module.__name__] = module
-    runpy.run_module("workers", run_name="__main__")
+    runpy.run_module("goldenhour_workers", run_name="__main__")

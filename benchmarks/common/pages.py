@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from goldenhour.farm.settings import usable_cores
-from goldenhour.files.atomic import write_whole
+from goldenhour.atomic import write_whole
+from goldenhour.machine import usable_cores
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 

@@ -5,9 +5,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from goldenhour.errors import InputError
-from goldenhour.files.read import read_scenario
-from goldenhour.generate import generate
+from goldenhour.io.read import read_scenario
 from goldenhour.model.scenario import Scenario
+from goldenhour.studies.generate import generate
 
 STANDARD = (
     "istanbul-8069",

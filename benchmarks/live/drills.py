@@ -2,9 +2,9 @@
 
 import goldenhour as gh
 from benchmarks.common.pages import markdown_table
-from goldenhour.drill import POLICIES, Conditions, play
-from goldenhour.files.read import read_event
-from goldenhour.generate import generate, unfold
+from goldenhour.io.read import read_event
+from goldenhour.studies.drill import POLICIES, Conditions, play
+from goldenhour.studies.generate import generate, unfold
 
 FAMILY = "city-quake"
 SEEDS = 5

@@ -13,11 +13,11 @@ from typing import Any
 import goldenhour as gh
 from benchmarks.common.pages import markdown_table
 from benchmarks.common.runs import run_job
-from goldenhour.incident.log import rebuild
-from goldenhour.incident.remainder import Remainder
+from goldenhour.core import Routes
+from goldenhour.live.log import rebuild
+from goldenhour.live.remainder import Remainder
 from goldenhour.model.events import stored_event
 from goldenhour.model.plan import Delivery, Visit
-from goldenhour.problem import Routes
 
 SECONDS = 10
 FULL_AT_MINUTE = 20

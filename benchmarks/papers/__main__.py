@@ -12,8 +12,8 @@ from benchmarks.common.pages import DOCS, describe_machine, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
 from benchmarks.papers import clusters, evacuation, headlines, multi_seat, triage, voronoi
 from benchmarks.papers.bench import Bench
-from goldenhour.farm.settings import usable_cores
-from goldenhour.generate import generate
+from goldenhour.machine import usable_cores
+from goldenhour.studies.generate import generate
 
 PAGE = DOCS / "papers.md"
 SECTIONS = {

@@ -5,12 +5,11 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from goldenhour.farm.registry import SOLVERS
-from goldenhour.problem import Problem, Routes, merge
-from goldenhour.rules import Score, judge
-from orchestrator.regions import find_regions
-from workers import solvers
-from workers.solvers.control import Control
+from goldenhour import solvers
+from goldenhour.core import Problem, Routes, Score, judge, merge
+from goldenhour.planning.regions import find_regions
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.registry import SOLVERS
 
 
 class Outcome(NamedTuple):
@@ -30,8 +29,8 @@ def plans(
         yield from (each for each in solve(part, nothing, control) if isinstance(each, Routes))
 
     if SOLVERS[name].regional:
-        pieces = find_regions(problem).pieces(problem).values()
-        answers = [(piece, [*found(piece.of(problem))][-1]) for piece in pieces]
+        subproblems = find_regions(problem).subproblems(problem).values()
+        answers = [(subproblem, [*found(subproblem.of(problem))][-1]) for subproblem in subproblems]
         yield merge(Routes.empty(problem.ambulance_count), answers)
     else:
         yield from found(problem)

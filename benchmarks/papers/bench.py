@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import goldenhour as gh
 from benchmarks.common.runs import run_job
 from benchmarks.papers.alone import Outcome, run_alone
-from goldenhour.document import read_routes
-from goldenhour.problem import build_problem
-from goldenhour.rules import Score, score
-from workers import solvers
+from goldenhour import solvers
+from goldenhour.core import Score, build_problem, score
+from goldenhour.core.plan_writer import read_routes
 
 RACE = "default race"
 RACE_SECONDS = 1

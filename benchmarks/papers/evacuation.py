@@ -5,7 +5,7 @@ from typing import NamedTuple
 import goldenhour as gh
 from benchmarks.common.pages import markdown_table
 from benchmarks.papers.bench import RACE, Bench, cost, heading, wins
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 METHODS = ("grasp", "grasp-tabu")
 

@@ -3,7 +3,7 @@
 from benchmarks.common.pages import markdown_table
 from benchmarks.common.scenarios import load_scenarios
 from benchmarks.papers.bench import RACE_SECONDS, Bench, cost, heading
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 # A family, its casualties, and the longest that the paper's CPLEX took to prove such a case.
 PROOFS = (("evacuate", 15, "356"), ("triage", 10, "2,870"))

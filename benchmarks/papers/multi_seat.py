@@ -5,7 +5,7 @@ from statistics import fmean
 
 from benchmarks.common.pages import markdown_table
 from benchmarks.papers.bench import RACE, Bench, Trial, heading, wins
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 BASELINE, METHOD = METHODS = ("critical-first", "allocate-schedule")
 VICTIMS = (32, 64, 128, 256, 512)

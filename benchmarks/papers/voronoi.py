@@ -7,13 +7,12 @@ import numpy as np
 import goldenhour as gh
 from benchmarks.common.pages import markdown_table
 from benchmarks.papers.bench import RACE, Bench, Trial, heading, wins
-from goldenhour.generate.parts import placed, stationed, usual_deadlines
-from goldenhour.problem import Problem, Routes, build_problem
-from goldenhour.rules import replay
-from workers.solvers.control import Control
-from workers.solvers.regional.jobs import Jobs
-from workers.solvers.regional.partial_oracle import PartialOracle, Verdict
-from workers.solvers.regional.region import Region
+from goldenhour.core import Problem, Routes, build_problem, replay
+from goldenhour.solvers.baselines.regional.jobs import Jobs
+from goldenhour.solvers.baselines.regional.partial_oracle import PartialOracle, Verdict
+from goldenhour.solvers.baselines.regional.region import Region
+from goldenhour.solvers.control import Control
+from goldenhour.studies.generate.parts import placed, stationed, usual_deadlines
 
 METHODS = ("eddbf", "eddwf", "lpt", "oracle")
 SEEDS = range(10)

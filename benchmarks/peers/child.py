@@ -17,9 +17,9 @@ from benchmarks.papers.alone import plans
 from benchmarks.peers.contestants import PEERS
 from benchmarks.peers.model import Report
 from benchmarks.peers.tactics import route
+from goldenhour import solvers
 from goldenhour.arrays import unpack
-from goldenhour.problem import Problem, Routes
-from workers import solvers
+from goldenhour.core import Problem, Routes
 
 MOST_GIGABYTES = 6
 OVERRUN = 1.5

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from goldenhour.errors import InputError
-from goldenhour.farm.registry import check_choice
 from goldenhour.model.record import Objective
 from goldenhour.model.scenario import Scenario
+from goldenhour.solvers.registry import check_choice
 
 GOLDENHOUR = "goldenhour"
 BIG_CITY = 5000

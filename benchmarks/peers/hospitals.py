@@ -6,8 +6,8 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from goldenhour.arrays import Ints
-from goldenhour.problem import Problem, Routes
-from goldenhour.problem.columns import COLOURS, NOBODY
+from goldenhour.core import Problem, Routes
+from goldenhour.core.columns import COLOURS, NOBODY
 from goldenhour.travel import NO_ROAD
 
 

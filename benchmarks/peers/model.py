@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints, Table
-from goldenhour.problem import Problem, Routes
-from goldenhour.problem.columns import NOBODY
+from goldenhour.core import Problem, Routes
+from goldenhour.core.columns import NOBODY
 
 # Stands for "no limit", and is small enough for every router's sums. Over eleven days.
 HORIZON = 1_000_000

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel
 
-from goldenhour.files.atomic import write_whole
+from goldenhour.atomic import write_whole
 from goldenhour.model.record import Objective
 
 

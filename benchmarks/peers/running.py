@@ -14,12 +14,11 @@ from benchmarks.common.pages import DOCS, describe_machine
 from benchmarks.common.runs import run_job
 from benchmarks.peers.results import Result
 from goldenhour.arrays import pack
-from goldenhour.document import read_routes
-from goldenhour.farm.settings import usable_cores
-from goldenhour.generate import generate
-from goldenhour.problem import Problem, Routes, build_problem
-from goldenhour.rules import Score, score
-from orchestrator.repair import repair
+from goldenhour.core import Problem, Routes, Score, build_problem, score
+from goldenhour.core.plan_writer import read_routes
+from goldenhour.machine import usable_cores
+from goldenhour.planning.repair import repair
+from goldenhour.studies.generate import generate
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 

@@ -12,10 +12,9 @@ from scipy.optimize import linear_sum_assignment
 from benchmarks.peers.hospitals import least_driving, shortest_trips_first
 from benchmarks.peers.model import Model, Report
 from goldenhour.arrays import Floats, Ints
-from goldenhour.problem import Piece, Problem, Routes, merge
-from goldenhour.problem.columns import NOBODY
-from goldenhour.rules import replay, score
-from orchestrator.repair import repair
+from goldenhour.core import Problem, Routes, Subproblem, merge, replay, score
+from goldenhour.core.columns import NOBODY
+from goldenhour.planning.repair import repair
 
 Router: TypeAlias = Callable[[Model, float, int, Report], None]
 """Solves a model for so many seconds, with a seed."""
@@ -54,11 +53,13 @@ def _by_district(router: Router, model: Model, seconds: float, seed: int, report
     routes, hospitals = Routes.empty(problem.ambulance_count), np.arange(problem.hospital_count)
     for number, (jobs, fleet) in enumerate(zip(districts, fleets, strict=True)):
         # The beds were shared out when the hospitals were chosen, so districts cannot clash.
-        piece = Piece.with_all_beds(problem, model.casualty[jobs], fleet, hospitals)
-        part = Model(piece.of(problem), np.arange(len(jobs)), model.hospital[jobs], model.shared)
+        subproblem = Subproblem.with_all_beds(problem, model.casualty[jobs], fleet, hospitals)
+        part = Model(
+            subproblem.of(problem), np.arange(len(jobs)), model.hospital[jobs], model.shared
+        )
         share = max(0, end - time.monotonic()) / (count - number)
         if len(fleet):
-            routes = merge(routes, [(piece, _best(router, part, share, seed))])
+            routes = merge(routes, [(subproblem, _best(router, part, share, seed))])
             report(routes)
 
 

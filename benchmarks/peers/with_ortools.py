@@ -4,8 +4,8 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from benchmarks.peers.model import HORIZON, Model, Report
-from goldenhour.problem import Routes
-from goldenhour.problem.columns import GREEN, RED, YELLOW
+from goldenhour.core import Routes
+from goldenhour.core.columns import GREEN, RED, YELLOW
 
 PENALTY_IN_TRIPS = 12
 # Costs are whole numbers, and a second of driving costs 1. A second of the objective costs this.

@@ -11,7 +11,7 @@ from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks
 from pyvrp.search import NeighbourhoodParams
 
 from benchmarks.peers.model import Model, Report
-from goldenhour.problem import Routes
+from goldenhour.core import Routes
 
 PRIZE_IN_TRIPS = 12
 # At the default, few of the unserved are ever tried, since hundreds are equally near.

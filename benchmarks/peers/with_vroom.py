@@ -8,7 +8,7 @@ import numpy as np
 import vroom
 
 from benchmarks.peers.model import HORIZON, Model, Report
-from goldenhour.problem import Routes
+from goldenhour.core import Routes
 
 SEARCHES_BY_LEVEL = (4, 8, 12, 16, 24, 32)
 HIGHEST_PRIORITY = 100

@@ -15,12 +15,11 @@ from scipy.spatial import KDTree
 
 import goldenhour as gh
 from benchmarks.common.runs import run_job
-from goldenhour.document import read_routes
+from goldenhour.core import build_problem, replay, visits_of
+from goldenhour.core.build import places_of
+from goldenhour.core.plan_writer import read_routes
+from goldenhour.core.timeline import legs_of
 from goldenhour.model.scenario import TravelSettings
-from goldenhour.problem import build_problem
-from goldenhour.problem.build import places_of
-from goldenhour.rules import replay, visits_of
-from goldenhour.rules.timeline import legs_of
 from goldenhour.travel import with_exact_legs
 from goldenhour.travel.roads import points_of, road_map, streets_of
 

@@ -14,7 +14,7 @@ import osmium
 import psutil
 
 import goldenhour as gh
-from goldenhour.problem import build_problem
+from goldenhour.core import build_problem
 from goldenhour.travel.roads.cache import network_bytes
 
 _STEP_DEGREES = 0.0006

@@ -11,7 +11,7 @@ from benchmarks.common.pages import DOCS, describe_machine, markdown_table, rewr
 from benchmarks.scaling import model, responses
 from benchmarks.scaling.costs import RoundCost, poll_cost, round_costs
 from goldenhour.farm.presence import worker_slots
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 
 def response_table(rig: Rig, city: gh.Scenario) -> str:

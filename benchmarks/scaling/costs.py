@@ -8,16 +8,16 @@ import numpy as np
 
 import goldenhour as gh
 from benchmarks.chaos.rig import Rig
+from goldenhour.core import Problem, Routes, build_problem, judge, merge
 from goldenhour.farm.broker import celery_app
+from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.store import JobStore
-from goldenhour.problem import Problem, Routes, build_problem, merge
-from goldenhour.rules import judge
-from orchestrator.append import append_on_time
-from orchestrator.planning.borders import GROUP_CASUALTIES
-from orchestrator.planning.budget import Budget, Effort
-from orchestrator.planning.cut import Cutter
-from orchestrator.planning.dispatcher import Dispatcher, Racer
-from orchestrator.planning.race import Race
+from goldenhour.planning.append import append_on_time
+from goldenhour.planning.borders import GROUP_CASUALTIES
+from goldenhour.planning.budget import Budget, Effort
+from goldenhour.planning.cut import Cutter
+from goldenhour.planning.executor import Racer
+from goldenhour.planning.race import Race
 
 # Enough for a racer to hand back new routes. What it costs the worker is not measured.
 _BRIEF = Effort(iterations=200, stretch=(0, 0.5))
@@ -42,7 +42,7 @@ def round_costs(
     routes = append_on_time(problem, Routes.empty(problem.ambulance_count))
     cutter = Cutter(problem, np.random.default_rng(0))
     store = JobStore(rig.redis, "0" * 12)
-    with Dispatcher(store, celery_app(rig.url), problem, lambda: None) as farm:
+    with CeleryExecutor(store, celery_app(rig.url), problem, lambda: None) as farm:
         _round(farm, problem, routes, cutter, min(group_counts))  # stores and loads the problem
         for groups in group_counts:
             before = _meters(rig)
@@ -60,13 +60,17 @@ def poll_cost(rig: Rig) -> float:
     return float((_meters(rig) - before)[1] / _POLLS)
 
 
-def _round(farm: Dispatcher, problem: Problem, routes: Routes, cutter: Cutter, groups: int) -> int:
-    pieces = cutter.cut(routes, groups, 3 * GROUP_CASUALTIES)
-    races = [Race("group", problem, piece, piece.inward(routes)) for piece in pieces]
+def _round(
+    farm: CeleryExecutor, problem: Problem, routes: Routes, cutter: Cutter, groups: int
+) -> int:
+    subproblems = cutter.cut(routes, groups, 3 * GROUP_CASUALTIES)
+    races = [
+        Race("group", problem, subproblem, subproblem.inward(routes)) for subproblem in subproblems
+    ]
     farm.run((Racer(race, "ruin-recreate", _BRIEF, 0) for race in races), Budget(iterations=1))
     farm.close(races)
-    merge(routes, [(race.piece, race.last) for race in races])
-    best = merge(routes, [(race.piece, race.routes) for race in races])
+    merge(routes, [(race.subproblem, race.last) for race in races])
+    best = merge(routes, [(race.subproblem, race.routes) for race in races])
     if farm.failures or not judge(problem, best):
         raise RuntimeError(f"the round failed: {farm.failures}")
     return len(races)

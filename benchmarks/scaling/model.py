@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.common.pages import markdown_table
 from benchmarks.scaling.costs import RoundCost
-from orchestrator.planning import borders
-from orchestrator.planning.census import CROWDED_SLICE_SECONDS
-from workers.task import POLL_SECONDS
+from goldenhour.planning import borders
+from goldenhour.planning.executor import CROWDED_SLICE_SECONDS
+from goldenhour_workers.task import POLL_SECONDS
 
 WORKERS = (8, 64, 512)
 SLICE_SECONDS = 1.0

@@ -12,7 +12,7 @@ from benchmarks.chaos.rig import Rig, wait_until
 from benchmarks.chaos.witness import final_plan
 from benchmarks.common.runs import run_job
 from goldenhour.farm.store import JobStore
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 JOBS_AT_ONCE = 20
 DEADLINE_SECONDS = 3

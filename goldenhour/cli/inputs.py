@@ -25,8 +25,8 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     argument, *flags = inspect.signature(_input_parameters).parameters.values()
 
     def run(scenario: list[Path] | None = None, **given: Any) -> None:
-        from goldenhour.files.read import read_plan, read_scenario
-        from goldenhour.files.reading.skipping import BadRowsError
+        from goldenhour.io.read import read_plan, read_scenario
+        from goldenhour.io.reading.skipping import BadRowsError
 
         options = {flag.name: given.pop(flag.name) for flag in flags}
         options["columns"] = _headers_by_field(options["columns"] or [])

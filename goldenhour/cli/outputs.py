@@ -31,7 +31,7 @@ def ensure_not_the_output(output: str | Path | None, flag: str, other: Path | No
 
 def _files(given: object) -> Iterator[Path]:
     """Yield the files that a parameter names, itself or through a folder of tables."""
-    from goldenhour.files.reading.sources import names_a_table
+    from goldenhour.io.reading.sources import names_a_table
 
     for name in given if isinstance(given, list | tuple) else [given]:
         if isinstance(name, str | Path):

@@ -10,7 +10,7 @@ from goldenhour.cli.summary import figure
 from goldenhour.client import Client
 from goldenhour.model.record import Objective
 from goldenhour.model.scenario import Scenario
-from goldenhour.vary import WEIGHTED_COLOURS, Row, variants, vary
+from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, variants, vary
 
 _VALUE_NAMES = {"saved": "saved", "makespan": "makespan", "triage": "cost"}
 _FIGURE_WIDTH = 9

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from goldenhour.files.reading.faults import escaped
+from goldenhour.io.reading.faults import escaped
 from goldenhour.model.plan import Missed, Mission, Plan, Visit
 
 LISTED = 5

@@ -11,15 +11,15 @@ from goldenhour.client.restoring import LogLike, restore_job
 from goldenhour.errors import InputError
 from goldenhour.farm.connection import connect, reaching
 from goldenhour.farm.embedded import EmbeddedFarm
-from goldenhour.farm.messages import Options
-from goldenhour.farm.registry import check_choice
 from goldenhour.farm.roster import job_ids
 from goldenhour.farm.store import JobStore
-from goldenhour.files.read import as_scenario, read_plan
-from goldenhour.files.reading.faults import complaint_about
+from goldenhour.io.read import as_scenario, read_plan
+from goldenhour.io.reading.faults import complaint_about
 from goldenhour.model.margin import with_margin
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
+from goldenhour.solvers.registry import check_choice
 
 ScenarioLike: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 PlanLike: TypeAlias = Plan | Mapping[str, Any] | str | os.PathLike[str]

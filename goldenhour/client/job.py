@@ -12,11 +12,10 @@ from goldenhour.farm.connection import patiently, reaching
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
 from goldenhour.farm.presence import orchestrators, worker_slots
-from goldenhour.farm.roster import delete_job
-from goldenhour.farm.store import JobStore, parse_plan
-from goldenhour.files.read import read_event
-from goldenhour.incident.ledger import Ledger
-from goldenhour.incident.log import Log
+from goldenhour.farm.store import JobStore, delete_job, parse_plan
+from goldenhour.io.read import read_event
+from goldenhour.live.ledger import Ledger
+from goldenhour.live.log import Log
 from goldenhour.model.events import Event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario

@@ -8,18 +8,18 @@ from pydantic import ValidationError
 from redis import Redis
 
 from goldenhour.errors import InputError
-from goldenhour.farm.journal import as_fields
-from goldenhour.farm.messages import Options, Status
-from goldenhour.farm.registry import check_choice
+from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.files.read import as_scenario, read_event, read_json
-from goldenhour.incident.crew import written
-from goldenhour.incident.ledger import Ledger
-from goldenhour.incident.log import Log, rebuild
-from goldenhour.incident.refusals import refusal
+from goldenhour.io.read import as_scenario, read_event, read_json
+from goldenhour.live.crew import written
+from goldenhour.live.ledger import Ledger
+from goldenhour.live.log import Log, as_fields, rebuild
+from goldenhour.live.refusals import refusal
 from goldenhour.model.events import Event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
+from goldenhour.solvers.registry import check_choice
 
 LogLike: TypeAlias = Log | Mapping[str, Any] | str | os.PathLike[str]
 _CURE = "give a log as `goldenhour log` wrote it"

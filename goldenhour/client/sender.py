@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore, server_time
-from goldenhour.incident.ledger import Ledger
-from goldenhour.incident.log import EventEntry
-from goldenhour.incident.refusals import refusal
+from goldenhour.live.ledger import Ledger
+from goldenhour.live.log import EventEntry
+from goldenhour.live.refusals import refusal
 from goldenhour.model.events import Event, stored_event
 from goldenhour.model.margin import tightened
 from goldenhour.model.scenario import Scenario

@@ -17,10 +17,10 @@ from goldenhour.errors import FarmError
 from goldenhour.farm import presence, settings
 from goldenhour.farm.address import URL_VARIABLE, parse
 from goldenhour.farm.connection import client
-from goldenhour.farm.folders import new_socket_folder
 from goldenhour.farm.logs import LEVEL_VARIABLE
 from goldenhour.farm.processes import ProcessGroup, Supervised, log_fields
 from goldenhour.farm.server import server_command
+from goldenhour.folders import new_socket_folder
 
 _START_SECONDS = 600
 """Far more than a first compilation takes on a slow, busy machine."""
@@ -58,7 +58,9 @@ class EmbeddedFarm:
             self.url, options = self._server_settings(self._scratch)
             self.server = self._spawn("server", server_command(self._scratch, options))
             self.worker = self._spawn_worker(self._warm)
-            self.orchestrator = self._spawn("orchestrator", settings.module_command("orchestrator"))
+            self.orchestrator = self._spawn(
+                "orchestrator", settings.module_command(settings.ORCHESTRATOR_MODULE)
+            )
             self._wait_until_present(self.worker, self.orchestrator)
         except OSError as error:
             self.stop()
@@ -117,7 +119,7 @@ class EmbeddedFarm:
             settings.WORKERS_VARIABLE: str(self._slots),
             settings.WARM_VARIABLE: ",".join(solvers),
         }
-        return self._spawn("worker", settings.module_command("workers"), variables)
+        return self._spawn("worker", settings.module_command(settings.WORKER_MODULE), variables)
 
     def _spawn(
         self, name: str, command: list[str], variables: dict[str, str] | None = None

@@ -5,7 +5,13 @@ from typing import Any, NamedTuple
 
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.incident.log import EventEntry, Log, RevisionEntry
+from goldenhour.live.log import (
+    EventEntry,
+    Log,
+    RevisionEntry,
+    event_field,
+    revision_field,
+)
 from goldenhour.model.events import Event, stored_event
 
 # KEYS: job. ARGV: how many events the sender has seen, then the entries.
@@ -52,14 +58,14 @@ class Journal:
             return bool(batch.execute()[0])
 
     def entries(self, after: int, last: int) -> list[EventEntry]:
-        names = [_event_field(number) for number in range(after + 1, last + 1)]
+        names = [event_field(number) for number in range(after + 1, last + 1)]
         return [EventEntry.model_validate_json(text) for text in self._read(names)]
 
     def events(self, after: int, last: int) -> list[Event]:
         return [stored_event(entry.event) for entry in self.entries(after, last)]
 
     def revisions(self, last: int) -> list[RevisionEntry]:
-        names = [_revision_field(number) for number in range(1, last + 1)]
+        names = [revision_field(number) for number in range(1, last + 1)]
         return [RevisionEntry.model_validate_json(text) for text in self._read(names)]
 
     def log(self) -> Log:
@@ -75,21 +81,3 @@ class Journal:
 
     def _read(self, names: Sequence[str]) -> Any:
         return self._store.redis.hmget(self._store.key(), list(names)) if names else []
-
-
-def as_fields(*entries: EventEntry | RevisionEntry) -> dict[str, bytes]:
-    """Return entries as the fields of a job."""
-    return {
-        _event_field(entry.number)
-        if isinstance(entry, EventEntry)
-        else _revision_field(entry.revision): entry.model_dump_json().encode()
-        for entry in entries
-    }
-
-
-def _event_field(number: int) -> str:
-    return f"event:{number}"
-
-
-def _revision_field(number: int) -> str:
-    return f"revision:{number}"

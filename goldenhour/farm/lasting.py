@@ -14,9 +14,9 @@ from goldenhour.errors import FarmError, InputError
 from goldenhour.farm import settings
 from goldenhour.farm.address import PASSWORD_VARIABLE, host_and_port
 from goldenhour.farm.embedded import EmbeddedFarm
-from goldenhour.farm.folders import private_folder, suits_socket
 from goldenhour.farm.logs import LEVEL_VARIABLE
 from goldenhour.farm.processes import Supervised
+from goldenhour.folders import private_folder, suits_socket
 
 METRICS_PORT = 9464
 _STOP_SECONDS = 3.0

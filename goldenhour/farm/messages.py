@@ -1,29 +1,12 @@
 """What the client, the orchestrator and the workers tell each other, as JSON."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
-
-DEFAULT_SECONDS = 10.0
+from pydantic import BaseModel, ConfigDict
 
 
 class Message(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Options(Message):
-    """How a job is to be solved. `iterations`, if given, takes the place of `seconds`."""
-
-    seconds: Annotated[float, Field(gt=0, le=1e6)] = DEFAULT_SECONDS
-    iterations: Annotated[int, Field(gt=0, le=10**15)] | None = None
-    solvers: tuple[str, ...] = ()
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    regions_only: bool = False
-    late: bool = True
-    ignore_beds: bool = False
-    """Whether the client took the limits on beds out of the scenario."""
-    margin: Annotated[float, Field(ge=0, le=1e4)] = 0
-    """The minutes that clients take off each deadline before they store it."""
 
 
 class Status(Message):

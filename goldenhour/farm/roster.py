@@ -1,11 +1,8 @@
-"""The farm's jobs as a whole: which there are, which need an orchestrator, and their removal."""
+"""The farm's jobs as a whole: which there are, and which need an orchestrator."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from redis import Redis
-
-if TYPE_CHECKING:
-    from goldenhour.farm.store import JobStore
 
 JOBS = "goldenhour:jobs"
 """Every job's id, by the time of its submission."""
@@ -34,16 +31,3 @@ def await_doorbell(redis: Redis, position: bytes, seconds: float) -> bytes:
     """Wait for a ring after `position`, and return the new position."""
     found: Any = redis.xread({_DOORBELL: position}, block=round(seconds * 1000))
     return bytes(found[0][1][-1][0]) if found else position
-
-
-def delete_job(store: "JobStore") -> None:
-    """Remove all that is stored of a job. Whoever is working on it finds it gone, and stops.
-
-    There is no transaction, because a full Redis refuses one, and this is how it gets room.
-    """
-    redis = store.redis
-    redis.delete(store.key())
-    for key in redis.scan_iter(store.key("*"), count=1000):
-        redis.delete(key)
-    redis.zrem(JOBS, store.id)
-    redis.srem(ACTIVE, store.id)

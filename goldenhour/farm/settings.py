@@ -1,14 +1,13 @@
 """What a service reads from its environment."""
 
 import ipaddress
-import math
 import os
 import sys
-from pathlib import Path
 
 from goldenhour.errors import InputError
 from goldenhour.farm.address import URL_VARIABLE
-from goldenhour.farm.registry import SOLVERS
+from goldenhour.machine import usable_cores
+from goldenhour.solvers.registry import SOLVERS
 
 WORKERS_VARIABLE = "GOLDENHOUR_WORKERS"
 HTTP_VARIABLE = "GOLDENHOUR_HTTP"
@@ -21,6 +20,8 @@ LOGIN_VARIABLE = "GOLDENHOUR_FLOWER_LOGIN"
 
 LOOPBACK = "127.0.0.1"
 FLOWER_PORT = 5555
+ORCHESTRATOR_MODULE = "goldenhour_orchestrator"
+WORKER_MODULE = "goldenhour_workers"
 FLOWER_MODULE = "goldenhour.farm.dashboard"
 FLOWER_MISSING = "Flower is not installed: install goldenhour with the extra `flower` or `all`"
 MOST_WORKERS = 1024
@@ -33,7 +34,7 @@ ONE_THREAD = dict.fromkeys(
 
 
 def module_command(module: str) -> list[str]:
-    # With -P, a workers.py in the user's folder shadows nothing.
+    # With -P, a module in the user's folder shadows nothing.
     return [sys.executable, "-P", "-m", module]
 
 
@@ -72,16 +73,6 @@ def worker_count(asked: int | str | None) -> int:
     if not str(asked).isdecimal() or not 1 <= int(asked) <= MOST_WORKERS:
         raise InputError(f"workers is {asked!r}: give a whole number from 1 to {MOST_WORKERS}")
     return int(asked)
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may run on, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(cores or 1, math.ceil(int(quota) / int(period)))
-    except (OSError, ValueError):
-        return cores or 1
 
 
 def solvers_to_warm() -> list[str]:

@@ -11,10 +11,11 @@ from redis import Redis
 
 from goldenhour.collector import collector_paused
 from goldenhour.errors import FarmError, InputError
-from goldenhour.farm.messages import Answer, Options, Status
+from goldenhour.farm.messages import Answer, Status
 from goldenhour.farm.roster import ACTIVE, JOBS, ring
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
 
 FORMAT = 1
 SCRATCH_SECONDS = 3600
@@ -212,3 +213,16 @@ class JobStore:
         block = milliseconds if milliseconds > 0 else None
         found: Any = self.redis.xread({self.key(stream): after}, block=block)
         return list(found[0][1]) if found else []
+
+
+def delete_job(store: JobStore) -> None:
+    """Remove all that is stored of a job. Whoever is working on it finds it gone, and stops.
+
+    There is no transaction, because a full Redis refuses one, and this is how it gets room.
+    """
+    redis = store.redis
+    redis.delete(store.key())
+    for key in redis.scan_iter(store.key("*"), count=1000):
+        redis.delete(key)
+    redis.zrem(JOBS, store.id)
+    redis.srem(ACTIVE, store.id)

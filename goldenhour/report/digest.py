@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
-from goldenhour.document import TOLERANCE
-from goldenhour.incident.ledger import NOWHERE
+from goldenhour.core.build import deadline_minutes
+from goldenhour.core.plan_writer import TOLERANCE
+from goldenhour.live.ledger import NOWHERE
 from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Visit
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario
-from goldenhour.problem.build import deadline_minutes
 
 
 class Outcome(StrEnum):

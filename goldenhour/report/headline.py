@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from goldenhour.document import TOLERANCE
+from goldenhour.core.plan_writer import TOLERANCE
 from goldenhour.model.triage import USUAL_RULES
 from goldenhour.report.digest import Digest, Outcome
 

@@ -11,9 +11,9 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from goldenhour.model.plan import Route, Visit
-from goldenhour.report.atlas import Atlas
 from goldenhour.report.digest import Digest, Fate
 from goldenhour.report.headline import VALUE_NAMES, causes, figures, number
+from goldenhour.report.map_frame import MapFrame
 from goldenhour.travel.roads import CREDIT
 
 _SCRIPTS = ("common.js", "map.js", "timeline.js", "charts.js", "panel.js", "main.js")
@@ -29,7 +29,7 @@ _MODULE_WRAPPER = re.compile(
 
 
 def page_bytes(digest: Digest) -> bytes:
-    atlas = Atlas(digest)
+    frame = MapFrame(digest)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = number
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
@@ -39,9 +39,9 @@ def page_bytes(digest: Digest) -> bytes:
         causes=causes(digest),
         winners=_winners(digest),
         value_name=VALUE_NAMES[digest.plan.objective],
-        atlas=atlas,
+        frame=frame,
         credit=CREDIT if digest.scenario.metric == "roads" else "",
-        data=_data(digest, atlas),
+        data=_data(digest, frame),
         styles=Markup(_asset("page.css")),
         plotly=Markup(_quick_plotly()),
         scripts=[Markup(_asset(name)) for name in _SCRIPTS],
@@ -69,21 +69,21 @@ def _winners(digest: Digest) -> list[tuple[str, int, int]]:
     return [(solver, races[solver], gains[solver]) for solver, _ in (races + gains).most_common()]
 
 
-def _data(digest: Digest, atlas: Atlas) -> dict[str, Any]:
+def _data(digest: Digest, frame: MapFrame) -> dict[str, Any]:
     """Return what the scripts draw. Casualties and stops are rows, which common.js names."""
     start = digest.scenario.start
     routes = {route.ambulance: route for route in digest.plan.routes}
-    legs = atlas.legs()
+    legs = frame.legs()
     return {
         "start": start and start.replace(tzinfo=None).isoformat(timespec="seconds"),
         "clock": digest.plan.clock,
         "valueName": VALUE_NAMES[digest.plan.objective],
-        "sketched": atlas.sketched,
-        "backdrop": atlas.backdrop(),
+        "sketched": frame.sketched,
+        "backdrop": frame.backdrop(),
         "history": [step.model_dump() for step in digest.plan.history],
-        "casualties": [_casualty(fate, atlas) for fate in digest.fates.values()],
+        "casualties": [_casualty(fate, frame) for fate in digest.fates.values()],
         "hospitals": [
-            site.model_dump(include={"id", "name", "beds", "status"}) | {"at": atlas.position(site)}
+            site.model_dump(include={"id", "name", "beds", "status"}) | {"at": frame.position(site)}
             for site in digest.hospitals.values()
         ],
         "ambulances": [
@@ -94,9 +94,9 @@ def _data(digest: Digest, atlas: Atlas) -> dict[str, Any]:
     }
 
 
-def _casualty(fate: Fate, atlas: Atlas) -> list[Any]:
+def _casualty(fate: Fate, frame: MapFrame) -> list[Any]:
     person = fate.casualty
-    who = [person.id, person.name, person.triage, atlas.position(person), person.reported_at]
+    who = [person.id, person.name, person.triage, frame.position(person), person.reported_at]
     times = [fate.deadline, fate.reached, fate.arrives, fate.done]
     return [*who, fate.outcome.value, fate.explanation, fate.ambulance, fate.hospital, *times]
 

@@ -21,7 +21,7 @@ from benchmarks.chaos.rig import Rig, free_port, wait_until
 from benchmarks.chaos.witness import final_plan
 from goldenhour.farm import presence
 from goldenhour.farm.connection import connect
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 from tests.browser import CHROMIUM, chromium
 
 pytestmark = pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")

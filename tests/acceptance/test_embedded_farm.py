@@ -31,7 +31,7 @@ def is_gone(process):
 def test_nothing_is_left(ending):
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # short enough for a socket
         # A user's own module of this name must shadow nothing.
-        Path(folder, "workers.py").write_text("raise SystemExit('the wrong workers')")
+        Path(folder, "goldenhour_workers.py").write_text("raise SystemExit('the wrong workers')")
         environment = {**os.environ, "TMPDIR": folder, "GOLDENHOUR_URL": ""}
         with subprocess.Popen(
             [sys.executable, "-P", "-c", OWNER],
@@ -54,4 +54,4 @@ def test_nothing_is_left(ending):
                 os.killpg(owner.pid, ending)
                 owner.wait()
         wait_until(lambda: all(map(is_gone, farm)), "the farm to end")
-        assert [path.name for path in Path(folder).iterdir()] == ["workers.py"]
+        assert [path.name for path in Path(folder).iterdir()] == ["goldenhour_workers.py"]

@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 
-from goldenhour.files.read import read_scenario
+from goldenhour.io.read import read_scenario
 
 CLUSTER = {"initial": 90, "rate": 40, "peak_at": 2, "ends_at": 4, "service_rate": 6}
 CLUSTERS = {

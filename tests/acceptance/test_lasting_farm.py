@@ -13,7 +13,7 @@ import goldenhour as gh
 from benchmarks.chaos.rig import free_port, wait_until
 from benchmarks.chaos.witness import final_plan
 from goldenhour.farm.lasting import LastingFarm
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 CITY = generate("city-quake", casualties=200)
 COMMAND = [sys.executable, "-m", "goldenhour", "farm", "--workers", "1", "--flower-port", "0"]

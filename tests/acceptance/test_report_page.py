@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from goldenhour.files.write import write_plan
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.report.write import write_plan
 from tests.browser import CHROMIUM, chromium, open_page
 from tests.extracts import NEAR_BRIDGE, at, river_town, scenario_on
 from tests.plans import AWKWARD_NAMES, awkward_scenario, greedy_plan, without_coordinates

@@ -9,7 +9,7 @@ import sys
 import psutil
 import pytest
 
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 from tests.support import referee
 
 COMMAND = [sys.executable, "-m", "goldenhour"]
@@ -40,7 +40,7 @@ def test_the_plan_goes_to_standard_output_and_all_else_to_standard_error(city, f
 
 def test_ctrl_c_keeps_the_best_plan_and_leaves_nothing_behind(city, tmp_path):
     plan = tmp_path / "plan.json"
-    (tmp_path / "workers.py").write_text("raise SystemExit('the user has a workers.py')")
+    (tmp_path / "goldenhour_workers.py").write_text("raise SystemExit('the user has a workers.py')")
     arguments = [sys.executable, "-P", *COMMAND[1:], "solve", city, "--seconds", "100", "-o", plan]
     with subprocess.Popen(
         arguments,

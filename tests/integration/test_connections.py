@@ -17,8 +17,8 @@ from goldenhour.farm import presence, settings
 from goldenhour.farm.broker import celery_app
 from goldenhour.farm.server import server_command
 from goldenhour.farm.store import FORMAT, JobStore
-from goldenhour.generate import generate
-from workers import workarounds
+from goldenhour.studies.generate import generate
+from goldenhour_workers import workarounds
 
 REGION = generate("region", casualties=30)
 LIGHT = {"iterations": 1000, "solvers": ["ruin-recreate"]}
@@ -45,7 +45,7 @@ def test_a_wrong_password_is_refused_and_never_shown(bare):
     url = bare.url.replace(bare.password, "wrong-secret")
     with pytest.raises(gh.FarmError, match="refused the password") as caught:
         gh.Client(url)
-    cause = refusal(bare, "workers", GOLDENHOUR_URL=url)
+    cause = refusal(bare, "goldenhour_workers", GOLDENHOUR_URL=url)
     assert "code 3" in cause
     assert "refused the password" in cause
     assert "wrong-secret" not in str(caught.value) + "".join(bare.log)
@@ -55,7 +55,7 @@ def test_another_protocol_is_refused_by_client_and_services(bare):
     bare.redis.set("goldenhour:protocol", presence.PROTOCOL + 1)
     with pytest.raises(gh.FarmError, match="install the version that the farm runs"):
         gh.Client(bare.url)
-    for module in ("workers", "orchestrator"):
+    for module in ("goldenhour_workers", "goldenhour_orchestrator"):
         assert "code 3: the farm speaks protocol" in refusal(bare, module)
 
 

@@ -7,9 +7,9 @@ from typer.testing import CliRunner
 
 import goldenhour as gh
 from goldenhour.cli import app
-from goldenhour.drill import Conditions, checked_events, play
-from goldenhour.drill.world import World
 from goldenhour.model.scenario import Scenario
+from goldenhour.studies.drill import Conditions, checked_events, play
+from goldenhour.studies.drill.world import World
 
 # The first call, which is also the most urgent, takes the time that would save the two others.
 TOWN = {

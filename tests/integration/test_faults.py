@@ -15,7 +15,7 @@ from benchmarks.chaos.rogues import ROGUES
 from benchmarks.chaos.witness import Witness, final_plan
 from goldenhour.farm.broker import QUEUES, TAKEN_BODIES, TAKEN_TASKS, queued_tasks
 from goldenhour.farm.store import JobStore
-from goldenhour.generate import generate
+from goldenhour.studies.generate import generate
 
 CITY = generate("city-quake", casualties=200)
 # A job of iterations waits for each of its tasks, and always gives the same plan. So if it ends

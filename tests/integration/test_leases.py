@@ -5,9 +5,9 @@ from benchmarks.chaos.rig import Rig, wait_until
 from goldenhour.farm import roster
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore, LeaseLostError
-from goldenhour.generate import generate
-from orchestrator.lease import Lease, acquire, renew
-from orchestrator.service import MOST_DEATHS
+from goldenhour.studies.generate import generate
+from goldenhour_orchestrator.lease import Lease, acquire, renew
+from goldenhour_orchestrator.service import MOST_DEATHS
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from benchmarks.chaos.rig import wait_until
 from goldenhour.farm.connection import connect
 from goldenhour.farm.roster import active_jobs
 from goldenhour.farm.store import JobStore
-from goldenhour.generate import generate
 from goldenhour.model.plan import Delivery
+from goldenhour.studies.generate import generate
 from tests.support import random_scenario
 
 ITERATIONS = 300  # in place of seconds, so that no outcome depends on speed

@@ -3,8 +3,8 @@
 import pytest
 
 import goldenhour as gh
-from goldenhour.generate import generate
-from goldenhour.problem import Routes
+from goldenhour.core import Routes
+from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
 from tests.support import plan_of, problem_of, random_scenario, referee
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import goldenhour as gh
-from goldenhour.generate.families import generate
+from goldenhour.studies.generate.families import generate
 from tests.extracts import at, grid, scenario_on
 from tests.support import random_scenario
 

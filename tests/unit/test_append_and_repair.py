@@ -2,10 +2,9 @@ import random
 
 import pytest
 
-from goldenhour.problem import Routes
-from goldenhour.rules import judge
-from orchestrator.append import append_on_time, append_rest
-from orchestrator.repair import repair
+from goldenhour.core import Routes, judge
+from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.planning.repair import repair
 from tests.support import plan_of, problem_of, random_scenario, referee
 
 every_kind = pytest.mark.parametrize(
@@ -32,7 +31,7 @@ def test_appended_plans_pass_the_referee(objective, matrix):
 
 @every_kind
 def test_a_fleet_taken_by_districts_serves_whoever_it_can(objective, matrix, monkeypatch):
-    monkeypatch.setattr("orchestrator.append.DISTRICT_AMBULANCES", 1)
+    monkeypatch.setattr("goldenhour.planning.append.DISTRICT_AMBULANCES", 1)
     for _, problem in scenarios(objective, matrix):
         everyone = append_rest(problem, append_on_time(problem, Routes.empty(4)), late=True)
         assert judge(problem, everyone)

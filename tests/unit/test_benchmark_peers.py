@@ -7,9 +7,8 @@ import pytest
 from benchmarks.peers import tactics
 from benchmarks.peers.contestants import PEERS
 from benchmarks.peers.results import Result, Results
-from goldenhour.generate import generate
-from goldenhour.problem import build_problem
-from goldenhour.rules import judge
+from goldenhour.core import build_problem, judge
+from goldenhour.studies.generate import generate
 
 for package in ("pyvrp", "vroom"):
     pytest.importorskip(package)

@@ -2,8 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from goldenhour.problem import Routes
-from goldenhour.rules import judge
+from goldenhour.core import Routes, judge
 from tests.brute_force import optimum
 from tests.support import problem_of, random_scenario
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import goldenhour as gh
-from goldenhour.problem import Routes
-from orchestrator.append import append_on_time, append_rest
+from goldenhour.core import Routes
+from goldenhour.planning.append import append_on_time, append_rest
 from tests.reading import changed, refusal
 from tests.support import plan_of, problem_of, random_scenario, referee
 

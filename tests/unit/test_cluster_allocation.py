@@ -6,12 +6,12 @@ from itertools import product
 
 import pytest
 
-from goldenhour.clusters.allocation import allocate
-from goldenhour.clusters.case import Case
-from goldenhour.clusters.read import read_clusters
-from goldenhour.clusters.stationing import station
 from goldenhour.errors import InputError
-from goldenhour.generate import generate
+from goldenhour.studies.clusters.allocation import allocate
+from goldenhour.studies.clusters.case import Case
+from goldenhour.studies.clusters.read import read_clusters
+from goldenhour.studies.clusters.stationing import station
+from goldenhour.studies.generate import generate
 from tests.support import reference_file
 
 every_objective = pytest.mark.parametrize("objective", ["makespan", "flow", "weighted-flow"])

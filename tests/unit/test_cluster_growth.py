@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from goldenhour.clusters.backlog import Backlog
-from goldenhour.clusters.growth import Growth
+from goldenhour.studies.clusters.backlog import Backlog
+from goldenhour.studies.clusters.growth import Growth
 
 STEP = 0.0005
 HOURS = np.arange(0, 40, STEP)

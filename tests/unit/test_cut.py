@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from goldenhour.problem import Routes, merge
-from goldenhour.problem.columns import NO_LIMIT
-from goldenhour.rules import judge
-from orchestrator.append import append_on_time, append_rest
-from orchestrator.planning.cut import Cutter
+from goldenhour.core import Routes, judge, merge
+from goldenhour.core.columns import NO_LIMIT
+from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.planning.cut import Cutter
 from tests.support import problem_of, random_scenario
 
 

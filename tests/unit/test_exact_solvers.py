@@ -8,10 +8,15 @@ from itertools import count
 import numpy as np
 import pytest
 
-from goldenhour.farm.exact import fits_loads, formulation, quickest_prover, takes
-from goldenhour.generate import generate
-from goldenhour.problem import Routes, build_problem
-from goldenhour.rules import Bound
+from goldenhour.core import Bound, Routes, build_problem
+from goldenhour.solvers.baselines import eddbf
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.exact import cpsat, dp
+from goldenhour.solvers.exact.dynamic import subsets
+from goldenhour.solvers.exact.sat.session import Session
+from goldenhour.solvers.exact.terms import Terms
+from goldenhour.solvers.exact_limits import fits_loads, formulation, quickest_prover, takes
+from goldenhour.studies.generate import generate
 from tests.brute_force import holds, optimum
 from tests.exact_cases import (
     all_reported,
@@ -24,11 +29,6 @@ from tests.exact_cases import (
     shuttle_case,
 )
 from tests.support import problem_of, random_scenario
-from workers.solvers import cpsat, dp, eddbf
-from workers.solvers.control import Control
-from workers.solvers.exact.dynamic import subsets
-from workers.solvers.exact.sat.session import Session
-from workers.solvers.exact.terms import Terms
 
 OBJECTIVES = ["saved", "makespan", "triage"]
 FAMILIES = {

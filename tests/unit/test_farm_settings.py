@@ -4,15 +4,15 @@ import sys
 
 import pytest
 
+from goldenhour import folders
 from goldenhour.client import job
 from goldenhour.errors import InputError
-from goldenhour.farm import dashboard, folders, settings
+from goldenhour.farm import celery_executor, dashboard, settings
 from goldenhour.farm.address import parse
 from goldenhour.farm.broker import celery_app
 from goldenhour.farm.connection import READ_SECONDS
 from goldenhour.farm.logs import JsonLines
-from orchestrator import service
-from orchestrator.planning import dispatcher
+from goldenhour_orchestrator import service
 
 
 @pytest.fixture(autouse=True)
@@ -112,4 +112,6 @@ def test_celery_is_told_what_its_defaults_get_wrong():
 
 
 def test_no_blocking_read_outlasts_the_sockets_timeout():
-    assert max(job.LISTEN_SECONDS, dispatcher.LISTEN_SECONDS, service.LOOK_SECONDS) < READ_SECONDS
+    assert (
+        max(job.LISTEN_SECONDS, celery_executor.LISTEN_SECONDS, service.LOOK_SECONDS) < READ_SECONDS
+    )

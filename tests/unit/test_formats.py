@@ -8,8 +8,8 @@ import jsonschema
 import pytest
 
 import goldenhour as gh
-from goldenhour.files.read import read_events
-from goldenhour.files.schemas import schemas
+from goldenhour.io.read import read_events
+from goldenhour.schemas import schemas
 from tests.reading import refusal, saved
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "version-1"

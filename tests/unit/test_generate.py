@@ -6,10 +6,10 @@ import pytest
 from scipy.spatial import KDTree
 
 from goldenhour.cli.commands.generate import FAMILY_HELP
+from goldenhour.core import build_problem
 from goldenhour.errors import InputError
-from goldenhour.generate import FAMILIES, generate, side_by_side
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import build_problem
+from goldenhour.studies.generate import FAMILIES, generate, side_by_side
 from goldenhour.travel.straight import flatten
 from tests.support import random_scenario, reference_file
 

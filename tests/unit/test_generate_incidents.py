@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from goldenhour.errors import InputError
-from goldenhour.generate import FAMILIES, generate, unfold
+from goldenhour.studies.generate import FAMILIES, generate, unfold
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import pytest
 
-from goldenhour.incident.changes import changes_between
-from goldenhour.incident.crew import written
-from goldenhour.incident.log import rebuild
+from goldenhour.live.changes import changes_between
+from goldenhour.live.crew import written
+from goldenhour.live.log import rebuild
 from goldenhour.model.plan import Delivery, Visit
 from tests.incidents import Desk, random_event
 from tests.support import random_scenario
@@ -113,7 +113,7 @@ def the_past_stands(before, plan, clock, corrected):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_any_sequence_of_events_leaves_a_plan_to_trust(seed, monkeypatch):
-    monkeypatch.setattr("orchestrator.live.holding.SMALL_PROBLEM", 0)
+    monkeypatch.setattr("goldenhour.live.holding.SMALL_PROBLEM", 0)
     rng = random.Random(seed)
     objective = ["saved", "saved", "saved", "makespan", "triage"][seed % 5]
     data = random_scenario(

@@ -4,12 +4,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from goldenhour.incident.changes import Orders
-from goldenhour.incident.remainder import Remainder
-from goldenhour.problem import Routes
-from orchestrator.live.pace import Pace
-from orchestrator.live.steady import steadied
-from orchestrator.planning.budget import Budget
+from goldenhour.core import Routes
+from goldenhour.live.changes import Orders
+from goldenhour.live.remainder import Remainder
+from goldenhour.live.steady import steadied
+from goldenhour.planning.budget import Budget
+from goldenhour_orchestrator.pace import Pace
 from tests.incidents import Desk
 from tests.support import problem_of, random_scenario
 
@@ -79,7 +79,7 @@ def test_a_plans_changes_lead_back_to_the_orders_before():
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr("orchestrator.live.pace.time", clock)
+    monkeypatch.setattr("goldenhour_orchestrator.pace.time", clock)
     return clock
 
 

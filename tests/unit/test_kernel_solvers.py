@@ -6,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from goldenhour.generate import generate
+from goldenhour.core import Routes, build_problem, judge, replay, visits_of
+from goldenhour.core.build import Pin
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import Routes, build_problem
-from goldenhour.problem.build import Pin
-from goldenhour.rules import judge, replay, visits_of
-from orchestrator.append import append_on_time
+from goldenhour.planning.append import append_on_time
+from goldenhour.solvers import load
+from goldenhour.solvers.control import Control
+from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
 from tests.support import problem_of, random_scenario
-from workers.solvers import load
-from workers.solvers.control import Control
 
 SOLVERS = ["insertion", "ruin-recreate", "last-pass"]
 every_objective = pytest.mark.parametrize("objective", ["saved", "makespan", "triage"])

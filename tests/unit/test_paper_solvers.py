@@ -4,15 +4,14 @@ import random
 
 import pytest
 
-from goldenhour.farm.registry import SOLVERS
-from goldenhour.generate import generate
+from goldenhour.core import Pin, Routes, build_problem, judge
 from goldenhour.model.scenario import Scenario
-from goldenhour.problem import Pin, Routes, build_problem
-from goldenhour.rules import judge
+from goldenhour.solvers import load
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.registry import SOLVERS
+from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
 from tests.support import plan_of, problem_of, random_scenario, referee
-from workers.solvers import load
-from workers.solvers.control import Control
 
 SEARCHES = ["grasp", "grasp-tabu", "genetic", "tabu"]
 METHODS = ["critical-first", "allocate-schedule", "nearest-2opt", *SEARCHES]

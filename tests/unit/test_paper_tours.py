@@ -3,15 +3,21 @@
 import numpy as np
 import pytest
 
-from goldenhour.problem import Routes
-from goldenhour.problem.columns import NOBODY
-from goldenhour.rules import judge
+from goldenhour.core import Routes, judge
+from goldenhour.core.columns import NOBODY
+from goldenhour.solvers.baselines.papers.decode import DRIVING, MISSED, VALUE
+from goldenhour.solvers.baselines.papers.moves import (
+    INSERT,
+    REVERSE,
+    SWAP,
+    Moves,
+    cross,
+    make_moves,
+)
+from goldenhour.solvers.baselines.papers.search import Search
+from goldenhour.solvers.baselines.papers.tours import CUT, Tours, cut_at_random
+from goldenhour.solvers.control import Control
 from tests.support import problem_of, random_scenario
-from workers.solvers.control import Control
-from workers.solvers.papers.decode import DRIVING, MISSED, VALUE
-from workers.solvers.papers.moves import INSERT, REVERSE, SWAP, Moves, cross, make_moves
-from workers.solvers.papers.search import Search
-from workers.solvers.papers.tours import CUT, Tours, cut_at_random
 
 
 def random_tour(problem, seed):

@@ -2,15 +2,15 @@ import random
 
 import pytest
 
+from goldenhour.solvers import load
+from goldenhour.solvers.baselines.regional.jobs import Jobs
+from goldenhour.solvers.baselines.regional.partial_oracle import PartialOracle, Verdict
+from goldenhour.solvers.baselines.regional.region import Region
+from goldenhour.solvers.baselines.regional.rota import Rota
+from goldenhour.solvers.control import Control
 from tests.brute_force import holds, optimum
 from tests.exact_cases import jobs_on, mixed_case, region_case, run
 from tests.support import problem_of, random_scenario
-from workers.solvers import load
-from workers.solvers.control import Control
-from workers.solvers.regional.jobs import Jobs
-from workers.solvers.regional.partial_oracle import PartialOracle, Verdict
-from workers.solvers.regional.region import Region
-from workers.solvers.regional.rota import Rota
 
 HEURISTICS = ["eddbf", "eddwf", "lpt", "oracle"]
 TABLE_1 = [(3, 6), (2, 8), (5, 9), (4, 10), (6, 11), (5, 12)]

@@ -1,9 +1,8 @@
 import pytest
 
-from goldenhour.problem import Routes
-from goldenhour.problem.columns import NOBODY
-from goldenhour.rules import judge
-from orchestrator.regions import find_regions
+from goldenhour.core import Routes, judge
+from goldenhour.core.columns import NOBODY
+from goldenhour.planning.regions import find_regions
 from tests.support import problem_of
 
 

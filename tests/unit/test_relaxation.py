@@ -3,19 +3,18 @@
 import numpy as np
 import pytest
 
-from goldenhour.generate.families import generate
-from goldenhour.problem import Routes, build_problem
-from goldenhour.rules import Bound
+from goldenhour.core import Bound, Routes, build_problem
+from goldenhour.solvers.bounds import network, pricing, relaxation
+from goldenhour.solvers.bounds.nearest import ELSEWHERE, nearest
+from goldenhour.solvers.bounds.served import most_served
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.lns import ruin_recreate
+from goldenhour.studies.generate.families import generate
 from goldenhour.travel import NO_ROAD
 from tests.bound_cases import strained_case
 from tests.brute_force import holds, optimum
 from tests.exact_cases import run
 from tests.support import problem_of, random_scenario
-from workers.solvers import relaxation, ruin_recreate
-from workers.solvers.bounds import network, pricing
-from workers.solvers.bounds.nearest import ELSEWHERE, nearest
-from workers.solvers.bounds.served import most_served
-from workers.solvers.control import Control
 
 OBJECTIVES = ["saved", "makespan", "triage"]
 

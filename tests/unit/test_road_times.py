@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 import goldenhour as gh
 from benchmarks.roads.agreement import compare
 from goldenhour.arrays import pack, unpack
+from goldenhour.core.build import places_of
 from goldenhour.model.scenario import TravelSettings
-from goldenhour.problem.build import places_of
 from goldenhour.travel import restore_travel, store_travel, travel_between, travel_notes
 from goldenhour.travel.roads import RoadMap, road_map, searches, tabulate
 from goldenhour.travel.roads.shrinking import arcs_from, shrink

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from goldenhour.arrays import pack, unpack
-from goldenhour.problem import Piece, Problem, Routes, merge
-from goldenhour.rules import Bound, Rule, breaches, judge, replay
+from goldenhour.core import Bound, Problem, Routes, Rule, Subproblem, breaches, judge, merge, replay
 from tests.support import plan_of, problem_of, random_scenario, referee
 
 OBJECTIVES = ["saved", "makespan", "triage"]
@@ -141,16 +140,19 @@ def test_a_bound_speaks_only_of_plans_that_serve_as_many():
     assert Bound(20, served=2).is_met_by(judge(problem, Routes.from_lists([[0, ~0, 1, ~0]])))
 
 
-def test_a_piece_survives_storage_and_merges_back():
+def test_a_subproblem_survives_storage_and_merges_back():
     whole = problem_of(random_scenario(1, ambulances=3, hospitals=3, plain=True))
     whole = Problem.from_arrays(unpack(pack(whole.to_arrays())))
     routes = Routes.from_lists([[0, ~0], [4, ~2], [1, ~1, 5, ~2]])
-    piece = Piece.with_all_beds(whole, np.array([1, 3, 5]), np.array([2]), np.array([1, 2]))
-    assert piece.inward(routes).to_lists() == [[0, ~0, 2, ~1]]
+    subproblem = Subproblem.with_all_beds(
+        whole, np.array([1, 3, 5]), np.array([2]), np.array([1, 2])
+    )
+    assert subproblem.inward(routes).to_lists() == [[0, ~0, 2, ~1]]
     assert (
-        replay(piece.of(whole), piece.inward(routes)).depart == replay(whole, routes).depart[4:]
+        replay(subproblem.of(whole), subproblem.inward(routes)).depart
+        == replay(whole, routes).depart[4:]
     ).all()
-    merged = merge(routes, [(piece, Routes.from_lists([[1, ~1]]))])
+    merged = merge(routes, [(subproblem, Routes.from_lists([[1, ~1]]))])
     assert merged.to_lists() == [[0, ~0], [4, ~2], [3, ~2]]
 
 

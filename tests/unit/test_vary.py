@@ -4,11 +4,11 @@ from collections import Counter
 
 import pytest
 
+from goldenhour.core import build_problem
 from goldenhour.errors import InputError
-from goldenhour.files.read import as_scenario
-from goldenhour.generate import generate
-from goldenhour.problem import build_problem
-from goldenhour.vary import variants
+from goldenhour.io.read import as_scenario
+from goldenhour.studies.generate import generate
+from goldenhour.studies.vary import variants
 from tests.support import random_scenario
 
 

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import pytest
 
-import workers
+import goldenhour
 
 HANGING = """
 import time
-from workers import watchdog
-from workers.solvers.control import Control
+from goldenhour_workers import watchdog
+from goldenhour.solvers.control import Control
 watchdog.OVERRUN_SECONDS = 0
 with watchdog.watched(Control({control}), lambda: print("last words", flush=True)):
     time.sleep({seconds})
 """
 KERNEL = """
-from workers.solvers.compiling import compiled
+from goldenhour.solvers.compiling import compiled
 
 @compiled
 def double(number):
@@ -31,9 +31,10 @@ solve = double
 """
 WARMING = """
 import sys
-from workers import kernels, solvers
-solvers.__path__.append(sys.argv[1])
-kernels.warm(["tiny"])
+from goldenhour.solvers import baselines, registry, warming
+baselines.__path__.append(sys.argv[1])
+registry.SOLVERS["tiny"] = registry.Solver("baselines", "heuristic")
+warming.warm(["tiny"])
 """
 
 
@@ -64,5 +65,5 @@ def test_only_the_first_start_compiles_even_if_the_cache_folder_cannot_be_writte
 
 
 def test_no_kernel_uses_threads_which_would_not_survive_the_fork():
-    sources = Path(workers.__file__).parent.rglob("*.py")
+    sources = Path(goldenhour.__file__).parent.rglob("*.py")
     assert not [source for source in sources if "parallel=True" in source.read_text()]

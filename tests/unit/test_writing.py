@@ -7,13 +7,13 @@ import numpy as np
 import openpyxl
 import pytest
 
+from goldenhour.atomic import ensure_writable, write_whole
 from goldenhour.errors import InputError
-from goldenhour.files.atomic import ensure_writable, write_whole
-from goldenhour.files.write import ensure_plan_writable, write_plan
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.borders import trace_borders
 from goldenhour.report.digest import Digest, Outcome
+from goldenhour.report.write import ensure_plan_writable, write_plan
 from tests.plans import AWKWARD_NAMES, awkward_scenario, greedy_plan, without_coordinates
 from tests.support import random_scenario
 

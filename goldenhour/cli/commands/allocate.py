@@ -34,9 +34,9 @@ def allocate(
     ] = None,
 ) -> None:
     """Share ambulances among growing clusters of casualties."""
-    from goldenhour.clusters import allocation
-    from goldenhour.clusters.summary import summary
-    from goldenhour.files import documents
+    from goldenhour.io import documents
+    from goldenhour.studies.clusters import allocation
+    from goldenhour.studies.clusters.summary import summary
 
     if (scenario is None) != (stationed is None):
         raise InputError("give --scenario and --stationed together: one is read, the other written")
@@ -54,7 +54,7 @@ def allocate(
         seed=seed,
     )
     if scenario is not None and stationed is not None:
-        from goldenhour.clusters.stationing import station
+        from goldenhour.studies.clusters.stationing import station
 
         documents.write_scenario(station(scenario, clusters, answer), stationed)
     for note in answer.notes:

@@ -31,8 +31,8 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
 ) -> None:
     """Replay anyone's plan and list the rules that it breaks."""
-    from goldenhour.files.reading.faults import escaped
-    from goldenhour.rules.check import check as replay
+    from goldenhour.io.check import check as replay
+    from goldenhour.io.reading.faults import escaped
 
     verdict = replay(scenario, plan.model_copy(update={"objective": scenario.objective}))
     faults = verdict.violations

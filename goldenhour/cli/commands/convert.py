@@ -23,7 +23,7 @@ def convert(
     ] = "-",
 ) -> None:
     """Validate a scenario in any form, and write it as clean JSON."""
-    from goldenhour.files.documents import ensure_json_writable, write_scenario
+    from goldenhour.io.documents import ensure_json_writable, write_scenario
     from goldenhour.model.notes import notes
 
     ensure_not_an_input(context, output)

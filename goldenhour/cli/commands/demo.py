@@ -30,8 +30,8 @@ def demo(
     from goldenhour.cli.progress import follow
     from goldenhour.cli.summary import figure, summarise
     from goldenhour.client.client import Client, checked_options
-    from goldenhour.files.write import PAGE_ENDINGS, ensure_plan_writable, write_page
-    from goldenhour.generate import generate
+    from goldenhour.report.write import PAGE_ENDINGS, ensure_plan_writable, write_page
+    from goldenhour.studies.generate import generate
 
     if report.suffix.lower() not in PAGE_ENDINGS:
         raise InputError(f"--report {report}: the page's name must end in .html")

@@ -51,8 +51,8 @@ def drill(
     from goldenhour.cli.progress import console
     from goldenhour.cli.summary import table
     from goldenhour.client.client import Client, checked_options
-    from goldenhour.drill import POLICIES, Conditions, checked_events, play
-    from goldenhour.files.read import read_events
+    from goldenhour.io.read import read_events
+    from goldenhour.studies.drill import POLICIES, Conditions, checked_events, play
 
     chosen = [name.strip() for name in policies.split(",") if name.strip()] or POLICIES
     if unknown := [name for name in chosen if name not in POLICIES]:

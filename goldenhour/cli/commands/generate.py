@@ -48,14 +48,14 @@ def generate(
     if template == (family is not None):
         raise InputError("give either a FAMILY, such as city-quake, or --template")
     if family is None:
-        from goldenhour.files.template import write_template
+        from goldenhour.io.template import write_template
 
         print(f"Wrote {write_template(None if output == '-' else output)}.", file=sys.stderr)
         return
 
-    from goldenhour.files.atomic import write_whole
-    from goldenhour.files.documents import ensure_json_writable, write_scenario
-    from goldenhour.generate import generate as invent, unfold
+    from goldenhour.atomic import write_whole
+    from goldenhour.io.documents import ensure_json_writable, write_scenario
+    from goldenhour.studies.generate import generate as invent, unfold
 
     ensure_json_writable(output)
     ensure_not_the_output(output, "--events", events)

@@ -21,8 +21,8 @@ def log(
     url: options.Url = None,
 ) -> None:
     """Export a job's scenario, events, revisions and plan, as `restore` reads them."""
-    from goldenhour.files.atomic import write_whole
-    from goldenhour.files.documents import STANDARD_OUTPUT
+    from goldenhour.atomic import write_whole
+    from goldenhour.io.documents import STANDARD_OUTPUT
 
     with opened(job_id, url) as job:
         kept = job.log()

@@ -5,6 +5,6 @@ from goldenhour.cli.services import HealthPort, ServiceUrl, become
 
 def orchestrator(url: ServiceUrl = None, http: HealthPort = None) -> None:
     """Direct a farm's jobs, until stopped."""
-    from goldenhour.farm.settings import HTTP_VARIABLE
+    from goldenhour.farm.settings import HTTP_VARIABLE, ORCHESTRATOR_MODULE
 
-    become("orchestrator", url, {HTTP_VARIABLE: http})
+    become(ORCHESTRATOR_MODULE, url, {HTTP_VARIABLE: http})

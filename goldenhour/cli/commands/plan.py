@@ -32,10 +32,10 @@ def plan(
     """Fetch a job's latest plan that includes every event sent, and say what changed."""
     from goldenhour.cli.progress import console
     from goldenhour.cli.summary import summarise
-    from goldenhour.files.documents import STANDARD_OUTPUT
-    from goldenhour.files.read import read_plan
-    from goldenhour.files.write import ensure_plan_writable, write_plan
-    from goldenhour.incident.changes import changes_between
+    from goldenhour.io.documents import STANDARD_OUTPUT
+    from goldenhour.io.read import read_plan
+    from goldenhour.live.changes import changes_between
+    from goldenhour.report.write import ensure_plan_writable, write_plan
 
     if output:
         ensure_plan_writable(output)

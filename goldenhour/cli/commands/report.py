@@ -28,8 +28,8 @@ def report(
     scenario: "Scenario", plan: "Plan", context: typer.Context, outputs: Outputs = None
 ) -> None:
     """Make a page, run sheets and inbound lists, or GeoJSON from a plan."""
-    from goldenhour.files.write import ensure_plan_writable, write_plan
     from goldenhour.report.digest import Digest
+    from goldenhour.report.write import ensure_plan_writable, write_plan
 
     outputs = outputs or [Path(context.params["plan"]).with_suffix(".html")]
     for output in outputs:

@@ -41,7 +41,7 @@ def send(
     goldenhour send JOB --type hospital --id H7 --status full --at 20
     goldenhour send JOB reports.jsonl
     """
-    from goldenhour.files.read import events_in_text, read_event, read_events
+    from goldenhour.io.read import events_in_text, read_event, read_events
 
     given = {name: value for name, value in fields.items() if value is not None}
     if given and events:
@@ -90,7 +90,7 @@ class _Tally:
 
 def _stream(job: "Job", tally: _Tally) -> None:
     """A feed must outlive a bad line, so what cannot be read together is read line by line."""
-    from goldenhour.files.read import events_in_text
+    from goldenhour.io.read import events_in_text
 
     def read(text: str, lines_before: int) -> list[tuple[str, "Event"]]:
         return events_in_text(_STANDARD_INPUT, "\n" * lines_before + text, job.start)
@@ -112,7 +112,7 @@ def _stream(job: "Job", tally: _Tally) -> None:
 
 def _whole_lines() -> Iterator[str]:
     """Yield the lines that have arrived on standard input, without waiting for more."""
-    from goldenhour.files.reading.text import decode
+    from goldenhour.io.reading.text import decode
 
     unfinished = b""
     for chunk in iter(partial(os.read, sys.stdin.fileno(), _CHUNK_BYTES), b""):

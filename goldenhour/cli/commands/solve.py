@@ -50,13 +50,9 @@ def solve(
     from goldenhour.cli.summary import summarise
     from goldenhour.client.client import Client, checked_options
     from goldenhour.errors import InputError
-    from goldenhour.files.documents import STANDARD_OUTPUT
-    from goldenhour.files.read import read_plan
-    from goldenhour.files.write import (
-        PAGE_ENDINGS,
-        ensure_plan_writable,
-        write_plan,
-    )
+    from goldenhour.io.documents import STANDARD_OUTPUT
+    from goldenhour.io.read import read_plan
+    from goldenhour.report.write import PAGE_ENDINGS, ensure_plan_writable, write_plan
 
     # All that can be refused is refused before the farm starts.
     if report and report.suffix.lower() not in PAGE_ENDINGS:

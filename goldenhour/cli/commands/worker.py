@@ -20,6 +20,6 @@ def worker(
     http: HealthPort = None,
 ) -> None:
     """Run solvers for a farm, until stopped."""
-    from goldenhour.farm.settings import HTTP_VARIABLE, WORKERS_VARIABLE
+    from goldenhour.farm.settings import HTTP_VARIABLE, WORKER_MODULE, WORKERS_VARIABLE
 
-    become("workers", url, {WORKERS_VARIABLE: workers, HTTP_VARIABLE: http})
+    become(WORKER_MODULE, url, {WORKERS_VARIABLE: workers, HTTP_VARIABLE: http})

@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from goldenhour.atomic import write_whole
 from goldenhour.errors import InputError
-from goldenhour.files.atomic import write_whole
 from goldenhour.travel.roads.network import FORMAT
 
 _MOST_KEPT = 16

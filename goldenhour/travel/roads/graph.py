@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from goldenhour.arrays import Floats, Ints
-from goldenhour.farm.settings import usable_cores
+from goldenhour.machine import usable_cores
 from goldenhour.travel.roads.kerbs import Kerbs, along_one_edge
 from goldenhour.travel.roads.searches import Arcs, Doors, shared_table, table, with_sources
 from goldenhour.travel.roads.shrinking import Core, arcs_from, shrink

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import goldenhour as gh
-from goldenhour.files.read import as_scenario, read_event
-from goldenhour.files.reading import limits
+from goldenhour.io.read import as_scenario, read_event
+from goldenhour.io.reading import limits
 from tests.reading import CLEAN, TABLES, casualties_with, changed, read, refusal, saved, workbook
 from tests.support import random_scenario
 

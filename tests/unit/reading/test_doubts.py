@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import goldenhour as gh
-from goldenhour.files.read import read_event
+from goldenhour.io.read import read_event
 from tests.reading import (
     CASUALTIES,
     CLEAN,

@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 import goldenhour as gh
-from goldenhour.files.read import events_in_text, read_event, read_events
+from goldenhour.io.read import events_in_text, read_event, read_events
 from tests.reading import refusal, saved
 
 EVENTS = [

@@ -5,8 +5,8 @@ import random
 import pytest
 
 import goldenhour as gh
-from goldenhour.files.reading.positions import mistaken_position
-from goldenhour.generate import generate
+from goldenhour.io.reading.positions import mistaken_position
+from goldenhour.studies.generate import generate
 from tests.reading import CASUALTIES, CLEAN, HOSPITALS, TABLES, read, refusal, saved
 
 

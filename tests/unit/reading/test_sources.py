@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import goldenhour as gh
-from goldenhour.files.template import write_template
+from goldenhour.io.template import write_template
 from tests.reading import (
     CASUALTIES,
     CLEAN,

@@ -1,0 +1,29 @@
+"""The rules, once: a scenario in arrays, when each stop happens, and what routes are worth."""
+
+from goldenhour.core.build import Pin, build_problem
+from goldenhour.core.problem import Problem
+from goldenhour.core.ranking import Bound, Score, judge, score
+from goldenhour.core.routes import Routes
+from goldenhour.core.subproblem import Subproblem, merge
+from goldenhour.core.timeline import Timeline, Visits, replay, visits_of
+from goldenhour.core.violations import Breach, Rule, breaches
+
+__all__ = [
+    "Bound",
+    "Breach",
+    "Pin",
+    "Problem",
+    "Routes",
+    "Rule",
+    "Score",
+    "Subproblem",
+    "Timeline",
+    "Visits",
+    "breaches",
+    "build_problem",
+    "judge",
+    "merge",
+    "replay",
+    "score",
+    "visits_of",
+]

@@ -1,0 +1,165 @@
+"""Replays a plan's routes with its own times, in real arithmetic."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from goldenhour.arrays import Floats
+from goldenhour.core.build import build_problem, deadline_minutes, places_of
+from goldenhour.core.plan_writer import TOLERANCE, printed
+from goldenhour.core.ranking import value_of
+from goldenhour.core.routes import Routes
+from goldenhour.core.timeline import Timeline, legs_of, visits_of
+from goldenhour.core.verdict import UNKNOWN_ID, Violation
+from goldenhour.core.violations import Rule, breaches
+from goldenhour.model.plan import Delivery, Plan, Visit
+from goldenhour.model.scenario import Scenario
+from goldenhour.travel import with_exact_legs
+
+
+@dataclass(frozen=True)
+class _Call:
+    """A stop of the plan, with its place in its route."""
+
+    ambulance: str
+    number: int
+    stop: Visit | Delivery
+
+    def breaks(self, rule: str, message: str) -> Violation:
+        casualty, hospital = (getattr(self.stop, name, None) for name in ("casualty", "hospital"))
+        return Violation(rule, message, self.ambulance, self.number, casualty, hospital)
+
+
+class PlanAudit:
+    """The stops that the scenario knows, in the array form that the rules work on."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self._scenario, self._problem = scenario, build_problem(scenario)
+        self._strays: list[Violation] = []
+        self._calls: list[_Call] = []
+        self._routes = self._number_stops(self._stops_by_ambulance(plan))
+        legs = legs_of(self._problem, self._routes)
+        travel = with_exact_legs(scenario, places_of(scenario), self._problem.travel, legs)
+        self._problem = replace(self._problem, travel=travel)
+        self._visits = visits_of(self._problem, self._routes)
+        self._arrive = np.array([call.stop.arrive for call in self._calls], float)
+        self._depart = np.array([call.stop.depart for call in self._calls], float)
+
+    def _stops_by_ambulance(self, plan: Plan) -> dict[str, tuple[Visit | Delivery, ...]]:
+        fleet = {unit.id for unit in self._scenario.ambulances}
+        stops_of: dict[str, tuple[Visit | Delivery, ...]] = {}
+        for route in plan.routes:
+            name = route.ambulance
+            if name not in fleet:
+                self._strays.append(Violation("unknown_id", UNKNOWN_ID, name))
+            elif name in stops_of:
+                self._strays.append(Violation("two_routes", "it has a second route", name))
+            stops_of.setdefault(name, route.stops)
+        return stops_of
+
+    def _number_stops(self, stops_of: dict[str, tuple[Visit | Delivery, ...]]) -> Routes:
+        people = {person.id: number for number, person in enumerate(self._scenario.casualties)}
+        sites = {site.id: ~number for number, site in enumerate(self._scenario.hospitals)}
+        routes: list[list[int]] = []
+        for unit in self._scenario.ambulances:
+            routes.append([])
+            for position, stop in enumerate(stops_of.get(unit.id, ()), start=1):
+                call = _Call(unit.id, position, stop)
+                number = (
+                    people.get(stop.casualty)
+                    if isinstance(stop, Visit)
+                    else sites.get(stop.hospital)
+                )
+                if number is None:
+                    self._strays.append(call.breaks("unknown_id", UNKNOWN_ID))
+                else:
+                    routes[-1].append(number)
+                    self._calls.append(call)
+        return Routes.from_lists(routes)
+
+    def figures(self) -> tuple[float, int, int, float]:
+        """Return the value, how many are served and on time, and the last completion."""
+        served, first = np.unique(self._visits.casualty, return_index=True)
+        reached = self._arrive[self._visits.stop[first]]
+        done = self._depart[self._visits.last_stop[first]]
+        on_time = done <= deadline_minutes(self._scenario)[served] + TOLERANCE
+        value = value_of(self._problem, served, reached * 60, done * 60, on_time)
+        return printed(value), len(served), int(on_time.sum()), printed(done.max(initial=0))
+
+    def violations(self) -> Iterator[Violation]:
+        yield from self._strays
+        # Rounded times would be unfair to a plan from elsewhere, so they are judged below.
+        drive = self._problem.travel.seconds(*legs_of(self._problem, self._routes)).astype(np.int64)
+        untimed = Timeline(drive, np.zeros_like(drive), np.zeros_like(drive))
+        for rule, stop in breaches(self._problem, self._routes, untimed):
+            if rule is not Rule.EMPTY_DELIVERY:
+                yield self._calls[stop].breaks(rule.name.lower(), rule.value)
+        yield from self._misdescribed_stops()
+        yield from self._impossible_times()
+        if self._scenario.objective == "triage":
+            yield from self._late_arrivals()
+
+    def _misdescribed_stops(self) -> Iterator[Violation]:
+        scenario = self._scenario
+        aboard: dict[str, list[str]] = {unit.id: [] for unit in scenario.ambulances}
+        for call, number in zip(self._calls, self._routes.stops.tolist(), strict=True):
+            if isinstance(call.stop, Visit):
+                due = "pickup" if scenario.casualties[number].needs_transport else "treat"
+                if call.stop.action != due:
+                    yield call.breaks("wrong_action", f"the casualty's action must be {due}")
+                if call.stop.action == "pickup":
+                    aboard[call.ambulance].append(call.stop.casualty)
+                continue
+            carried, aboard[call.ambulance] = aboard[call.ambulance], []
+            if sorted(carried) != sorted(call.stop.casualties):
+                said, true = (", ".join(ids) or "nobody" for ids in (call.stop.casualties, carried))
+                yield call.breaks("wrong_passengers", f"it delivers {said} but carries {true}")
+            if not carried and scenario.hospitals[~number].status != "open":
+                yield call.breaks("no_bed", "the hospital is not open")
+
+    def _impossible_times(self) -> Iterator[Violation]:
+        soonest = self._soonest_arrivals()
+        for stop in np.flatnonzero(np.isfinite(soonest) & (self._arrive < soonest - TOLERANCE)):
+            times = f"at {self._arrive[stop]:.3f}, but cannot be there before {soonest[stop]:.3f}"
+            yield self._calls[stop].breaks("arrives_too_soon", f"it arrives too soon: {times}")
+        ready = self._arrive + self._work()
+        for stop in np.flatnonzero(self._depart < ready - TOLERANCE):
+            times = f"at {self._depart[stop]:.3f}, but its work lasts until {ready[stop]:.3f}"
+            yield self._calls[stop].breaks("leaves_too_soon", f"it leaves too soon: {times}")
+
+    def _soonest_arrivals(self) -> Floats:
+        routes, visits = self._routes, self._visits
+        free = np.roll(self._depart, 1)
+        busy = np.diff(routes.offsets) > 0
+        available = np.array([unit.available_at for unit in self._scenario.ambulances], float)
+        free[routes.offsets[:-1][busy]] = available[busy]
+        free[visits.stop] = np.maximum(free[visits.stop], self._of_visited("reported_at"))
+        soonest: Floats = free + self._problem.travel.minutes(*legs_of(self._problem, routes))
+        return soonest
+
+    def _work(self) -> Floats:
+        stops, visits = self._routes.stops, self._visits
+        work = np.zeros(len(stops))
+        handover = np.array([site.handover for site in self._scenario.hospitals], float)
+        work[stops < 0] = handover[~stops[stops < 0]]
+        work[visits.stop] = self._of_visited("on_scene")
+        np.add.at(
+            work, visits.last_stop, self._of_visited("handover") * (stops[visits.last_stop] < 0)
+        )
+        return work
+
+    def _of_visited(self, name: str) -> Floats:
+        people = self._scenario.casualties
+        return np.array([getattr(people[c], name) for c in self._visits.casualty.tolist()], float)
+
+    def _late_arrivals(self) -> Iterator[Violation]:
+        scenario, rule = self._scenario, Rule.PAST_HARD_LIMIT
+        limits: dict[str | None, float | None] = {
+            colour: scenario.rule(colour).reach_hard for colour in scenario.triage
+        }
+        for stop, number in zip(self._visits.stop, self._visits.casualty, strict=True):
+            person = scenario.casualties[number]
+            limit = limits.get(person.triage)
+            if limit is not None and self._arrive[stop] - person.reported_at > limit + TOLERANCE:
+                yield self._calls[stop].breaks(rule.name.lower(), rule.value)

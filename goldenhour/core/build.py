@@ -1,0 +1,198 @@
+"""Turns a scenario into arrays: the one place where defaults are filled in and times rounded."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import repeat
+from operator import attrgetter
+from typing import NamedTuple, TypeVar, get_args
+
+import numpy as np
+
+from goldenhour.arrays import Floats, Ints
+from goldenhour.core.columns import (
+    BLACK,
+    COLOURS,
+    EXPECTANT,
+    GREEN,
+    NO_LIMIT,
+    NOBODY,
+    Ambulances,
+    Casualties,
+    Hospitals,
+)
+from goldenhour.core.problem import Problem
+from goldenhour.model.record import Level, Located
+from goldenhour.model.scenario import Casualty, Scenario
+from goldenhour.model.triage import TriageRule
+from goldenhour.travel import travel_between
+from goldenhour.travel.base import ROUNDING_GUARD
+
+_LEVEL_RANK = {level: rank for rank, level in enumerate(get_args(Level))}
+_COLOUR_NUMBER = {colour: number for number, colour in enumerate(COLOURS)}
+_Kind = TypeVar("_Kind", bound=Hashable)
+
+
+class Pin(NamedTuple):
+    """The ids that the dispatcher has chosen for a casualty."""
+
+    ambulance: str | None = None
+    hospital: str | None = None
+
+
+_NO_PIN = Pin()
+_SORTED_BY = ("triage", "level", "transport", "needs")
+
+
+def build_problem(
+    scenario: Scenario,
+    pins: Mapping[str, Pin] | None = None,
+    places: Sequence[Located] | None = None,
+) -> Problem:
+    """Return the scenario in arrays, with its records numbered in the order of its lists.
+
+    `places` stands in for `places_of(scenario)` where a record is not at its own place.
+    """
+    people, pins = scenario.casualties, pins or {}
+    chosen = [pins.get(person.id, _NO_PIN) for person in people] if pins else repeat(_NO_PIN)
+    # A city has few sorts of casualty, so what follows from the sort is worked out once for each.
+    distinct, sort = _kinds(zip(map(attrgetter(*_SORTED_BY), people), chosen, strict=False))
+    sorts = [
+        (Casualty.model_construct(id="", **dict(zip(_SORTED_BY, values, strict=True))), pin)
+        for values, pin in distinct
+    ]
+    crews, crew = _kinds((p.triage == "black", p.least_level, pin.ambulance) for p, pin in sorts)
+    cares, care = _kinds((p.needs, pin.hospital) for p, pin in sorts)
+    casualties = _casualties(scenario)._replace(
+        crew=crew[sort],
+        care=care[sort],
+        pinned=np.array([pin != _NO_PIN for _, pin in sorts], np.bool_)[sort],
+        transport=np.array([p.needs_transport for p, _ in sorts], np.bool_)[sort],
+    )
+    return Problem(
+        scenario.objective,
+        casualties,
+        _hospitals(scenario, cares),
+        _ambulances(scenario, crews),
+        travel_between(scenario, places or places_of(scenario)),
+    )
+
+
+def places_of(scenario: Scenario) -> list[Located]:
+    """Return the records that have a place number, in its order."""
+    away = [ambulance for ambulance in scenario.ambulances if not ambulance.starts_at_base]
+    return [*scenario.hospitals, *scenario.casualties, *away]
+
+
+def deadline_minutes(scenario: Scenario) -> Floats:
+    """Return each casualty's deadline, unrounded, and inf where there is none."""
+    people = scenario.casualties
+    return _deadlines(scenario, _colours(people), _column(people, "reported_at"))
+
+
+def seconds_up(minutes: Iterable[float]) -> Ints:
+    column = minutes if isinstance(minutes, np.ndarray) else np.fromiter(minutes, float)
+    return np.array(np.ceil(np.asarray(column, float) * 60 - ROUNDING_GUARD), np.int64)
+
+
+def seconds_down(minutes: Floats) -> Ints:
+    return np.array(np.floor(minutes * 60 + ROUNDING_GUARD).clip(max=NO_LIMIT), np.int64)
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def _kinds(values: Iterable[_Kind]) -> tuple[list[_Kind], Ints]:
+    """Return the distinct values, and each value's number among them."""
+    numbers: dict[_Kind, int] = {}
+    column = np.fromiter((numbers.setdefault(value, len(numbers)) for value in values), np.int64)
+    return list(numbers), column
+
+
+def _column(people: Sequence[Casualty], field: str) -> Floats:
+    """Return a field of each casualty, and nan where it is None."""
+    return np.array(list(map(attrgetter(field), people)), float)
+
+
+def _colours(people: Sequence[Casualty]) -> Ints:
+    return np.array([_COLOUR_NUMBER[person.triage] for person in people], np.int64)
+
+
+def _deadlines(scenario: Scenario, colour: Ints, reported_at: Floats) -> Floats:
+    allowed = [_or(scenario.rule(name).deadline if name else None, math.inf) for name in COLOURS]
+    given = _column(scenario.casualties, "deadline")
+    return np.where(np.isnan(given), reported_at + np.array(allowed)[colour], given)
+
+
+def _casualties(scenario: Scenario) -> Casualties:
+    people = scenario.casualties
+    colour, reported_at = _colours(people), _column(people, "reported_at")
+    deadline = _deadlines(scenario, colour, reported_at)
+    usual_weight = np.isfinite(deadline) & (colour != GREEN) & (colour != EXPECTANT)
+    given_weight = _column(people, "weight")
+    in_force = COLOURS[: GREEN + 1] if scenario.objective == "triage" else ()
+    rules = [scenario.rule(name) if name and name in in_force else TriageRule() for name in COLOURS]
+
+    def by_colour(field: str, default: float) -> Floats:
+        return np.array([_or(getattr(rule, field), default) for rule in rules], float)[colour]
+
+    return Casualties(
+        place=len(scenario.hospitals) + np.arange(len(people)),
+        colour=colour,
+        deadline=seconds_down(deadline),
+        weight=np.where(np.isnan(given_weight), usual_weight, given_weight) * (colour != BLACK),
+        reported_at=seconds_up(reported_at),
+        on_scene=seconds_up(_column(people, "on_scene")),
+        handover=seconds_up(_column(people, "handover")),
+        transport=np.ones(len(people), np.bool_),
+        crew=np.zeros_like(colour),
+        care=np.zeros_like(colour),
+        pinned=np.zeros(len(people), np.bool_),
+        reach_soft=np.minimum((reported_at + by_colour("reach_soft", math.inf)) * 60, NO_LIMIT),
+        reach_hard=seconds_down(reported_at + by_colour("reach_hard", math.inf)),
+        late_cost=by_colour("late_cost", 1),
+        colour_weight=by_colour("weight", 0),
+    )
+
+
+def _hospitals(scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None]]) -> Hospitals:
+    sites = scenario.hospitals
+    colour_beds = np.full((len(sites), len(COLOURS)), NO_LIMIT, np.int64)
+    for number, site in enumerate(sites):
+        for colour, beds in (site.beds_by_triage or {}).items():
+            colour_beds[number, _COLOUR_NUMBER[colour]] = beds
+    offers = [
+        [pin in (None, site.id) and set(needs) <= set(site.offers) for needs, pin in cares]
+        for site in sites
+    ]
+    beds_left = [_or(site.beds, NO_LIMIT) if site.status == "open" else 0 for site in sites]
+    return Hospitals(
+        place=np.arange(len(sites)),
+        handover=seconds_up(site.handover for site in sites),
+        beds=np.array(beds_left, np.int64),
+        colour_beds=colour_beds,
+        offers=np.array(offers, np.bool_).reshape(len(sites), len(cares)),
+    )
+
+
+def _ambulances(scenario: Scenario, crews: list[tuple[bool, Level, str | None]]) -> Ambulances:
+    fleet = scenario.ambulances
+    number_of: dict[str | None, int] = {site.id: n for n, site in enumerate(scenario.hospitals)}
+    base = np.array([number_of.get(unit.base, NOBODY) for unit in fleet], np.int64)
+    away = np.array([not unit.starts_at_base for unit in fleet], np.bool_)
+    own_place = len(scenario.hospitals) + len(scenario.casualties) + np.cumsum(away) - 1
+    serves = [
+        [
+            not black and pin in (None, unit.id) and _LEVEL_RANK[unit.level] >= _LEVEL_RANK[level]
+            for black, level, pin in crews
+        ]
+        for unit in fleet
+    ]
+    return Ambulances(
+        place=np.where(away, own_place, base),
+        available_at=seconds_up(unit.available_at for unit in fleet),
+        seats=np.array([unit.seats for unit in fleet], np.int64),
+        serves=np.array(serves, np.bool_).reshape(len(fleet), len(crews)),
+        base=base,
+        promised=np.full(len(fleet), NOBODY, np.int64),
+    )

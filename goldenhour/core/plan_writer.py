@@ -1,0 +1,128 @@
+"""From routes in arrays to the plan's own format, and back."""
+
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from goldenhour.arrays import Bools, Floats, Ints
+from goldenhour.core.build import deadline_minutes
+from goldenhour.core.problem import Problem
+from goldenhour.core.reasons import Explainer, Reason
+from goldenhour.core.routes import Routes
+from goldenhour.core.timeline import replay, visits_of
+from goldenhour.model.plan import Plan, Visit
+from goldenhour.model.scenario import Scenario
+
+Document: TypeAlias = dict[str, Any]
+
+TOLERANCE = 0.002
+"""Minutes by which a printed time may miss a limit, since plans print three decimals."""
+_NARROWED_BY_A_PIN = (Reason.OUT_OF_REACH, Reason.NO_ROAD, Reason.NO_BED)
+
+
+def printed(value: float) -> int | float:
+    """Return a value as plans show it."""
+    return int(value) if float(value).is_integer() else round(value, 6)
+
+
+class PlanWriter:
+    """Writes routes of one scenario as the `routes`, `unserved` and `late` of a plan."""
+
+    def __init__(
+        self, scenario: Scenario, problem: Problem, confined: Problem | None = None
+    ) -> None:
+        """`confined` is the problem with its borders closed, if the routes keep to regions."""
+        self._within_region = Explainer(confined) if confined else None
+        self._scenario = scenario
+        self._problem = problem
+        self._explainer = Explainer(problem)
+        self._casualty_ids = [person.id for person in scenario.casualties]
+
+    def write(self, routes: Routes) -> dict[str, Any]:
+        problem = self._problem
+        timeline, visits = replay(problem, routes), visits_of(problem, routes)
+        is_late = timeline.depart[visits.last_stop] > problem.casualties.deadline[visits.casualty]
+        late, late_stop = visits.casualty[is_late], visits.last_stop[is_late]
+        # Whoever is late by less than the tolerance would count as saved, so they wait a second.
+        unclear = self._barely_late(late, timeline.depart[late_stop])
+        pause = np.zeros(len(routes.stops) + 1, np.int64)
+        pause[late_stop[unclear] + 1] = problem.objective == "saved"
+        paused = np.cumsum(pause)
+        earlier_routes = paused[routes.offsets[routes.drivers()]]
+        arrive = (timeline.arrive + paused[:-1] - earlier_routes) / 60
+        depart = (timeline.depart + paused[1:] - earlier_routes) / 60
+        unserved = np.setdiff1d(np.arange(problem.casualty_count), visits.casualty, True)
+        skipped = [
+            {"casualty": row.id, "reason": f"row skipped: {row.problem}"}
+            for row in self._scenario.skipped
+        ]
+        return {
+            "routes": self._routes(routes, arrive.round(3), depart.round(3)),
+            "unserved": self._missed(routes, unserved) + skipped,
+            "late": self._missed(routes, np.sort(late)),
+        }
+
+    def _barely_late(self, late: Ints, done: Ints) -> Bools:
+        """Return who of the late, done at these seconds, would pass for on time in print."""
+        close: Bools = done <= self._problem.casualties.deadline[late] + 1
+        people = tuple(self._scenario.casualties[number] for number in late[close].tolist())
+        deadlines = deadline_minutes(self._scenario.model_copy(update={"casualties": people}))
+        close[close] = done[close] / 60 <= deadlines + 1.5 * TOLERANCE
+        return close
+
+    def _routes(self, routes: Routes, arrive: Floats, depart: Floats) -> list[dict[str, Any]]:
+        names, hospitals = self._casualty_ids, self._scenario.hospitals
+        carried = self._problem.casualties.transport.tolist()
+        stops: list[dict[str, Any]] = []
+        aboard: list[str] = []
+        for stop, start, end in zip(
+            routes.stops.tolist(), arrive.tolist(), depart.tolist(), strict=True
+        ):
+            if stop < 0:
+                entry = {"action": "deliver", "hospital": hospitals[~stop].id, "casualties": aboard}
+                aboard = []
+            elif carried[stop]:
+                entry = {"action": "pickup", "casualty": names[stop]}
+                aboard.append(names[stop])
+            else:
+                entry = {"action": "treat", "casualty": names[stop]}
+            entry["arrive"], entry["depart"] = start, end
+            stops.append(entry)
+        spans = zip(self._scenario.ambulances, pairwise(routes.offsets.tolist()), strict=True)
+        return [
+            {"ambulance": unit.id, "stops": stops[first:end]}
+            for unit, (first, end) in spans
+            if end > first
+        ]
+
+    def _missed(self, routes: Routes, casualties: Ints) -> list[dict[str, str]]:
+        reasons = [reason.value for reason in self._explainer.reasons(routes, casualties)]
+        if self._within_region:
+            for row, local in enumerate(self._within_region.reasons(routes, casualties)):
+                if reasons[row] == Reason.DISPLACED != local:
+                    reasons[row] = f"{local}, within the region"
+        for row in np.flatnonzero(self._problem.casualties.pinned[casualties]).tolist():
+            if reasons[row] in _NARROWED_BY_A_PIN:
+                reasons[row] += ", as pinned"
+        return [
+            {"casualty": self._casualty_ids[casualty], "reason": reason}
+            for casualty, reason in zip(casualties.tolist(), reasons, strict=True)
+        ]
+
+
+def read_routes(scenario: Scenario, plan: Plan) -> Routes:
+    """Return a plan's routes in arrays, without whatever the scenario does not know."""
+    casualties = {person.id: number for number, person in enumerate(scenario.casualties)}
+    hospitals = {site.id: ~number for number, site in enumerate(scenario.hospitals)}
+    stops_of = {route.ambulance: route.stops for route in plan.routes}
+    routes = []
+    for unit in scenario.ambulances:
+        numbers = (
+            casualties.get(stop.casualty)
+            if isinstance(stop, Visit)
+            else hospitals.get(stop.hospital)
+            for stop in stops_of.get(unit.id, ())
+        )
+        routes.append([number for number in numbers if number is not None])
+    return Routes.from_lists(routes)

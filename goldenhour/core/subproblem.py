@@ -1,0 +1,101 @@
+"""A share of a problem: some casualties, some ambulances, and some of the beds."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from goldenhour.arrays import Ints
+from goldenhour.core.columns import NOBODY, Ambulances, Casualties, Hospitals, Legs
+from goldenhour.core.problem import Problem
+from goldenhour.core.routes import Routes
+
+
+class Subproblem(NamedTuple):
+    """Its members by their numbers in the whole, in rising order, and its beds by hospital."""
+
+    casualties: Ints
+    ambulances: Ints
+    hospitals: Ints
+    beds: Ints
+    colour_beds: Ints
+
+    @classmethod
+    def with_all_beds(
+        cls, problem: Problem, casualties: Ints, ambulances: Ints, hospitals: Ints
+    ) -> "Subproblem":
+        beds, colour_beds = problem.hospitals.beds, problem.hospitals.colour_beds
+        return cls(casualties, ambulances, hospitals, beds[hospitals], colour_beds[hospitals])
+
+    @classmethod
+    def whole(cls, problem: Problem) -> "Subproblem":
+        counts = (problem.casualty_count, problem.ambulance_count, problem.hospital_count)
+        return cls.with_all_beds(problem, *(np.arange(count) for count in counts))
+
+    def of(self, whole: Problem) -> Problem:
+        """Return the subproblem as a problem of its own, numbered from 0."""
+        hospitals = Hospitals._make(column[self.hospitals] for column in whole.hospitals)
+        ambulances = Ambulances._make(column[self.ambulances] for column in whole.ambulances)
+        return replace(
+            whole,
+            casualties=Casualties._make(column[self.casualties] for column in whole.casualties),
+            hospitals=hospitals._replace(beds=self.beds, colour_beds=self.colour_beds),
+            ambulances=ambulances._replace(
+                base=_position(self.hospitals, ambulances.base),
+                promised=_position(self.casualties, ambulances.promised),
+            ),
+        )
+
+    def with_legs_of(self, whole: Problem) -> Problem:
+        """Like `of`, with `legs` copied from the whole's, which beats working them out again."""
+        problem, legs, sites = self.of(whole), whole.legs, whole.hospital_count
+        origins = [self.hospitals, sites + self.ambulances]
+        if problem.chained:
+            origins.append(sites + whole.ambulance_count + self.casualties)
+        vars(problem)["legs"] = Legs(
+            legs.reach[self.casualties].take(np.concatenate(origins), axis=1),
+            legs.carry[self.casualties].take(self.hospitals, axis=1),
+        )
+        return problem
+
+    def table_cells(self, whole: Problem) -> int:
+        """Return how many driving times its `legs` hold, at the most."""
+        people = len(self.casualties)
+        return people * (2 * len(self.hospitals) + len(self.ambulances) + people * whole.chained)
+
+    def inward(self, routes: Routes) -> Routes:
+        """Return its ambulances' routes in its own numbers. All their stops must be its members."""
+        first, end = routes.offsets[self.ambulances], routes.offsets[self.ambulances + 1]
+        offsets = np.concatenate([[0], np.cumsum(end - first)])
+        stops = routes.stops[np.repeat(first - offsets[:-1], end - first) + np.arange(offsets[-1])]
+        visits = np.searchsorted(self.casualties, stops)
+        deliveries = ~np.searchsorted(self.hospitals, ~stops)
+        return Routes(offsets, np.where(stops >= 0, visits, deliveries))
+
+    def outward(self, routes: Routes) -> tuple[Ints, Ints]:
+        """Return the driver of each of its stops, and the stop, in the numbers of the whole."""
+        # A delivery is negative, so it counts back from the end of this table.
+        renumbered = np.concatenate([self.casualties, ~self.hospitals[::-1]])
+        return self.ambulances[routes.drivers()], renumbered[routes.stops]
+
+
+def merge(routes: Routes, answers: list[tuple[Subproblem, Routes]]) -> Routes:
+    """Return the routes with those of each subproblem's ambulances replaced by its answer."""
+    fleet = len(routes.offsets) - 1
+    untouched = np.ones(fleet, np.bool_)
+    for subproblem, _ in answers:
+        untouched[subproblem.ambulances] = False
+    kept = routes.keep(untouched[routes.drivers()])
+    parts = [
+        (kept.drivers(), kept.stops),
+        *(subproblem.outward(found) for subproblem, found in answers),
+    ]
+    drivers, stops = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Routes.from_drivers(fleet, drivers, stops)
+
+
+def _position(members: Ints, numbers: Ints) -> Ints:
+    """Return each number's position among the members, or NOBODY."""
+    position = np.searchsorted(members, numbers)
+    found = np.append(members, NOBODY)[position] == numbers
+    return np.where(found & (numbers != NOBODY), position, NOBODY)

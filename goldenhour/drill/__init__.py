@@ -1,5 +1,0 @@
-"""Plays an incident through on a simulated clock, and scores what was really done."""
-
-from goldenhour.drill.play import POLICIES, Conditions, Outcome, checked_events, play
-
-__all__ = ["POLICIES", "Conditions", "Outcome", "checked_events", "play"]

@@ -1,0 +1,60 @@
+"""Judges anyone's plan, and lists what it gets wrong."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from goldenhour.core.audit import PlanAudit
+from goldenhour.core.verdict import UNKNOWN_ID, Verdict, Violation
+from goldenhour.io.read import PlanSource, ScenarioSource, as_scenario_of, read_plan
+from goldenhour.model.plan import Plan, Visit
+from goldenhour.model.record import Objective
+from goldenhour.model.scenario import Scenario
+
+
+def check(scenario: ScenarioSource, plan: PlanSource) -> Verdict:
+    """Judge a plan under its own objective, or the scenario's if it names none."""
+    plan = read_plan(plan)
+    scenario = as_scenario_of(plan, scenario)
+    replay = PlanAudit(scenario, plan)
+    value, served, on_time, makespan = replay.figures()
+    violations = (
+        *sorted(replay.violations(), key=lambda each: (each.ambulance, each.stop or 0)),
+        *_roll_call(scenario, plan),
+        *_false_claims(plan, scenario.objective, value),
+    )
+    return Verdict(scenario.objective, value, served, on_time, makespan, violations)
+
+
+def _roll_call(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
+    """Everyone is either in a route or listed once as unserved."""
+    known = dict.fromkeys(
+        [p.id for p in scenario.casualties] + [row.id for row in scenario.skipped]
+    )
+    visited = {s.casualty for route in plan.routes for s in route.stops if isinstance(s, Visit)}
+    unserved = Counter(entry.casualty for entry in plan.unserved)
+    for name in (*unserved, *(entry.casualty for entry in plan.late)):
+        if name not in known:
+            yield Violation("unknown_id", UNKNOWN_ID, casualty=name)
+    for name in known:
+        mentions = unserved[name] + (name in visited)
+        if mentions == 0:
+            yield Violation(
+                "lost", "they are in no route and not among the unserved", casualty=name
+            )
+        elif mentions > 1:
+            twice = "both served and unserved" if name in visited else "listed twice as unserved"
+            yield Violation("listed_twice", f"they are {twice}", casualty=name)
+
+
+def _false_claims(plan: Plan, objective: Objective, value: float) -> Iterator[Violation]:
+    # A value in minutes adds up printed times, and their rounding with them.
+    slack = 1e-6 if objective == "saved" else 0.01 + 1e-4 * value
+    if abs(plan.value - value) > slack:
+        claim = f"the plan claims the value {plan.value}, but its routes give {value}"
+        yield Violation("false_value", claim)
+    gap = None if plan.bound is None else (plan.bound - value) * (1 if objective == "saved" else -1)
+    if gap is not None and gap < -slack:
+        yield Violation("false_bound", f"the plan's value {value} beats its bound {plan.bound}")
+    if plan.optimal and (gap is None or abs(gap) > slack):
+        claim = "the plan claims to be optimal, but has no bound that meets its value"
+        yield Violation("false_optimal", claim)

@@ -1,0 +1,166 @@
+"""Reads scenarios, plans and events, and refuses bad ones with every problem listed."""
+
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import ValidationError
+
+from goldenhour.collector import collector_paused
+from goldenhour.errors import InputError
+from goldenhour.io.reading.assembly import Request, assemble, recheck
+from goldenhour.io.reading.cells import word
+from goldenhour.io.reading.events import parse_events, typed_events
+from goldenhour.io.reading.faults import refusal
+from goldenhour.io.reading.json_text import parse_json
+from goldenhour.io.reading.numerals import CellError
+from goldenhour.io.reading.options import Conventions, Dates, DecimalMark, Times
+from goldenhour.io.reading.rows import KINDS, Origin
+from goldenhour.io.reading.sources import open_source
+from goldenhour.io.reading.text import decode, read_bytes
+from goldenhour.io.reading.validation import faults_of
+from goldenhour.io.reading.versions import refuse_other_format
+from goldenhour.io.reading.vocabulary import WORDS
+from goldenhour.model.events import Event
+from goldenhour.model.plan import Plan
+from goldenhour.model.scenario import Scenario
+
+FilePath: TypeAlias = str | os.PathLike[str]
+ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | FilePath
+PlanSource: TypeAlias = Plan | Mapping[str, Any] | FilePath
+
+
+def read_scenario(
+    source: ScenarioSource | None = None,
+    *,
+    hospitals: Any = None,
+    ambulances: Any = None,
+    casualties: Any = None,
+    ambulances_per_hospital: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    objective: str | None = None,
+    metric: str | None = None,
+    speed: float | None = None,
+    detour: float | None = None,
+    speed_factor: float | None = None,
+    osm: FilePath | None = None,
+    start: datetime | str | None = None,
+    times: Times | None = None,
+    dates: Dates | None = None,
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
+    trust_coordinates: bool = False,
+) -> Scenario:
+    """Return a valid scenario, or raise InputError with every problem.
+
+    `source` is a JSON file, a workbook, a folder of tables, a dict or a Scenario. `hospitals`,
+    `ambulances` and `casualties` each take a file, a list of dicts or a data frame, in place of
+    the source's own. `columns` maps fields to headers, as in {"beds": "YATAK"}. The other options
+    are the command line's flags. What was read as what is logged to `goldenhour.files`.
+    """
+    given = zip(KINDS, (hospitals, ambulances, casualties), strict=True)
+    tables = {str(kind): table for kind, table in given if table is not None}
+    if source is None and not tables:
+        raise InputError("give a SCENARIO, or its tables: --hospitals, --ambulances, --casualties")
+    travel = {"metric": metric, "speed": speed, "detour": detour, "osm": osm}
+    travel["speed_factor"] = speed_factor
+    request = Request(
+        Conventions(columns or {}, times, dates, decimal, encoding),
+        tables,
+        {"objective": objective, "start": start, **travel},
+        ambulances_per_hospital,
+        skip_bad_rows,
+        trust_coordinates,
+    )
+    with collector_paused():
+        return assemble(open_source(source, request.conventions), request)
+
+
+def as_scenario(scenario: ScenarioSource, objective: str | None = None) -> Scenario:
+    """Return a fully validated scenario, or raise InputError."""
+    if not isinstance(scenario, Scenario):
+        return read_scenario(scenario, objective=objective)
+    if objective is not None:
+        try:
+            scenario = scenario.model_copy(
+                update={"objective": word(WORDS["objective"], objective)}
+            )
+        except CellError as error:
+            raise InputError(f"objective: {error}") from None
+    recheck(scenario)
+    return scenario
+
+
+def as_scenario_of(plan: Plan, scenario: ScenarioSource) -> Scenario:
+    """Return the scenario under the plan's objective, or its own if the plan names none."""
+    return as_scenario(scenario, plan.objective if "objective" in plan.model_fields_set else None)
+
+
+def read_json(path: FilePath) -> Any:
+    """Return the data of a JSON file in any encoding. A repeated key is refused."""
+    source = str(path)
+    data, faults = parse_json(source, decode(source, read_bytes(Path(path))))
+    if faults:
+        raise refusal(faults)
+    return data
+
+
+def read_plan(source: PlanSource) -> Plan:
+    """Return a plan from any program, given as a JSON file or a dict.
+
+    Fields that goldenhour does not know are passed over.
+    """
+    if isinstance(source, Plan):
+        return source
+    with collector_paused():
+        if isinstance(source, str | os.PathLike):
+            return _plan(str(source), read_json(source))
+        return _plan("plan", source)
+
+
+def read_events(path: FilePath, start: datetime | None = None) -> list[tuple[str, Event]]:
+    """Return each event of a file (- is standard input) after its place: "a.jsonl, line 3 (H7)".
+
+    `start` is the scenario's, which times of day and dates need.
+    """
+    source = "standard input" if str(path) == "-" else str(path)
+    return events_in_text(source, decode(source, read_bytes(Path(path))), start)
+
+
+def events_in_text(
+    source: str, text: str, start: datetime | None = None
+) -> list[tuple[str, Event]]:
+    """Return what `read_events` would for a file of this name that holds this text."""
+    origin, items, faults = parse_events(source, text)
+    rows, events = typed_events(origin, items, start)
+    if faults := [*faults, *rows.faults()]:
+        raise refusal(faults)
+    return [(rows.place(index), event) for index, event in enumerate(events)]
+
+
+def read_event(event: Event | Mapping[str, Any], start: datetime | None = None) -> Event:
+    """Return the typed event for data that is written as leniently as a file may be."""
+    if isinstance(event, Event):
+        return event
+    rows, events = typed_events(Origin("", "event", [0]), [event], start)
+    if faults := list(rows.faults()):
+        raise refusal(faults)
+    return events[0]
+
+
+def _plan(source: str, data: Any) -> Plan:
+    if isinstance(data, Mapping):
+        refuse_other_format(source, data.get("format"), Plan.model_fields["format"].default)
+        if "routes" not in data and "casualties" in data:
+            raise InputError(f"{source}: this is a scenario, where a plan is wanted")
+        # Some languages write null for an empty list.
+        data = {key: value for key, value in data.items() if value is not None} | {
+            key: [] for key in ("routes", "unserved") if data.get(key, ()) is None
+        }
+    try:
+        return Plan.model_validate(data)
+    except ValidationError as error:
+        raise refusal(faults_of(source, error)) from None

@@ -1,0 +1,186 @@
+"""Puts settings and tables together as a scenario, or lists everything that is wrong with them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from goldenhour.errors import InputError
+from goldenhour.io.reading.cells import Context
+from goldenhour.io.reading.cleaning import clean_values, named_rows
+from goldenhour.io.reading.consistency import check_consistency, usual_pair
+from goldenhour.io.reading.faults import Fault, listed, quoted, refusal, some_of, suggestion
+from goldenhour.io.reading.fleet import made_fleet, match_bases
+from goldenhour.io.reading.headers import IGNORE, HeaderReader, choice_faults
+from goldenhour.io.reading.limits import refuse_too_many
+from goldenhour.io.reading.objects import object_table
+from goldenhour.io.reading.options import Conventions, log
+from goldenhour.io.reading.positions import check_positions
+from goldenhour.io.reading.rows import KINDS, Kind, Lists, Rows, in_document, within
+from goldenhour.io.reading.settings import SettingsReader
+from goldenhour.io.reading.settings_table import settings_in
+from goldenhour.io.reading.skipping import BadRowsError, can_skip, skip_bad_rows
+from goldenhour.io.reading.sources import Source, open_table
+from goldenhour.io.reading.tabular import table_rows
+from goldenhour.io.reading.validation import faults_of, validated
+from goldenhour.io.reading.vocabulary import FIELDS, key_of
+from goldenhour.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asks for beside the source itself."""
+
+    conventions: Conventions = field(default_factory=Conventions)
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """Files or data, by kind, in place of the source's own."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """By the name of the flag."""
+    ambulances_per_hospital: int | None = None
+    skip_bad_rows: bool = False
+    trust_coordinates: bool = False
+
+
+def assemble(source: Source, request: Request) -> Scenario:
+    reader = SettingsReader(source.name, source.folder, request.conventions)
+    document = source.document or {}
+    if "settings" in source.tables:
+        document, table_faults = settings_in(source.tables["settings"]())
+        source.faults += table_faults
+    settings = reader.read(document, request.settings)
+    lists = _lists(source, request, settings, Context(request.conventions, reader.start))
+    faults = [*source.faults, *reader.faults, *_unused_choices(request.conventions, lists)]
+    try:
+        head = Scenario.model_validate(settings)
+    except ValidationError as error:
+        faults += map(reader.traced_to_flag, faults_of(source.name, error))
+    models = {kind: validated(kind, rows) for kind, rows in lists.items()}
+    faults += map(reader.traced_to_flag, check_consistency(source.name, settings, lists))
+    if not request.trust_coordinates and not _by_matrix(settings):
+        check_positions(lists, usual_pair(lists))
+    row_faults = [fault for rows in lists.values() for fault in rows.faults()]
+    if faults or not can_skip(lists):
+        raise refusal(faults + row_faults)
+    if row_faults and not request.skip_bad_rows:
+        raise BadRowsError(*listed(row_faults))
+    if row_faults:
+        lists, skipped = skip_bad_rows(lists)
+        models = {kind: validated(kind, rows) for kind, rows in lists.items()}
+        head = head.model_copy(update={"skipped": (*head.skipped, *skipped)})
+    _warn_of_unknown_beds(lists["hospitals"])
+    _warn_of_early_deadlines(lists["casualties"])
+    return head.model_copy(update={str(kind): records for kind, records in models.items()})
+
+
+def recheck(scenario: Scenario) -> None:
+    """Raise InputError if records that are each valid do not fit together."""
+    lists: Lists = {}
+    for kind in KINDS:
+        records = getattr(scenario, kind)
+        refuse_too_many("", kind, len(records))
+        lists[kind] = Rows(in_document("", kind, len(records)), list(map(vars, records)))
+    rules = {colour: rule.to_dict() for colour, rule in scenario.triage.items()}
+    settings = vars(scenario) | {"triage": rules}
+    faults = check_consistency("", settings, lists)
+    faults += [fault for rows in lists.values() for fault in rows.faults()]
+    if faults:
+        raise refusal(faults)
+
+
+def _by_matrix(settings: Mapping[str, Any]) -> bool:
+    return isinstance(settings.get("travel"), dict) and "minutes" in settings["travel"]
+
+
+def _lists(source: Source, request: Request, settings: dict[str, Any], context: Context) -> Lists:
+    """Return the three lists, which are taken out of `settings`."""
+    each = request.ambulances_per_hospital
+    if each is not None and "ambulances" in request.tables:
+        raise InputError("give --ambulances or --ambulances-per-hospital, not both")
+    if source.document is not None and not (settings.keys() | request.tables.keys()) & set(KINDS):
+        source.faults.append(Fault(source.name, f"not a scenario: it has no {', '.join(KINDS)}"))
+    lists: Lists = {}
+    for kind in KINDS:
+        given = settings.pop(kind, ())
+        if kind == "ambulances" and each is not None:
+            lists[kind] = made_fleet(lists["hospitals"], each)
+            continue
+        try:
+            lists[kind] = _rows(kind, source, request, given, context)
+        except InputError as error:
+            general = [Fault("", problem) for problem in error.problems]
+            lists[kind] = Rows(in_document("", kind, 0), [], general=general, whole=False)
+    match_bases(lists["ambulances"], lists["hospitals"])
+    return lists
+
+
+def _rows(kind: Kind, source: Source, request: Request, given: Any, context: Context) -> Rows:
+    if kind in request.tables:
+        return table_rows(
+            kind, open_table(kind, request.tables[kind], context.conventions), context
+        )
+    if kind in source.tables:
+        return table_rows(kind, source.tables[kind](), context)
+    if source.document is None:
+        raise InputError(_no_table(kind, source))
+    if isinstance(given, str | int | float | Mapping):
+        place = within(source.name, kind)
+        raise InputError(f"{place}: {quoted(given)} is not a list; write it as [{{...}}, {{...}}]")
+    if not isinstance(given, list | tuple):
+        return table_rows(kind, object_table(kind, given), context)
+    refuse_too_many(source.name, kind, len(given))
+    if context.conventions.columns:
+        given = HeaderReader(kind, context.conventions.columns).without_ignored(given)
+    rows = named_rows(in_document(source.name, kind, len(given)), given, FIELDS[kind])
+    clean_values(rows, context)
+    return rows
+
+
+def _no_table(kind: Kind, source: Source) -> str:
+    cure = f"give --{kind} FILE" + " or --ambulances-per-hospital N" * (kind == "ambulances")
+    if not source.name:
+        return f"no {kind}: {cure}"
+    there = some_of(source.contents) or "nothing"
+    return f"{source.name}: no table is named {kind} (it has {there}); add one, or {cure}"
+
+
+def _unused_choices(conventions: Conventions, lists: Lists) -> list[Fault]:
+    faults = [Fault("", problem) for problem in choice_faults(conventions.columns)]
+    origins = [rows.origin for rows in lists.values()]
+    titles = [t for each in origins for t in (*each.headers.values(), *each.left_out, *each.empty)]
+    if all(rows.whole for rows in lists.values()):
+        for name, header in conventions.columns.items():
+            if not name.endswith(IGNORE) and key_of(header) not in map(key_of, titles):
+                cure = suggestion(header, dict.fromkeys(titles)) if titles else "it is for tables"
+                complaint = f"no table has the header {quoted(header)}; {cure}"
+                faults.append(Fault(f"--column {name}", complaint))
+    return faults
+
+
+def _warn_of_unknown_beds(hospitals: Rows) -> None:
+    origin = hospitals.origin
+    if "beds" not in origin.headers:
+        if origin.left_out:
+            log.warning("%s: no column gives beds, so they are taken as unlimited", origin.source)
+        return
+    sites = [site for site in hospitals.records if site.get("status", "open") == "open"]
+    if unknown := [site["id"] for site in sites if "beds" not in site]:
+        log.warning(
+            "%s: beds are empty or unknown, and so taken as unlimited, at %s",
+            origin.source,
+            some_of(unknown, 5),
+        )
+
+
+def _warn_of_early_deadlines(casualties: Rows) -> None:
+    early = [
+        person["id"]
+        for person in casualties.records
+        if person.get("deadline", math.inf) < person.get("reported_at", 0)
+    ]
+    if early:
+        log.warning(
+            "the deadline, which counts from the start, is before the report for %s",
+            some_of(early, 5),
+        )

@@ -1,0 +1,111 @@
+"""What is settled, and how a plan for the remainder joins it."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from goldenhour.arrays import Ints
+from goldenhour.core import Problem
+from goldenhour.core.plan_writer import Document
+from goldenhour.core.ranking import value_of
+from goldenhour.core.reasons import Reason
+from goldenhour.live.crew import written
+from goldenhour.live.incident import Incident
+
+NOT_FOUND = "not found"
+DELAYED = "no longer on time once the ambulance had set off"
+STUCK = "aboard, and no hospital within reach can admit all who are aboard"
+ALL_STUCK = "no ambulance is free, since none can hand its patients over"
+
+
+class Past:
+    """The finished stops and the trips under way, as they stand when it is made."""
+
+    def __init__(self, incident: Incident, whole: Problem) -> None:
+        """`whole` has every casualty who has been reported."""
+        ledger, fleet = incident.ledger, incident.fleet
+        self._whole = whole
+        self._stops: dict[str, list[Document]] = {}
+        self.stuck: list[str] = []
+        self.finished: set[str] = set()
+        """Those whose trip has reached its last stop."""
+        care: dict[str, tuple[int, int]] = {}
+        delivered = Counter[str]()
+        for crew in fleet.crews.values():
+            self._stops[crew.id] = written([*crew.past, *crew.trip])
+            reached: dict[str, int] = {}
+            for position, stop in enumerate([*crew.past, *crew.trip]):
+                if stop.action == "deliver":
+                    delivered[stop.target] += len(reached)
+                else:
+                    reached[stop.target] = stop.arrive
+                if stop.action != "pickup":
+                    care |= {name: (at, stop.depart) for name, at in reached.items()}
+                    self.finished.update(reached if position < len(crew.past) else ())
+                    reached = {}
+            self.stuck += reached
+        number_of = {name: number for number, name in enumerate(ledger.casualties)}
+        self._served = np.array([number_of[name] for name in care], np.int64)
+        self._reached, self._done = np.array([*care.values()], np.int64).reshape(-1, 2).T
+        is_late = self._done > whole.casualties.deadline[self._served]
+        self._late = [name for name, late in zip(care, is_late.tolist(), strict=True) if late]
+        self._withdrawn = sorted(ledger.withdrawn - fleet.carrier.keys())
+        self.lost = [
+            name for name in ledger.reports if ledger.is_lost(name) and name not in ledger.withdrawn
+        ]
+        self._abandoned = list(incident.abandoned)
+        sites = [site for site in ledger.hospitals.values() if site.beds is not None]
+        beds = ((site, fleet.beds.free(site)[None] + delivered[site.id]) for site in sites)
+        self._beds = {site.id: count for site, count in beds if count != site.beds}
+        """Each count of free beds, with the patients added who had arrived by then."""
+
+    def value_with(self, served: Ints, reached: Ints, done: Ints) -> float:
+        """Return the objective's value once these are served too, at these seconds."""
+        served, done = np.append(self._served, served), np.append(self._done, done)
+        on_time = done <= self._whole.casualties.deadline[served]
+        return value_of(self._whole, served, np.append(self._reached, reached), done, on_time)
+
+    def bound_with(self, bound: float) -> float:
+        """Return a bound on the plans that keep this past, given one on the remainder."""
+        nobody = np.empty(0, np.int64)
+        alone = self.value_with(nobody, nobody, nobody)
+        if self._whole.objective == "saved":
+            return round(alone + bound, 6)
+        if self._whole.objective == "makespan":
+            return max(alone, bound)
+        # Lateness adds up, but a colour's last completion may lie on either side.
+        on_time = np.ones(len(self._served), np.bool_)
+        lateness = value_of(self._whole, self._served, self._reached, 0 * self._done, on_time)
+        return max(alone, lateness + bound)
+
+    def join(self, future: Document, why_late: Mapping[str, str]) -> Document:
+        """Return a plan's lists for the whole incident, given those for the remainder.
+
+        `why_late` has the reasons that were given while casualties were still waiting.
+        """
+        planned = {route["ambulance"]: route["stops"] for route in future["routes"]}
+        late = {name: why_late.get(name, DELAYED) for name in self._late}
+        late |= dict.fromkeys(self.stuck, STUCK)
+        unserved = future["unserved"]
+        if self.stuck:
+            unserved = [
+                entry | {"reason": ALL_STUCK} if entry["reason"] == Reason.NO_AMBULANCE else entry
+                for entry in unserved
+            ]
+        return {
+            "routes": [
+                {"ambulance": name, "stops": stops + planned.get(name, []), "settled": len(stops)}
+                for name, stops in self._stops.items()
+                if stops or name in planned
+            ],
+            "unserved": unserved + _missed(dict.fromkeys(self.lost, NOT_FOUND)),
+            "late": _missed(late) + future["late"],
+            "withdrawn": self._withdrawn,
+            "abandoned": self._abandoned,
+            "beds": self._beds,
+        }
+
+
+def _missed(reasons: Mapping[str, str]) -> list[Document]:
+    return [{"casualty": name, "reason": reason} for name, reason in reasons.items()]

@@ -1,0 +1,122 @@
+"""What is left to plan, as a static problem."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from goldenhour.arrays import Ints
+from goldenhour.core import Routes, Subproblem, build_problem, replay, visits_of
+from goldenhour.core.build import seconds_down
+from goldenhour.core.columns import NOBODY
+from goldenhour.core.plan_writer import Document
+from goldenhour.live.incident import Incident
+from goldenhour.live.ledger import NOWHERE
+from goldenhour.live.past import Past
+from goldenhour.live.pins import pins_in_force
+from goldenhour.model.record import Located
+from goldenhour.model.scenario import Scenario
+
+
+class Remainder:
+    """The casualties whom nobody has set off for, the beds that nobody holds, and each ambulance
+    from where and when its trip under way ends.
+
+    `scenario` names the records of `problem`. Only `problem` says where and when they start.
+    """
+
+    def __init__(self, incident: Incident) -> None:
+        ledger, fleet = incident.ledger, incident.fleet
+        self._incident = incident
+        self.reported = ledger.scenario()
+        crews = [
+            crew
+            for crew in fleet.crews.values()
+            if crew.id not in ledger.out_of_service and not crew.stuck
+        ]
+        free = [crew.next_free(fleet.now) for crew in crews]
+        starts = [place for place, _ in free]
+        stations = [self._hospital_at(place) for place in starts]
+        units = [
+            ledger.ambulances[crew.id].model_copy(update={"base": station, **NOWHERE})
+            for crew, station in zip(crews, stations, strict=True)
+        ]
+        hospitals = tuple(map(fleet.beds.with_beds_left, self.reported.hospitals))
+        everyone = self.reported.model_copy(
+            update={"hospitals": hospitals, "ambulances": tuple(units)}
+        )
+        places = [
+            *hospitals,
+            *(ledger.casualties | fleet.router.stranded).values(),
+            *(place for place, station in zip(starts, stations, strict=True) if not station),
+        ]
+        self.whole = whole = build_problem(everyone, pins_in_force(fleet), places)
+        """The problem with everyone in it who has been reported."""
+        if everyone.objective == "triage":
+            moved = ledger.limit_counts_from
+            anew = [number for number, name in enumerate(ledger.casualties) if name in moved]
+            limits = np.array([ledger.reach_limit(everyone.casualties[n]) for n in anew])
+            whole.casualties.reach_hard[anew] = seconds_down(limits)
+        self.past = Past(incident, whole)
+
+        closed = {*fleet.carrier, *ledger.withdrawn, *self.past.lost}
+        waiting = [name not in closed for name in ledger.casualties]
+        self._numbers = np.flatnonzero(waiting)
+        people = tuple(compress(everyone.casualties, waiting))
+        self.scenario = everyone.model_copy(update={"casualties": people})
+        self.casualty_number = {person.id: number for number, person in enumerate(people)}
+        self.hospital_number = {site.id: number for number, site in enumerate(hospitals)}
+        self.agenda = Routes.from_lists([self._numbered(crew.agenda()) for crew in crews])
+        """What the crews had been told to do next. It may break rules by now."""
+
+        subproblem = Subproblem.whole(whole)._replace(casualties=self._numbers)
+        problem = subproblem.of(whole)
+        free_at = np.array([second for _, second in free], np.int64)
+        bases = [ledger.ambulances[crew.id].base or "" for crew in crews]
+        home = np.array([self.hospital_number.get(base, NOBODY) for base in bases], np.int64)
+        self.problem = replace(
+            problem,
+            ambulances=problem.ambulances._replace(
+                available_at=np.maximum(problem.ambulances.available_at, free_at),
+                base=np.where(problem.ambulances.base == NOBODY, home, problem.ambulances.base),
+                promised=_first_calls(self.agenda),
+            ),
+        )
+
+    def adopted(self, earlier: Scenario, routes: Routes) -> Routes:
+        """Return routes of an earlier remainder, without whoever is no longer waiting."""
+        units = {unit.id: number for number, unit in enumerate(self.scenario.ambulances)}
+        driver = np.array([units.get(unit.id, NOBODY) for unit in earlier.ambulances], np.int64)
+        casualty = [self.casualty_number.get(person.id, NOBODY) for person in earlier.casualties]
+        drivers, stops, visits = driver[routes.drivers()], routes.stops.copy(), routes.stops >= 0
+        # Hospitals are only ever added, so they keep their numbers.
+        stops[visits] = np.array(casualty, np.int64)[stops[visits]]
+        kept = (drivers != NOBODY) & ~(visits & (stops == NOBODY))
+        return Routes.from_drivers(len(units), drivers[kept], stops[kept])
+
+    def value_of(self, routes: Routes) -> float:
+        """Return the value of the past and these routes together."""
+        timeline, visits = replay(self.problem, routes), visits_of(self.problem, routes)
+        reached, done = timeline.arrive[visits.stop], timeline.depart[visits.last_stop]
+        return self.past.value_with(self._numbers[visits.casualty], reached, done)
+
+    def _numbered(self, stops: Sequence[Document]) -> list[int]:
+        """Return a plan's stops in the problem's numbers, without whoever is not waiting."""
+        casualty, hospital = self.casualty_number.get, self.hospital_number
+        numbers = [
+            casualty(stop["casualty"]) if "casualty" in stop else ~hospital[stop["hospital"]]
+            for stop in stops
+        ]
+        return [number for number in numbers if number is not None]
+
+    def _hospital_at(self, place: Located) -> str | None:
+        site = self._incident.ledger.hospitals.get(place.id)
+        return site.id if site and site.point == place.point else None
+
+
+def _first_calls(routes: Routes) -> Ints:
+    """Return each ambulance's first casualty, or NOBODY."""
+    calls = routes.keep(routes.stops >= 0)
+    first = np.append(calls.stops, NOBODY)[calls.offsets[:-1]]
+    return np.where(np.diff(calls.offsets) > 0, first, NOBODY)

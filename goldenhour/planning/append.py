@@ -1,0 +1,185 @@
+"""Adds trips at the ends of routes, where they delay nobody.
+
+It needs no worker, so it makes the first plan and finishes the last one whatever the farm's state.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from goldenhour.arrays import Bools, Ints
+from goldenhour.core import Problem, Routes, replay
+from goldenhour.core.columns import COLOURS, NO_LIMIT
+from goldenhour.core.reasons import beds_taken
+from goldenhour.core.timeline import legs_of
+from goldenhour.planning.beds import FreeBeds, carry_table
+from goldenhour.planning.districts import bisect
+from goldenhour.planning.regions import members
+from goldenhour.travel import NO_ROAD
+
+_URGENCY = np.array(
+    [["red", "yellow", None, "expectant", "green", "black"].index(c) for c in COLOURS]
+)
+_BATCH = 256
+# Trying every ambulance for every casualty is quadratic, so a larger fleet is taken by districts.
+DISTRICT_AMBULANCES = 250
+
+
+def append_on_time(problem: Problem, routes: Routes) -> Routes:
+    """Append those at stake who can still be on time, the earliest limit first."""
+    people = problem.casualties
+    waiting = _waiting(problem, routes)
+    waiting = waiting[problem.at_stake[waiting]]
+    limit = people.deadline if problem.objective == "saved" else people.reach_hard
+    keys = (_URGENCY[people.colour], limit, ~people.pinned)
+    order = waiting[np.lexsort([key[waiting] for key in keys])]
+    appender = _Appender(problem, routes, may_be_late=problem.objective != "saved")
+    appender.add_by_district(order)
+    if problem.objective != "saved":
+        appender.add_from_anywhere(order)
+    return appender.routes()
+
+
+def append_rest(problem: Problem, routes: Routes, *, late: bool) -> Routes:
+    """Append whoever is left, by colour. Without `late`, only the pinned and those on time."""
+    people = problem.casualties
+    waiting = _waiting(problem, routes)
+    keys = (people.deadline, _URGENCY[people.colour], ~people.pinned)
+    order = waiting[np.lexsort([key[waiting] for key in keys])]
+    appender = _Appender(problem, routes, may_be_late=late | people.pinned)
+    appender.add_by_district(order)
+    appender.add_from_anywhere(order)
+    return appender.routes()
+
+
+def _waiting(problem: Problem, routes: Routes) -> Ints:
+    waiting = np.ones(problem.casualty_count, np.bool_)
+    waiting[routes.served()] = False
+    return np.flatnonzero(waiting)
+
+
+class _Call(NamedTuple):
+    """A casualty's row as plain numbers, which are several times quicker than numpy's."""
+
+    casualty: int
+    place: int
+    colour: int
+    crew: int
+    transport: bool
+    reported_at: int
+    on_scene: int
+    handover: int
+    reach_hard: int
+    deadline: int
+
+
+class _Ending(NamedTuple):
+    place: int
+    at: int
+
+
+class _Appender:
+    """Gives each casualty the ambulance that gets there first, and the nearest free bed."""
+
+    def __init__(self, problem: Problem, routes: Routes, *, may_be_late: Bools | bool) -> None:
+        self._problem = problem
+        self._districts = max(1, problem.ambulance_count // DISTRICT_AMBULANCES)
+        people, fleet = problem.casualties, problem.ambulances
+        self._deadline = np.where(may_be_late, NO_LIMIT, people.deadline)
+        self._drivers, self._stops = routes.drivers().tolist(), routes.stops.tolist()
+        busy = np.diff(routes.offsets) > 0
+        last_stop = routes.offsets[1:][busy] - 1
+        self._place, self._free_at = fleet.place.copy(), fleet.available_at.copy()
+        self._place[busy] = legs_of(problem, routes)[1][last_stop]
+        self._free_at[busy] = replay(problem, routes).depart[last_stop]
+        self._beds = FreeBeds(problem, beds_taken(problem, routes))
+
+    def routes(self) -> Routes:
+        drivers, stops = np.array(self._drivers, np.int64), np.array(self._stops, np.int64)
+        return Routes.from_drivers(self._problem.ambulance_count, drivers, stops)
+
+    def add_by_district(self, casualties: Ints) -> None:
+        problem, districts = self._problem, self._districts
+        places = [self._place, problem.casualties.place[casualties], problem.hospitals.place]
+        if districts == 1:
+            self._add(casualties, np.arange(len(places[0])), np.arange(len(places[2])))
+        else:
+            layout = problem.travel.layout()
+            found = bisect([layout[some] for some in places], districts, np.random.default_rng(0))
+            for fleet, some, sites in zip(*(members(of, districts) for of in found), strict=True):
+                self._add(casualties[some], fleet, sites)
+
+    def add_from_anywhere(self, casualties: Ints) -> None:
+        """Serve those whose own district had no ambulance or no bed for them."""
+        if self._districts > 1:
+            problem, left = self._problem, casualties[~np.isin(casualties, self._stops)]
+            self._add(left, np.arange(problem.ambulance_count), np.arange(problem.hospital_count))
+
+    def _add(self, casualties: Ints, fleet: Ints, hospitals: Ints) -> None:
+        """Try again for whoever was cut off, since a later stop may have a road to them."""
+        while len(casualties) and len(fleet):
+            stops, cut_off = len(self._stops), []
+            for first in range(0, len(casualties), _BATCH):
+                sites = hospitals[self._beds.anywhere()[hospitals]]
+                cut_off += self._add_batch(casualties[first : first + _BATCH], fleet, sites)
+            casualties = np.array(cut_off if len(self._stops) > stops else (), np.int64)
+
+    def _add_batch(self, batch: Ints, fleet: Ints, sites: Ints) -> list[int]:
+        """Return those whom no ambulance can get to."""
+        problem, people = self._problem, self._problem.casualties
+        free_at = self._free_at[fleet]
+        hopeful = free_at.min() + people.on_scene[batch] <= self._deadline[batch]
+        batch = batch[hopeful & (~people.transport[batch] | bool(len(sites)))]
+        places, site_places = people.place[batch], problem.hospitals.place[sites]
+        # An ambulance is where it stood before the batch, at a hospital, or where it last treated.
+        treated = places[~people.transport[batch]]
+        origins = np.unique(np.concatenate([self._place[fleet], site_places, treated]))
+        column_of = dict(zip(origins.tolist(), itertools.count()))
+        origin_of = np.searchsorted(origins, self._place[fleet])
+        reach = problem.travel.table_to(places, origins).astype(np.int64)
+        carry = carry_table(problem, batch, sites).astype(np.int64)
+        barred = {
+            crew: ~serves * NO_ROAD
+            for crew in np.unique(people.crew[batch]).tolist()
+            if not (serves := problem.ambulances.serves[fleet, crew]).all()
+        }
+        cut_off = []
+        for call, fetch, onward in zip(self._calls(batch), reach, carry, strict=True):
+            arrive = fetch.take(origin_of)
+            arrive += np.maximum(free_at, call.reported_at) if call.reported_at else free_at
+            if call.crew in barred:
+                arrive += barred[call.crew]
+            first = arrive.argmin()
+            if arrive.item(first) >= NO_ROAD:
+                cut_off.append(call.casualty)
+            elif ending := self._serve(call, fleet.item(first), arrive.item(first), sites, onward):
+                origin_of[first], free_at[first] = column_of[ending.place], ending.at
+        return cut_off
+
+    def _calls(self, batch: Ints) -> Iterator[_Call]:
+        people = self._problem.casualties._replace(deadline=self._deadline)
+        columns = (getattr(people, field)[batch].tolist() for field in _Call._fields[1:])
+        return map(_Call, batch.tolist(), *columns)
+
+    def _serve(
+        self, call: _Call, ambulance: int, arrive: int, sites: Ints, carry: Ints
+    ) -> _Ending | None:
+        done = arrive + call.on_scene
+        if arrive > call.reach_hard or done > call.deadline:
+            return None
+        stops, place = [call.casualty], call.place
+        if call.transport:
+            carry += self._beds.admission[call.colour].take(sites)
+            nearest = carry.argmin()
+            done += carry.item(nearest) + call.handover
+            if done > call.deadline:
+                return None
+            hospital = sites.item(nearest)
+            self._beds.take(hospital, call.colour)
+            stops, place = [call.casualty, ~hospital], self._problem.hospitals.place.item(hospital)
+        self._stops += stops
+        self._drivers += [ambulance] * len(stops)
+        self._place[ambulance], self._free_at[ambulance] = place, done
+        return _Ending(place, done)

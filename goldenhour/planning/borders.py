@@ -1,0 +1,188 @@
+"""Step 4: rounds of search that ignore the borders."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from numpy.random import Generator
+
+from goldenhour.core import Routes, Subproblem, merge
+from goldenhour.planning.budget import STEP_SECONDS, Budget, Effort
+from goldenhour.planning.cut import Cutter
+from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
+from goldenhour.planning.incumbent import Incumbent
+from goldenhour.planning.race import CELLS_AT_THE_MOST, Race
+
+# A problem with more driving times than this is cut, even for a single pass over it.
+CELLS_IN_A_PIECE = 16_000_000
+# A search gains from a small group's fitting in the cache, and loses what crosses its edge.
+GROUP_CASUALTIES = 6000
+CHAINED_GROUP_CASUALTIES = 1000
+FEWEST_GROUP_ROUTES = 6
+FEWEST_GROUP_CASUALTIES = 200
+
+# Each round loses the search's bed prices, and each new cut lets other routes meet.
+ROUNDS = 10
+SHORTEST_ROUND_SECONDS = 0.2
+FEWEST_STEPS_EACH = 15
+"""A slice lasts for about this many steps for each casualty, or it is not worth setting up."""
+LONGEST_SLICE_SECONDS = 3.0
+LONGEST_PASS_SECONDS = 10.0
+# Under a budget of iterations the cut must not depend on the farm, so this stands in for it.
+NOMINAL_SLOTS = 4
+FEWEST_SLICE_ITERATIONS = 20_000
+
+
+class Borders:
+    def __init__(self, executor: Executor, best: Incumbent, rng: Generator) -> None:
+        self._executor = executor
+        self._best = best
+        self._problem = problem = best.problem
+        self._rng = rng
+        self._cutter = Cutter(problem, rng)
+        self._whole = Subproblem.whole(problem)
+        self._group_size = CHAINED_GROUP_CASUALTIES if problem.chained else GROUP_CASUALTIES
+        self._current, self._proven_before = best.routes, False
+
+    def run_over_all(self, solver: str, routes: Routes, budget: Budget) -> None:
+        """Run a solver once over the problem, in as few subproblems as workers can hold."""
+        problem = self._problem
+        if self._whole.table_cells(problem) <= CELLS_IN_A_PIECE:
+            subproblems = [self._whole]
+        else:
+            subproblems = self._cut(
+                routes, math.ceil(problem.casualty_count / self._group_size / 2)
+            )
+        racers = self._racers(
+            subproblems, routes, [solver], budget.split(1, 1, LONGEST_PASS_SECONDS)
+        )
+        try:
+            self._executor.run(racers, budget)
+        finally:
+            self.merge_in(routes, racers)
+
+    def merge_in(self, routes: Routes, racers: list[Racer]) -> None:
+        """End the racers' races, and offer the routes with their best findings merged in."""
+        races = [racer.race for racer in racers]
+        self._executor.close(races)
+        if won := [race for race in races if race.winner]:
+            merged = merge(routes, [(race.subproblem, race.routes) for race in won])
+            self._best.offer(merged, str(won[0].winner))
+
+    def search(self, solvers: list[str], budget: Budget, cooled: float) -> Iterator[None]:
+        """Anneal from the best routes over the whole budget, and yield after each round.
+
+        `cooled` is how far into its schedule the annealing begins, from 0 to 1. A proof ends the
+        search, unless it came before: then only ties are left to settle.
+        """
+        self._current, self._proven_before = self._best.routes, self._best.proven
+        for groups, effort in self._rounds(budget, len(solvers)):
+            solvers = [solver for solver in solvers if solver not in self._executor.failures]
+            if not solvers or self._newly_proven():
+                return
+            begin, end = (1 - (1 - cooled) * (1 - point) for point in effort.stretch)
+            effort = effort._replace(stretch=(begin, end))
+            if self._raced_whole():
+                self._race_whole(solvers, groups, effort, budget)
+            else:
+                self._race_groups(solvers, groups, effort, budget)
+            solvers = solvers[1:] + solvers[:1]
+            yield
+
+    def _newly_proven(self) -> bool:
+        return self._best.proven and not self._proven_before
+
+    def _race_whole(self, solvers: list[str], racers: int, effort: Effort, budget: Budget) -> None:
+        """Every racer takes the whole problem, and all go on from the one that ends best."""
+        entrants = self._racers([self._whole] * racers, self._current, solvers, effort)
+        try:
+            self._executor.run(entrants, budget, enough=self._newly_proven)
+        finally:
+            self._executor.close([racer.race for racer in entrants])
+            for racer in entrants:
+                self.merge_in(self._current, [racer])
+        ends = [(race.last_score.rank, race.last) for race, *_ in entrants if race.last_score]
+        if ends:
+            self._current = max(ends, key=lambda end: end[0])[1]
+
+    def _race_groups(self, solvers: list[str], groups: int, effort: Effort, budget: Budget) -> None:
+        racers = self._racers(self._cut(self._current, groups), self._current, solvers, effort)
+        if not racers:
+            self._executor.failures |= dict.fromkeys(solvers, "the routes are too long to search")
+        try:
+            self._executor.run(racers, budget, enough=self._newly_proven)
+        finally:
+            self.merge_in(self._current, racers)
+        self._current = merge(self._current, [(race.subproblem, race.last) for race, *_ in racers])
+
+    def _raced_whole(self) -> bool:
+        return self._most_groups() < 2 and self._problem.casualty_count <= 2 * self._group_size
+
+    def _most_groups(self) -> int:
+        return min(
+            self._problem.ambulance_count // FEWEST_GROUP_ROUTES,
+            self._problem.casualty_count // FEWEST_GROUP_CASUALTIES,
+        )
+
+    def _tasks(self, slots: int, solvers: int) -> int:
+        """Return how many tasks a round has: enough to be small, and to keep all slots busy."""
+        if self._raced_whole():
+            return max(slots, solvers)
+        needed = math.ceil(self._problem.casualty_count / self._group_size)
+        return max(needed, min(math.ceil(needed / slots) * slots, self._most_groups()))
+
+    def _rounds(self, budget: Budget, solvers: int) -> Iterator[tuple[int, Effort]]:
+        """Yield each round's number of tasks, and what each may spend."""
+        if budget.iterations is not None:
+            tasks = self._tasks(NOMINAL_SLOTS, solvers)
+            rounds = min(ROUNDS, math.ceil(budget.iterations / tasks / FEWEST_SLICE_ITERATIONS))
+            each = math.ceil(budget.iterations / tasks / rounds)
+            for done in range(rounds):
+                yield tasks, Effort(None, each, (done / rounds, (done + 1) / rounds))
+            return
+        total, size = budget.seconds_left(), self._problem.casualty_count
+        while (left := budget.seconds_left()) > SHORTEST_ROUND_SECONDS / 10:
+            slots = self._executor.free_slots
+            tasks = self._tasks(slots, solvers)
+            waves = math.ceil(tasks / slots)
+            longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
+            shortest = max(SHORTEST_ROUND_SECONDS, FEWEST_STEPS_EACH * STEP_SECONDS * size / tasks)
+            length = waves * min(longest, max(shortest, total / ROUNDS))
+            length = left if left < 1.5 * length else length
+            stretch = (1 - left / total, 1 - (left - length) / total)
+            yield tasks, Effort(length / waves, None, stretch)
+
+    def _cut(self, routes: Routes, groups: int) -> list[Subproblem]:
+        problem = self._problem
+        subproblems = self._cutter.cut(
+            routes, min(groups, problem.ambulance_count), 3 * self._group_size
+        )
+        return [
+            subproblem
+            for subproblem in subproblems
+            if 0 < subproblem.table_cells(problem) <= CELLS_AT_THE_MOST
+        ]
+
+    def _racers(
+        self, subproblems: list[Subproblem], routes: Routes, solvers: list[str], effort: Effort
+    ) -> list[Racer]:
+        return [
+            Racer(
+                Race(
+                    _label(number, subproblem is self._whole),
+                    self._problem,
+                    subproblem,
+                    subproblem.inward(routes),
+                ),
+                solver,
+                effort,
+                int(self._rng.integers(2**31)),
+            )
+            for number, (subproblem, solver) in enumerate(
+                zip(subproblems, itertools.cycle(solvers))
+            )
+        ]
+
+
+def _label(number: int, whole: bool) -> str:
+    return "city" if whole else f"group {number + 1}"

@@ -1,0 +1,97 @@
+"""A plan in the making: a planner, and the documents that its routes become."""
+
+from goldenhour.core import Problem, Routes, score
+from goldenhour.core.plan_writer import Document, PlanWriter, printed
+from goldenhour.core.ranking import same_value
+from goldenhour.model.notes import notes as scenario_notes
+from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
+from goldenhour.planning.planner import Planner
+from goldenhour.travel import travel_notes
+
+
+class Draft:
+    """The plan of a job that has had no event. `live.revision.Revision` joins one to a past."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        problem: Problem,
+        planner: Planner,
+        began: float,
+        notes: list[str],
+        options: Options,
+    ) -> None:
+        """`problem` is the scenario in arrays. `began` is by `time.monotonic`."""
+        confined = planner.problem if options.regions_only else None
+        self._writer = PlanWriter(scenario, problem, confined)
+        self._scope = "regions" if confined else "city"
+        self.scenario = scenario
+        self.planner = planner
+        self.proofs = planner.best
+        """Holds the bounds on `problem`. Those of a planner with a narrower one do not count."""
+        self.began = began
+        self.notes = notes + planner.notes()
+
+    def routes(self, *, final: bool) -> Routes:
+        """Return the routes to publish now."""
+        return self.planner.finished() if final else self.planner.best.routes
+
+    def standing(self) -> Document:
+        """Return what the job's status says of this plan."""
+        best = self.planner.best
+        return {"value": printed(best.score.value), "bound": _printed(best.bound)}
+
+    def fields(self, plan: Document) -> dict[str, bytes]:
+        """Return what must be stored in one step with this plan."""
+        return {}
+
+    def document(self, routes: Routes) -> Document:
+        """Return the plan that these routes make, as plain data."""
+        best = self.planner.best
+        found = score(best.problem, routes)
+        return {
+            "format": "goldenhour-plan/1",
+            "objective": found.objective,
+            **claims(found.value, self.proofs.bound_for(found)),
+            "scope": self._scope,
+            **self._writer.write(routes),
+            "regions": [
+                {
+                    "hospital": self.scenario.hospitals[site].id,
+                    "value": printed(outcome.value),
+                    "bound": _printed(outcome.bound),
+                    "winner": outcome.winner,
+                }
+                for site, outcome in self.planner.outcomes().items()
+            ],
+            "history": [
+                {
+                    "seconds": round(step.at - self.began, 3),
+                    "value": printed(step.value),
+                    "bound": _printed(step.bound),
+                    "solver": step.solver,
+                }
+                for step in best.steps
+            ],
+            "notes": self.notes,
+        }
+
+
+def plan_notes(scenario: Scenario, options: Options) -> list[str]:
+    margin = f"As a safety margin, every deadline is taken as {options.margin:g} minutes earlier."
+    notes = scenario_notes(scenario) + travel_notes(scenario) + [margin] * bool(options.margin)
+    if options.ignore_beds:
+        notes.append("The scenario's limits on beds are ignored. Counts that are sent later hold.")
+    if not options.late and scenario.objective != "saved":
+        notes.append(f"The objective {scenario.objective} serves the late too, despite --no-late.")
+    return notes
+
+
+def claims(value: float, bound: float | None) -> Document:
+    optimal = bound is not None and same_value(bound, value)
+    return {"value": printed(value), "bound": _printed(bound), "optimal": optimal}
+
+
+def _printed(value: float | None) -> int | float | None:
+    return None if value is None else printed(value)

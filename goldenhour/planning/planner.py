@@ -1,0 +1,205 @@
+"""One static problem's way from a first plan to a finished one."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from goldenhour.core import Problem, Routes, judge
+from goldenhour.planning import lineup
+from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.planning.borders import Borders
+from goldenhour.planning.budget import Budget
+from goldenhour.planning.executor import Executor
+from goldenhour.planning.incumbent import Incumbent
+from goldenhour.planning.options import Options
+from goldenhour.planning.provers import Provers
+from goldenhour.planning.region_race import Outcome, Region, RegionRace
+from goldenhour.planning.region_stage import RegionStage
+from goldenhour.planning.regions import Regions, find_regions
+from goldenhour.planning.repair import repair
+from goldenhour.solvers.exact_limits import takes
+
+# Inside a region a heuristic is within a few per cent of the optimum, so regions get little time.
+REGION_SHARE = 0.01
+ONLY_REGION_SHARE = 0.3
+OPENING_SHARE = 0.6
+# A warm start has been annealed before, and heating it fully would undo that.
+WARM_START_COOLED = 0.4
+COLD = 0.9
+# With less time than this for each casualty, as in a stream of events, a revision only searches.
+HURRIED_SECONDS_EACH = 60e-6
+# Once the value is proven, this many steps of search for each casualty settle the ties.
+TIE_STEPS_EACH = 20
+LAST_PASS = "last-pass"
+LAST_PASS_SECONDS = 0.03
+LAST_PASS_SECONDS_EACH = 30e-6
+
+
+class Revising(NamedTuple):
+    """What a planner needs to revise an earlier plan, which it does not build anew."""
+
+    problem: Problem
+    """The one to divide into regions. The planner's own may be narrower."""
+    outcomes: Mapping[int, Outcome]
+    """How the regions' races ended before, by hospital."""
+    touched: Callable[[Regions], set[int]]
+    """Says which regions must race again."""
+
+
+class Planner:
+    """Has a valid plan from the moment it is made, and improves it on the farm in `run`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        names: Sequence[str],
+        options: Options,
+        *,
+        start: Routes | None = None,
+        revising: Revising | None = None,
+    ) -> None:
+        """`names` are the hospitals' ids. `start` is a warm start, which may be stale."""
+        self._given, self._names, self._options = problem, names, options
+        self._start, self._revising = start, revising
+        self._opened = False
+        self._solvers = lineup.across_borders(options.solvers)
+        self._rng = np.random.default_rng(options.seed)
+        self.problem = self._division.confine(problem) if options.regions_only else problem
+        self.phase = "first plan"
+        self.solver_share: float | None = None
+        self._nothing = Routes.empty(problem.ambulance_count)
+        first = append_on_time(self.problem, repair(self.problem, start or self._nothing))
+        self.best = Incumbent(self.problem, first)
+        self.racing: dict[int, Region] = {}
+        # Crews wait for a repaired plan, so a revision finds its regions only when they race.
+        self._stage = None if revising else self._new_stage()
+
+    @cached_property
+    def _division(self) -> Regions:
+        return find_regions(self._revising.problem if self._revising else self._given)
+
+    @property
+    def _regions(self) -> RegionStage:
+        self._stage = self._stage or self._new_stage()
+        return self._stage
+
+    def _new_stage(self) -> RegionStage:
+        problem, regions, settled = self._given, self._division, None
+        if self._revising:
+            untouched = set(regions.hospitals.tolist()) - self._revising.touched(regions)
+            settled = {site: o for site, o in self._revising.outcomes.items() if site in untouched}
+        start = self.best.routes if self._options.regions_only else None
+        self.racing = {
+            site: Region(
+                self._names[site], problem, subproblem, subproblem.inward(start) if start else None
+            )
+            for site, subproblem in regions.subproblems(problem).items()
+            if site not in (settled or ())
+        }
+        race = RegionRace(problem, self.racing, self._rng)
+        return RegionStage(self.best, regions, race, self._options, settled)
+
+    def run(self, executor: Executor, budget: Budget) -> None:
+        """Improve the plan until the budget is spent or it is proven. A second run goes on."""
+        problem = self.problem
+        hurried = budget.seconds_left() < HURRIED_SECONDS_EACH * problem.casualty_count
+        if not problem.ambulance_count or not problem.at_stake.any():
+            return
+        if self._options.regions_only:
+            self._race_regions(executor, budget, 1)
+        elif self._revising and hurried:
+            self.phase = "borders"
+            self._search_cold(Borders(executor, self.best, self._rng), budget)
+        else:
+            self._plan_city(executor, budget)
+
+    def finished(self) -> Routes:
+        """Return the best routes, with everyone appended who can be served at no cost to them."""
+        self.best.offer(append_on_time(self.problem, self.best.routes), LAST_PASS)
+        # Repair drops worthless stops, though a warm start may have gained by passing through one.
+        given = judge(self.problem, self._start) if self._start else None
+        if self._start and given and given.merit > self.best.score.merit:
+            return self._start
+        if self.problem.objective != "saved":
+            return self.best.routes
+        return append_rest(self.problem, self.best.routes, late=self._options.late)
+
+    def outcomes(self) -> dict[int, Outcome]:
+        """Return how each region's race stands, by its hospital."""
+        if self._revising and not self._stage:
+            beds = self._given.hospitals.beds
+            return {site: was for site, was in self._revising.outcomes.items() if beds[site]}
+        return self._regions.outcomes()
+
+    def notes(self) -> list[str]:
+        """Say what is too large to be raced as the user would expect."""
+        named = () if self._options.regions_only else self._solvers.exact or ()
+        return (self._stage.notes() if self._stage else []) + [
+            f"{solver} cannot hold the whole scenario in its model."
+            for solver in named
+            if not takes(solver, self.problem)
+        ]
+
+    def _plan_city(self, executor: Executor, budget: Budget) -> None:
+        borders = Borders(executor, self.best, self._rng)
+        provers = Provers(executor, self.best, int(self._rng.integers(2**31)))
+        size = self.problem.casualty_count
+        last_pass = LAST_PASS_SECONDS + LAST_PASS_SECONDS_EACH * size
+        searching = budget.less(min(last_pass, budget.seconds_left() / 4))
+
+        try:
+            if self._regions.borderless:
+                self._race_regions(executor, searching, ONLY_REGION_SHARE)
+            # The opening cannot keep every worker busy, so the bound runs beside it.
+            provers.start_bound(searching)
+            if not self._opened:
+                self._open(executor, borders, searching)
+            if not self.best.proven:
+                self._cross_borders(executor, borders, provers, searching)
+        finally:
+            provers.stop()
+        self.phase = "last pass"
+        if self.best.proven:
+            self._search_cold(borders, searching.at_most(TIE_STEPS_EACH * size))
+        borders.run_over_all(LAST_PASS, self.best.routes, budget)
+
+    def _search_cold(self, borders: Borders, budget: Budget) -> None:
+        for _ in borders.search(self._solvers.searches, budget, COLD):
+            pass
+
+    def _open(self, executor: Executor, borders: Borders, budget: Budget) -> None:
+        """Find the best start for the border rounds: over the whole city, and by regions."""
+        self.phase = "opening"
+        start = self.best.routes if self._revising else self._nothing
+        for solver in self._solvers.heuristics:
+            if not self.best.proven:
+                borders.run_over_all(solver, start, budget.part(OPENING_SHARE))
+        if not self._regions.borderless:
+            self._race_regions(executor, budget, 0 if self._revising else REGION_SHARE)
+        if not self._solvers.heuristics and not self._revising:
+            from_regions = append_on_time(self.problem, self._regions.routes())
+            self.best.offer(from_regions, self._regions.leader())
+        self._opened = True
+
+    def _race_regions(self, executor: Executor, budget: Budget, share: float) -> None:
+        self.phase = "regions"
+        self._regions.run(executor, budget, share)
+
+    def _cross_borders(
+        self, executor: Executor, borders: Borders, provers: Provers, budget: Budget
+    ) -> None:
+        solvers, self.phase = self._solvers, "borders"
+        began, solving_before = time.monotonic(), sum(executor.solving_seconds.values())
+        rounds = borders.search(solvers.searches, budget, WARM_START_COOLED if self._start else 0)
+        # An exact solver reads the incumbent once, and proves far sooner from a good one.
+        next(rounds, None)
+        if not self.best.proven:
+            provers.start_exact(solvers.exact_for(self.problem), budget, alone=not solvers.searches)
+        for _ in rounds:
+            provers.look()
+            solving = sum(executor.solving_seconds.values()) - solving_before
+            self.solver_share = solving / (time.monotonic() - began) / executor.slots
+        provers.wait()

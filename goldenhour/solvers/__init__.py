@@ -1,0 +1,34 @@
+"""The solvers, one module each. None knows anything of Celery or Redis.
+
+A solver's module has `solve(problem, start, control)`, which yields routes and bounds as it finds
+them. `start` keeps the rules and may be empty; under `saved`, everyone in it is on time and at
+stake, and the same is asked of answers. A module with compiled code also has `warm_up()`.
+"""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from types import ModuleType
+from typing import TypeAlias
+
+from goldenhour.core import Bound, Problem, Routes
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.registry import SOLVERS
+
+Findings: TypeAlias = Iterator[Routes | Bound]
+Solve: TypeAlias = Callable[[Problem, Routes, Control], Findings]
+
+
+def load(name: str) -> Solve:
+    solve: Solve = _module(name).solve
+    return solve
+
+
+def warm_up(name: str) -> None:
+    """Import a solver and compile its kernels, or load them from the cache."""
+    module = _module(name)
+    if hasattr(module, "warm_up"):
+        module.warm_up()
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{SOLVERS[name].package}.{name.replace('-', '_')}")

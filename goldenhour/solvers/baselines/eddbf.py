@@ -1,0 +1,11 @@
+"""Earliest due date, best fit: by deadline, each casualty to the least loaded ambulance."""
+
+from goldenhour.core import Problem, Routes
+from goldenhour.solvers import Findings
+from goldenhour.solvers.baselines.regional.jobs import Jobs
+from goldenhour.solvers.baselines.regional.rota import LEAST_LOADED, schedule_list
+from goldenhour.solvers.control import Control
+
+
+def solve(problem: Problem, start: Routes, control: Control) -> Findings:
+    return schedule_list(problem, control, Jobs.by_deadline, LEAST_LOADED)

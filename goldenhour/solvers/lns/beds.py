@@ -1,0 +1,86 @@
+"""Who may go to which hospital, and the count of free beds."""
+
+from goldenhour.core.columns import NOBODY
+from goldenhour.solvers.compiling import inlined, inner
+from goldenhour.solvers.lns.state import NUMBER_MASK, Record, State
+
+
+@inlined
+def admits(state: State, hospital: int, person: Record) -> bool:
+    site = state.sites[hospital]
+    return bool(
+        site.beds > 0
+        and site.colour_beds[person.colour] > 0
+        and state.offers[hospital, person.care]
+    )
+
+
+@inlined
+def book(state: State, hospital: int, colour: int, beds: int) -> None:
+    """Take a bed, or with -1 give it back."""
+    if hospital != NOBODY:
+        site = state.sites[hospital]
+        site.beds -= beds
+        site.colour_beds[colour] -= beds
+        state.step.balance += beds * site.price
+
+
+@inlined
+def book_route(state: State, route: int, beds: int) -> None:
+    for position in range(1, state.routes[route].length + 1):
+        visit = state.visits[route, position]
+        book(state, visit.hospital, visit.colour, beds)
+
+
+@inner
+def admits_aboard(state: State, route: int, last: int, hospital: int, newcomer: Record) -> bool:
+    """Return whether a newcomer, and all who are aboard after a visit, could go there."""
+    closing = state.visits[route, last]
+    first = last + 1 if hospital == closing.hospital else last + 1 - closing.aboard
+    fits = True
+    for position in range(first, last + 1):
+        visit = state.visits[route, position]
+        fits &= admits(state, hospital, state.people[visit.casualty])
+        book(state, hospital, visit.colour, 1)
+    fits &= admits(state, hospital, newcomer)
+    for position in range(first, last + 1):
+        book(state, hospital, state.visits[route, position].colour, -1)
+    return fits
+
+
+@inlined
+def redirect(state: State, route: int, last: int, hospital: int) -> None:
+    """Send all who are aboard after a visit to another hospital."""
+    for position in range(last - state.visits[route, last].aboard + 1, last + 1):
+        visit = state.visits[route, position]
+        book(state, visit.hospital, visit.colour, -1)
+        book(state, hospital, visit.colour, 1)
+        visit.hospital = hospital
+
+
+@inlined
+def shortlist_hospitals(state: State, casualty: int, breadth: int) -> int:
+    """List the nearest hospitals that would admit a casualty, and return how many there are."""
+    person, count = state.people[casualty], 0
+    for rank in range(len(state.sites)):
+        hospital = state.nearest[casualty, rank] & NUMBER_MASK
+        if admits(state, hospital, person):
+            site, choice = state.sites[hospital], state.shortlist[count]
+            choice.hospital, choice.price = hospital, site.price
+            choice.delivery = state.carry[casualty, hospital] + site.handover
+            count += 1
+            if count == breadth:
+                break
+    return count
+
+
+@inlined
+def adjust_prices(state: State, vacancy: float) -> None:
+    """Price each hospital's beds so that one is free for the given share of the time.
+
+    A bed that is never free can change hands only between two routes that one step opens.
+    """
+    step = state.tuning.price_step * state.costs.scale
+    for hospital in range(len(state.sites)):
+        site = state.sites[hospital]
+        site.price = max(0.0, site.price + step * (vacancy - (site.beds > 0)))

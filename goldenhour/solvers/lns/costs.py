@@ -1,0 +1,135 @@
+"""What the search minimises: a smooth stand-in for the objective that adds up over routes."""
+
+from goldenhour.core.columns import NOBODY
+from goldenhour.solvers.compiling import inlined, inner
+from goldenhour.solvers.lns.state import Record, State
+
+_LEVELLING_ROUNDS = 20
+
+
+@inlined
+def route_cost(state: State, route: int) -> float:
+    summary, costs = state.routes[route], state.costs
+    cost: float = costs.busy * summary.busy + costs.changed_order * changes_order(state, route)
+    if costs.counts_time:
+        cost += summary.lateness
+        for peak in range(costs.peaks):
+            cost += _peak_cost(costs, peak, summary.finish[peak])
+    elif costs.slack > 0:
+        cost -= costs.slack * _useful_slack(state, route)
+    return cost
+
+
+@inlined
+def _useful_slack(state: State, route: int) -> float:
+    """Return the mean time by which a route's visits could be put off, with a bonus for much.
+
+    Scraps of time in many routes save nobody. The bonus gathers them until another trip fits.
+    """
+    ample = int(state.tuning.ample_slack * state.costs.trip)
+    # An empty route is judged by its end mark.
+    count, total, squares = max(1, state.routes[route].length), 0.0, 0.0
+    for position in range(1, count + 1):
+        visit = state.visits[route, position]
+        slack = float(min(visit.latest - visit.arrive, ample))
+        total += slack
+        squares += slack * slack
+    return float((total + squares / ample) / count)
+
+
+@inlined
+def changes_order(state: State, route: int) -> bool:
+    promised = state.routes[route].promised
+    return bool(promised != NOBODY and promised != state.visits[route, 1].casualty)
+
+
+@inlined
+def cost_of_going_first(state: State, route: int, casualty: int) -> float:
+    promised = state.routes[route].promised
+    changes = promised != NOBODY and promised != casualty
+    return float(state.costs.changed_order * (int(changes) - int(changes_order(state, route))))
+
+
+@inner
+def cost_of_delay(
+    state: State,
+    person: Record,
+    route: int,
+    gap: int,
+    since: int,
+    arrive: int,
+    done: int,
+    delay: int,
+) -> float:
+    """Return what an insertion adds to last completions and lateness.
+
+    It moves the completions that follow `since`, and the visits after the gap by `delay`.
+    """
+    end = state.visits[route, state.routes[route].length + 1]
+    at_end = _unabsorbed(delay, end.waited - state.visits[route, gap + 1].waited)
+    cost = _cost_of_finishing(state, route, person, since, done, at_end)
+    if state.costs.counts_lateness:
+        cost += person.late_cost * max(0.0, arrive - person.reach_soft)
+        if cost < state.offer.cost:
+            cost += _cost_of_lateness(state, route, gap + 1, delay, state.offer.cost - cost)
+    return cost
+
+
+@inlined
+def _cost_of_finishing(
+    state: State, route: int, person: Record, since: int, done: int, delay: int
+) -> float:
+    cost = 0.0
+    for peak in range(state.costs.peaks):
+        old = state.routes[route].finish[peak]
+        new = old + delay if old > since else old
+        if peak == person.peak:
+            new = max(new, done)
+        cost += _peak_cost(state.costs, peak, new) - _peak_cost(state.costs, peak, old)
+    return cost
+
+
+@inlined
+def _cost_of_lateness(state: State, route: int, first: int, delay: int, enough: float) -> float:
+    """Return the cost of reaching the visits from `first` on later, or `enough` and more."""
+    cost, waited = 0.0, state.visits[route, first].waited
+    for position in range(first, state.routes[route].length + 1):
+        visit = state.visits[route, position]
+        person = state.people[visit.casualty]
+        overdue = visit.arrive - person.reach_soft
+        shift = _unabsorbed(delay, visit.waited - waited)
+        cost += person.late_cost * (max(0.0, overdue + shift) - max(0.0, overdue))
+        if cost >= enough and delay > 0:
+            break
+    return cost
+
+
+@inlined
+def _unabsorbed(delay: int, waiting: int) -> int:
+    """Return what is left of a delay, or of a gain, after some waiting."""
+    return delay if waiting == 0 else max(0, delay - waiting)
+
+
+@inner
+def set_levels(state: State) -> None:
+    """Put each level where delaying every route by a second costs what the objective says."""
+    costs = state.costs
+    for peak in range(costs.peaks):
+        level = -costs.softness
+        for _ in range(_LEVELLING_ROUNDS):
+            above, total = 0, 0.0
+            for route in range(len(state.serves)):
+                finish = state.routes[route].finish[peak]
+                if finish > level:
+                    above += 1
+                    total += finish
+            previous, level = level, (total - costs.softness) / max(1, above)
+            if level == previous:
+                break
+        costs.level[peak] = level
+
+
+@inlined
+def _peak_cost(costs: Record, peak: int, finish: float) -> float:
+    excess = max(0.0, finish - costs.level[peak])
+    return float(costs.peak_weight[peak] * excess * excess / (2 * costs.softness))

@@ -1,0 +1,128 @@
+"""The settings of the search. Each set was tuned on generated families of its kind of problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from goldenhour.core import Problem
+from goldenhour.solvers.lns.state import Record
+
+
+class Tuning(NamedTuple):
+    """Costs and times are in typical trips. A count is drawn evenly, up to the number given."""
+
+    first_temperature: float = 0.1
+    last_temperature: float = 0.01
+    first_vacancy: float = 0.4
+    """The share of the time for which prices keep a bed free in a hospital that is in demand."""
+    last_vacancy: float = 0.02
+    price_step: float = 0.005
+    """How far a price moves at a time, at first."""
+    last_price_step: float = 0.005
+    price_markup: float = 1.0
+    """On prices read off a plan, which leave out what a bed would be worth to the unserved."""
+    life: float = 200.0
+    """The prize for the lightest casualty."""
+    red_bonus: float = 0.1
+    """A yellow earns half of it."""
+    slack_worth: float = 0.0
+    """What a route earns for each second by which its visits, on average, could be put off."""
+    ample_slack: float = 3.0
+    """More than this earns nothing further."""
+    urging: float = 4.0
+    """What the prizes of the unserved gain in all, each time that the schedule advances."""
+    softness: float = 1.0
+    """How far below the last completion others begin to count."""
+    thrift: float = 0.05
+    """What all working time costs, beside the last completion."""
+    sharpening: float = 1.0
+    """What is left of the last two at the end."""
+
+    unserved_seed: float = 0.2
+    """The chance of starting a step from someone unserved."""
+    urged_seed: float = 0.2
+    """The same, for as long as they are urged."""
+    crossing: float = 0.7
+    """The chance of trying an exchange of tails."""
+    partners: int = 4
+    tail_window: float = 2.0
+    tail_detour: float = 1.0
+    joint: int = 1
+    strings: int = 2
+    string_length: int = 3
+    newcomers: int = 2
+    bystanders: int = 1
+    """Routes that are opened and not ruined."""
+    far_route: float = 0.3
+    """The chance of opening one more, from anywhere."""
+    meetings: int = 12
+    near_cells: int = 6
+    neighbours: int = 32
+    time_draws: int = 3
+    """Of so many who are near in place, the nearest in time is met."""
+
+    hospitals: int = 3
+    shortest_first: float = 0.4
+    """With the next, the chance of an order for the pool. Otherwise it is shuffled."""
+    earliest_first: float = 0.2
+    order_noise: float = 0.5
+    blink: float = 0.01
+    """The chance of overlooking an offer."""
+
+    def record(self) -> Record:
+        fields = np.dtype(list(Tuning.__annotations__.items()))
+        return np.array([tuple(self)], fields)[0]
+
+
+_SINGLE_TRIPS = Tuning(
+    first_temperature=0.15,
+    last_temperature=0.004,
+    price_step=0.01,
+    price_markup=4.0,
+    slack_worth=1.25,
+    ample_slack=8.0,
+    crossing=1.0,
+    partners=6,
+    tail_detour=0.5,
+)
+_SHARED_TRIPS = Tuning(
+    first_temperature=1.5,
+    last_temperature=0.15,
+    slack_worth=3.5,
+    crossing=0.3,
+    strings=3,
+    string_length=4,
+)
+_LAST_COMPLETION = Tuning(
+    first_temperature=0.15,
+    price_step=0.01,
+    last_price_step=0.01,
+    softness=4.0,
+    thrift=1.0,
+    sharpening=0.05,
+    urged_seed=0.6,
+    crossing=0.5,
+)
+# Three last completions pull against each other, so it takes more heat to reorder the colours.
+_COLOURS_IN_TURN = Tuning(
+    first_temperature=0.9,
+    last_temperature=0.02,
+    price_step=0.05,
+    last_price_step=0.004,
+    urging=15.0,
+    softness=0.4,
+    thrift=0.15,
+    sharpening=0.4,
+    urged_seed=0.6,
+    crossing=0.5,
+    strings=3,
+    string_length=4,
+    far_route=0.7,
+    blink=0.08,
+)
+
+
+def tuning_for(problem: Problem) -> Tuning:
+    if problem.objective == "saved":
+        return _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
+    return _LAST_COMPLETION if problem.objective == "makespan" else _COLOURS_IN_TURN

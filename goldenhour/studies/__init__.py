@@ -1,0 +1,1 @@
+"""Questions asked before a disaster, answered by solving many scenarios."""

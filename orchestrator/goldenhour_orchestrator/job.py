@@ -1,0 +1,175 @@
+"""One job, from when an orchestrator takes it up until it is at rest."""
+
+import threading
+import time
+
+from celery import Celery
+
+from goldenhour.collector import collector_paused
+from goldenhour.core import build_problem
+from goldenhour.core.plan_writer import read_routes
+from goldenhour.farm import metrics
+from goldenhour.farm.journal import Journal
+from goldenhour.farm.store import JobStore, server_time
+from goldenhour.live.log import RevisionEntry
+from goldenhour.live.pin_cost import Pricing
+from goldenhour.live.revision import Revision, RevisionContext
+from goldenhour.model.events import stored_event
+from goldenhour.planning.budget import Budget
+from goldenhour.planning.draft import Draft, plan_notes
+from goldenhour.planning.planner import Planner
+from goldenhour_orchestrator.pace import SPELL_SECONDS, Pace, burst
+from goldenhour_orchestrator.precedence import Precedence
+from goldenhour_orchestrator.publisher import Publisher
+from goldenhour_orchestrator.searching import Searcher
+from goldenhour_orchestrator.stored_incident import shelve, take_down
+
+_EARLY_PHASES = ("first plan", "regions", "opening")
+
+# How long a job that has its first plan holds its search back for others that have none.
+GIVING_WAY_SECONDS = 1.0
+GIVING_WAY_SHARE = 0.3
+BRIEF_CASUALTIES = 3000
+_FIRST_PLANS = Precedence()
+
+
+class JobRunner:
+    def __init__(
+        self, store: JobStore, app: Celery, lease_token: str, stop: threading.Event
+    ) -> None:
+        self._store = store
+        self._journal = Journal(store)
+        self._options = store.options()
+        self._clock_offset = time.monotonic() - server_time(store.redis)
+        self._publisher = Publisher(store, lease_token)
+        self._searcher = Searcher(store, app, self._publisher, stop)
+        self._stored = take_down(store, self._publisher.status)
+        self._publisher.latest = self._stored.plan
+        self._unopened = False
+        """Whether events cut the first search short before it had a good plan."""
+
+    def run(self) -> None:
+        publisher = self._publisher
+        while True:
+            calls = self._store.calls()
+            if publisher.status.state != "failed":
+                self._work()
+            if self._store.park(calls):
+                self._stored.plan = publisher.latest
+                shelve(self._store, publisher.status, self._stored)
+                return
+
+    def _work(self) -> None:
+        publisher, draft = self._publisher, None
+        if not publisher.status.plans or not (
+            publisher.status.at_rest or self._searcher.has_news()
+        ):
+            draft = self._resume() if publisher.status.revision else self._open()
+        while self._searcher.has_news():
+            draft = self._revise(draft)
+        if publisher.status.state == "idle" and self._store.cancelled():
+            publisher.announce({"state": "cancelled"})
+
+    def _open(self) -> Draft:
+        """Plan the scenario as it was submitted."""
+        scenario = self._stored.scenario
+        brief = len(scenario.casualties) <= BRIEF_CASUALTIES and scenario.metric != "roads"
+        with _FIRST_PLANS.taken(brief=brief):
+            draft = self._first_plan()
+        left = self._budget(draft).seconds_left()
+        _FIRST_PLANS.give_way(min(GIVING_WAY_SECONDS, GIVING_WAY_SHARE * left))
+        self._unopened = True
+        self._search(draft, Pace())
+        return draft
+
+    def _first_plan(self) -> Draft:
+        store, scenario = self._store, self._stored.scenario
+        problem = build_problem(scenario)
+        # After a takeover, the published plan is the one to go on from.
+        earlier = store.plan() or store.plan("warm_start")
+        planner = Planner(
+            problem,
+            [site.id for site in scenario.hospitals],
+            self._options,
+            start=read_routes(scenario, earlier) if earlier else None,
+        )
+        submitted = store.submitted() + self._clock_offset
+        draft = Draft(
+            scenario,
+            problem,
+            planner,
+            submitted,
+            plan_notes(scenario, self._options),
+            self._options,
+        )
+        self._publisher.publish(draft, "solving", self._budget(draft))
+        if self._publisher.status.plans == 1:
+            metrics.FIRST_PLAN.observe(time.monotonic() - submitted)
+        return draft
+
+    def _revise(self, interrupted: Draft | None) -> Draft:
+        """Take in the events that wait, as one revision."""
+        stored, began = self._stored, time.monotonic()
+        with collector_paused():
+            draft, pricing = self._repair(interrupted)
+        gap, stored.repaired_at = began - stored.repaired_at, time.monotonic()
+        value = self._publisher.status.value or 0
+        pricing.price(draft.pins, value, self._searcher.try_out, self._budget(draft))
+        self._search(draft, Pace(gap, stored.repaired_at - began))
+        return draft
+
+    def _repair(self, interrupted: Draft | None) -> tuple[Revision, Pricing]:
+        """Publish a revision's first plan."""
+        publisher, status = self._publisher, self._publisher.status
+        incident, earlier = self._stored.incident(self._journal, status), publisher.plan()
+        entries = burst(self._journal, status.events, self._farm_time)
+        events = [stored_event(entry.event) for entry in entries]
+        pricing = Pricing(incident, earlier["routes"], events, self._options)
+        followed = incident.advance(earlier["routes"], events)
+        entry = RevisionEntry(
+            revision=status.revision + 1,
+            events=incident.ledger.events,
+            clock=incident.ledger.clock,
+            value=earlier["value"],
+            followed=tuple(followed),
+        )
+        context = RevisionContext(entry, events, earlier, entries[-1].received + self._clock_offset)
+        if interrupted and publisher.is_behind(interrupted):
+            found = interrupted.scenario, interrupted.planner.best.routes
+            context = context._replace(unpublished=found)
+        draft = Revision(incident, context._replace(afresh=self._unopened), self._options)
+        publisher.publish(draft, "solving", self._budget(draft))
+        for each in entries:
+            metrics.EVENT_LAG.observe(self._farm_time() - each.received)
+        return draft, pricing
+
+    def _resume(self) -> Draft:
+        """Go on with the revision that another orchestrator left unfinished."""
+        publisher, status = self._publisher, self._publisher.status
+        incident, earlier = self._stored.incident(self._journal, status), publisher.plan()
+        *older, entry = self._journal.revisions(status.revision)
+        entries = self._journal.entries(older[-1].events if older else 0, entry.events)
+        incident.advance(earlier["routes"], ())
+        events = [stored_event(each.event) for each in entries]
+        context = RevisionContext(entry, events, earlier, entries[-1].received + self._clock_offset)
+        draft = Revision(incident, context, self._options)
+        publisher.publish(draft, "solving", self._budget(draft))
+        self._search(draft, Pace())
+        return draft
+
+    def _farm_time(self) -> float:
+        return time.monotonic() - self._clock_offset
+
+    def _budget(self, draft: Draft) -> Budget:
+        options = self._options
+        if options.iterations:
+            return Budget(iterations=options.iterations)
+        end = draft.began + options.seconds
+        if isinstance(draft, Revision):
+            # However long the repair took, some search follows it.
+            end = max(end, time.monotonic() + min(options.seconds / 2, SPELL_SECONDS))
+        return Budget(end)
+
+    def _search(self, draft: Draft, pace: Pace) -> None:
+        self._searcher.improve(draft, self._budget(draft), pace)
+        self._unopened &= draft.planner.phase in _EARLY_PHASES and self._searcher.has_news()

@@ -1,0 +1,81 @@
+"""Publishes a draft's plans, and tells the client how the job stands."""
+
+import time
+
+from pydantic_core import from_json, to_json
+
+from goldenhour.core.plan_writer import Document
+from goldenhour.farm.messages import Status
+from goldenhour.farm.store import JobStore
+from goldenhour.planning.budget import Budget
+from goldenhour.planning.draft import Draft
+
+# Writing a city's plan takes a core from the solvers, so it gets at most this share of the time.
+PUBLISHING_SHARE = 0.06
+STATUS_SECONDS = 0.1
+
+
+class Publisher:
+    def __init__(self, store: JobStore, lease_token: str) -> None:
+        self._store = store
+        self._lease_token = lease_token
+        self.status = store.status()
+        self.cost = 0.0
+        """The seconds that the last plan took to publish."""
+        self.latest: Document | None = None
+        """The published plan, where it is at hand."""
+        self._published_steps = 0
+        self._next_plan_at = self._next_status_at = 0.0
+
+    def plan(self) -> Document:
+        """Return the published plan. There must be one."""
+        self.latest = self.latest or from_json(self._store.field("plan") or b"")
+        return self.latest
+
+    def is_behind(self, draft: Draft) -> bool:
+        return len(draft.planner.best.steps) > self._published_steps
+
+    def hurry(self) -> None:
+        """Let `keep_up` publish a better plan at once."""
+        self._next_plan_at = 0
+
+    def keep_up(self, draft: Draft, budget: Budget) -> None:
+        """Publish a better plan or a fresher status, if one is due."""
+        now = time.monotonic()
+        # A plan that could not be written before the final one is due would only delay it.
+        in_time = budget.seconds_left() > 2 * self.cost
+        if self.is_behind(draft) and now >= self._next_plan_at and in_time:
+            self.publish(draft, "solving", budget)
+        elif now >= self._next_status_at:
+            self.announce(_progress(draft, "solving", budget))
+
+    def publish(self, draft: Draft, state: str, budget: Budget) -> None:
+        began, working = time.monotonic(), time.thread_time()
+        plan = draft.document(draft.routes(final=state != "solving"))
+        self._published_steps = len(draft.planner.best.steps)
+        changes = _progress(draft, state, budget) | {"plans": self.status.plans + 1}
+        self.announce(changes, to_json(plan), draft.fields(plan))
+        self.latest = plan
+        self.cost = time.monotonic() - began
+        self._next_plan_at = began + (time.thread_time() - working) / PUBLISHING_SHARE
+
+    def announce(
+        self, changes: Document, plan: bytes = b"", fields: dict[str, bytes] | None = None
+    ) -> None:
+        self.status = Status.model_validate(self.status.model_dump() | changes)
+        self._store.publish(self._lease_token, self.status, plan, fields)
+        self._next_status_at = time.monotonic() + STATUS_SECONDS
+
+
+def _progress(draft: Draft, state: str, budget: Budget) -> Document:
+    planner = draft.planner
+    outcomes = planner.outcomes().values()
+    return {
+        "state": state,
+        "phase": planner.phase if state == "solving" else "",
+        **draft.standing(),
+        "regions": len(outcomes),
+        "regions_closed": sum(outcome.closed for outcome in outcomes),
+        "seconds_left": budget.seconds_left() if budget.timed and state == "solving" else None,
+        "solver_share": planner.solver_share,
+    }

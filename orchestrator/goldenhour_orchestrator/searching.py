@@ -1,0 +1,93 @@
+"""Runs a draft's planner on the farm, and listens for what should call it off."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from celery import Celery
+
+from goldenhour.farm.celery_executor import CeleryExecutor
+from goldenhour.farm.journal import Journal
+from goldenhour.farm.store import JobStore
+from goldenhour.planning.budget import Budget
+from goldenhour.planning.draft import Draft
+from goldenhour.planning.planner import Planner
+from goldenhour.planning.provers import Provers
+from goldenhour_orchestrator.pace import Pace
+from goldenhour_orchestrator.publisher import Publisher
+
+# Appending the late, and writing and reading the final plan, in units of writing a plan.
+FINISHING_COST = 3.0
+
+
+class ShutdownError(Exception):
+    """This orchestrator is stopping."""
+
+
+class _CalledOffError(Exception):
+    """The job is cancelled, or has events to take in."""
+
+
+class Searcher:
+    def __init__(
+        self, store: JobStore, app: Celery, publisher: Publisher, stop: threading.Event
+    ) -> None:
+        self._store = store
+        self._journal = Journal(store)
+        self._app = app
+        self._publisher = publisher
+        self._stop = stop
+
+    def has_news(self) -> bool:
+        """Whether events wait that the published plan does not include."""
+        return self._journal.wishes().events > self._publisher.status.events
+
+    def improve(self, draft: Draft, budget: Budget, pace: Pace) -> None:
+        """Improve the published plan, and finish it unless events overtake it."""
+        publisher, planner = self._publisher, draft.planner
+
+        def attend() -> None:
+            self._unless_stopping()
+            wishes = self._journal.wishes()
+            overtaken = wishes.events > publisher.status.events
+            if wishes.cancelled or (overtaken and not pace.sheltered):
+                raise _CalledOffError
+            if not overtaken:
+                publisher.keep_up(draft, budget)
+
+        searching = budget.less(FINISHING_COST * publisher.cost)
+        with (
+            CeleryExecutor(self._store, self._app, planner.problem, attend) as farm,
+            suppress(_CalledOffError),
+            self._proving(draft, searching, attend),
+        ):
+            for spell in pace.spells(searching, draft.began):
+                attend()
+                planner.run(farm, spell)
+                if planner.best.proven:
+                    break
+                publisher.hurry()
+        if not self.has_news():
+            draft.notes += [f"{solver} failed: {why}" for solver, why in farm.failures.items()]
+            publisher.publish(draft, "cancelled" if self._store.cancelled() else "idle", budget)
+
+    def try_out(self, planner: Planner, budget: Budget) -> None:
+        """Run a short search whose plans are not published."""
+        with CeleryExecutor(self._store, self._app, planner.problem, self._unless_stopping) as farm:
+            planner.run(farm, budget)
+
+    def _unless_stopping(self) -> None:
+        if self._stop.is_set():
+            raise ShutdownError
+
+    @contextmanager
+    def _proving(self, draft: Draft, budget: Budget, attend: Callable[[], None]) -> Iterator[None]:
+        """Seek a bound beside the search, if the planner's own would not count."""
+        if draft.proofs is draft.planner.best:
+            yield
+            return
+        with CeleryExecutor(self._store, self._app, draft.proofs.problem, attend) as farm:
+            provers = Provers(farm, draft.proofs, seed=0)
+            provers.start_bound(budget)
+            yield
+            provers.wait()

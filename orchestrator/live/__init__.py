@@ -1,1 +1,0 @@
-"""Revisions: how a job's plan follows its events."""

@@ -1,1 +1,0 @@
-"""Plans one static problem on the farm: regions, border rounds and the last pass."""

@@ -1,0 +1,26 @@
+"""A worker as a process, configured by its environment."""
+
+import gc
+import os
+
+from goldenhour.farm import presence, settings
+from goldenhour.farm.service import Service, run
+
+
+def main(url: str) -> None:
+    slots = settings.worker_count(os.environ.get(settings.WORKERS_VARIABLE))
+    solvers = settings.solvers_to_warm()
+    service = Service(url, presence.Member.this_process("worker", slots))
+
+    gc.disable()  # importing makes a million objects and no garbage
+    from goldenhour.solvers import warming  # numpy must load after its threads are limited
+    from goldenhour_workers import app  # numpy must load after its threads are limited
+
+    warming.warm(solvers)
+    gc.freeze()  # so that collections in the children do not copy the parent's pages
+    gc.enable()
+    app.work(service)
+
+
+if __name__ == "__main__":
+    run("worker", main)

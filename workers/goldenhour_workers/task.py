@@ -1,0 +1,146 @@
+"""The one task: run a solver in a race, and offer what it finds."""
+
+import logging
+import math
+import time
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from redis import Redis, RedisError
+
+from goldenhour.arrays import unpack
+from goldenhour.core import Bound, Problem, Routes, Subproblem, judge
+from goldenhour.farm.messages import Answer, Order
+from goldenhour.farm.race_store import Entry, RaceStore
+from goldenhour.farm.store import JobStore, server_time
+from goldenhour.solvers import warming
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.registry import SOLVERS
+from goldenhour_workers.watchdog import watched
+
+# A task that kills its process is delivered again, and would be for ever.
+MAX_ATTEMPTS = 3
+POLL_SECONDS = 0.02
+KEPT_CELLS = 8_000_000
+
+log = logging.getLogger(__name__)
+
+
+class SolverError(Exception):
+    """A solver's run came to nothing, for the reason given."""
+
+
+def solve(redis: Redis, **arguments: Any) -> dict[str, Any]:
+    """Carry out an order. Running it twice is harmless, since only better findings are kept."""
+    order = Order.model_validate(arguments)
+    try:
+        return _answer(redis, order)
+    except RedisError as failure:  # Unanswered, the order is found missing and sent again.
+        log.warning("task interrupted: %s", failure, extra=_about(order))
+        return {"error": str(failure)}
+
+
+def _answer(redis: Redis, order: Order) -> dict[str, Any]:
+    store = JobStore(redis, order.job)
+    race_store = RaceStore(redis, store.key("race", order.race))
+    now = server_time(redis)
+    solving, error = 0.0, None
+    try:
+        seconds = min(order.seconds or math.inf, (order.until or math.inf) - now)
+        entry = race_store.enter(order.id)
+        if entry and seconds > 0:
+            solving = _race(store, race_store, order, entry, seconds)
+    except RedisError:
+        raise
+    except Exception as failure:  # One broken solver must not stop a race that others can win.
+        log.exception("the solver failed", extra=_about(order))
+        error = str(failure) if isinstance(failure, SolverError) else repr(failure)
+    summary = race_store.summary(order.solver)
+    store.answer(Answer(order=order.id, waited=now - order.sent_at, solving=solving, error=error))
+    return summary | ({"error": error} if error else {})
+
+
+def _about(order: Order) -> dict[str, str]:
+    return {"job": order.job, "region": order.region, "solver": order.solver}
+
+
+def _race(
+    store: JobStore, race_store: RaceStore, order: Order, entry: Entry, seconds: float
+) -> float:
+    """Run the solver until it ends or the race does, and return the seconds that it had."""
+
+    def give_up() -> None:
+        log.error("the solver did not stop, so its process is ended", extra=_about(order))
+        race_store.bar(order.id, MAX_ATTEMPTS)
+        store.answer(Answer(order=order.id, error="it did not stop in time"))
+
+    if entry.attempt > MAX_ATTEMPTS:
+        raise SolverError("it ended its worker's process")
+    control = Control(
+        order.seed, seconds, order.iterations, order.stretch, _CallOff(race_store, order.id)
+    )
+    searching = SOLVERS[order.solver].role == "search"
+    problem = _subproblem(store.redis, entry.problem_key, entry.subproblem, searching)
+    if searching:
+        _ = problem.legs  # Built here, so that it counts as the farm's overhead.
+    solver = warming.ready(order.solver)
+    began, last = time.monotonic(), None
+    with watched(control, give_up):
+        for finding in solver(problem, entry.incumbent, control):
+            if isinstance(finding, Bound):
+                goes_on = race_store.offer_bound(finding, problem.objective)
+            else:
+                last = finding
+                goes_on = _offer(race_store, problem, finding, order.solver)
+            if not goes_on:
+                break
+    if last and order.stretch[1] < 1:
+        race_store.leave_last(last)
+    return time.monotonic() - began
+
+
+def _offer(race_store: RaceStore, problem: Problem, routes: Routes, solver: str) -> bool:
+    score = judge(problem, routes)
+    if score is None:
+        raise SolverError("its plan breaks the rules")
+    return race_store.offer_routes(routes, score, solver)
+
+
+class _CallOff:
+    """Says whether the race has closed or the order is recalled. It asks Redis now and then."""
+
+    def __init__(self, race_store: RaceStore, order_id: str) -> None:
+        self._race_store, self._order_id = race_store, order_id
+        self._next_poll = time.monotonic() + POLL_SECONDS
+        self._closed = False
+
+    def __call__(self) -> bool:
+        if not self._closed and time.monotonic() >= self._next_poll:
+            self._next_poll = time.monotonic() + POLL_SECONDS
+            try:
+                self._closed = not self._race_store.is_open(self._order_id)
+            except RedisError:
+                self._closed = True
+        return self._closed
+
+
+@lru_cache(maxsize=1)
+def _subproblem(redis: Redis, problem_key: str, stored: bytes, searching: bool) -> Problem:
+    """Cached, since a small scenario is the same subproblem round after round."""
+    subproblem, whole = Subproblem(**unpack(stored)), _whole(redis, problem_key)
+    everything = Subproblem.whole(whole)
+    if all(map(np.array_equal, subproblem, everything)):
+        return whole
+    # Round after round cuts the same city, so its driving times are worth keeping if they fit.
+    if searching and everything.table_cells(whole) <= KEPT_CELLS:
+        return subproblem.with_legs_of(whole)
+    return subproblem.of(whole)
+
+
+@lru_cache(maxsize=2)
+def _whole(redis: Redis, problem_key: str) -> Problem:
+    stored: Any = redis.get(problem_key)
+    if stored is None:
+        raise SolverError("its problem is no longer stored")
+    return Problem.from_arrays(unpack(stored))
