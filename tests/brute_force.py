@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.core import Routes, Rule, Score, breaches, judge, replay, visits_of
-from goldenhour.core.columns import COLOURS, GREEN, NOBODY, Ambulances
+from goldenhour.core import Routes, Rule, Score, breaches, judge, replay, service_of, visits_of
+from goldenhour.core.columns import COLOURS, GREEN, NOBODY, RED, URGENCY, Ambulances
+from goldenhour.core.survival import chance_at
 
 # Two routes must be seen together to tell whether these are kept.
 SHARED_RULES = (Rule.SERVED_TWICE, Rule.NO_BED)
@@ -29,10 +30,12 @@ class Outcomes(NamedTuple):
     done: np.ndarray
     hospital: np.ndarray
     """Counted from 1."""
+    driving: np.ndarray
+    """The drive to them, and for the last of a load the drive to the hospital."""
 
 
 def optimum(problem, *, stepping_stones=True, pins=True):
-    """Return a plan with the most pins kept and then the best value. Further ties fall anyhow.
+    """Return the plan that ranks highest.
 
     Without `stepping_stones`, plans under `saved` hold only those on time and at stake, as the
     answers of solvers do. Without `pins`, the value alone counts, as it does for a bound.
@@ -45,25 +48,36 @@ def optimum(problem, *, stepping_stones=True, pins=True):
         chosen = np.column_stack([chosen[old], new])
         options.append(routes)
 
-    counted, value = _values(problem, plans)
-    pins_kept = (counted & problem.casualties.pinned).sum(axis=1) * pins
-    keys = (value,) if problem.objective == "saved" else (-value, counted.sum(axis=1))
-    best = np.lexsort((*keys, pins_kept, _within_beds(problem, plans)))[-1]
-    routes = Routes.from_lists([each[n] for each, n in zip(options, chosen[best], strict=True)])
-    score = judge(problem, routes)
-    assert score is not None and abs(score.value - value[best]) < 1e-5
-    return Optimum(routes, score)
+    best = None
+    hopes = _ranks_without_queues(problem, plans)[:, _within_beds(problem, plans)]
+    chosen, first = chosen[_within_beds(problem, plans)], 0 if pins else 1
+    # A queue only delays, so no plan ranks above its hope.
+    for plan in np.lexsort(hopes[first:][::-1])[::-1]:
+        if best and tuple(hopes[first:, plan]) <= best.score.rank[first:]:
+            break
+        routes = Routes.from_lists([each[n] for each, n in zip(options, chosen[plan], strict=True)])
+        score = judge(problem, routes)
+        assert score.rank <= tuple(hopes[:, plan] + 1e-5)
+        if not stepping_stones and not _all_count(problem, routes):
+            continue
+        if not best or score.rank[first:] > best.score.rank[first:]:
+            best = Optimum(routes, score)
+    return best
+
+
+def _all_count(problem, routes):
+    return not problem.objective.on_time_only or service_of(problem, routes).on_time.all()
 
 
 def holds(bound, score):
     """Return whether a bound is true of a plan with this score."""
-    if score.objective == "saved":
+    if score.objective.maximises:
         return score.value <= bound.value + 1e-6
     return (-score.served, score.value) >= (-bound.served, bound.value - 1e-6)
 
 
 def _nothing(problem, rows=1):
-    return Outcomes(*np.zeros((4, rows, problem.casualty_count), np.int64))
+    return Outcomes(*np.zeros((5, rows, problem.casualty_count), np.int64))
 
 
 def _sequences(problem, seats, route=(), aboard=0):
@@ -92,11 +106,13 @@ def _valid_routes(problem, ambulance, stepping_stones):
     outcomes.reached[cell] = timeline.arrive[visits.stop]
     outcomes.done[cell] = timeline.depart[visits.last_stop]
     outcomes.hospital[cell] = np.maximum(NOBODY, ~routes.stops[visits.last_stop]) + 1
+    onward = timeline.drive[visits.last_stop] * (visits.last_stop == visits.stop + 1)
+    outcomes.driving[cell] = timeline.drive[visits.stop] + onward
 
     valid = np.ones(len(sequences), bool)
     faults = [stop for rule, stop in breaches(copied, routes, timeline) if rule not in SHARED_RULES]
     valid[drivers[faults]] = False
-    if problem.objective == "saved" and not stepping_stones:
+    if problem.objective.on_time_only and not stepping_stones:
         useful = problem.at_stake & (outcomes.done <= problem.casualties.deadline)
         valid &= (useful | (outcomes.served == 0)).all(axis=1)
     kept = np.flatnonzero(valid)
@@ -123,15 +139,32 @@ def _within_beds(problem, plans):
     return within
 
 
-def _values(problem, plans):
-    """Return who counts in each plan, and its value."""
-    people, served = problem.casualties, plans.served > 0
-    if problem.objective == "saved":
-        saved = served & (plans.done <= people.deadline)
-        return saved, (saved @ people.weight).round(6)
-    if problem.objective == "makespan":
-        return served, plans.done.max(axis=1, initial=0) / 60
-    weighted = plans.done * people.colour_weight
-    last = sum(weighted[:, people.colour == c].max(axis=1, initial=0) for c in range(GREEN + 1))
-    overdue = np.maximum(0, plans.reached - people.reach_soft) * served
-    return served, (last + overdue @ people.late_cost) / 60
+def _ranks_without_queues(problem, plans):
+    """Return [term of Score.rank, plan], as if care started at the handover."""
+    people, served, name = problem.casualties, plans.served > 0, problem.objective.name
+    on_time = served & (plans.done <= people.deadline)
+    everywhere = np.vstack(
+        [
+            np.ones(people.care.max(initial=0) + 1),
+            problem.hospitals.share[:, : people.care.max(initial=0) + 1],
+        ]
+    )
+    worth = people.weight * everywhere[plans.hospital, people.care]
+    count, none = served.sum(axis=1), np.zeros(len(served))
+    if name == "saved":
+        reds = (on_time & (people.colour == RED)).sum(axis=1)
+        terms = [(worth * on_time).sum(axis=1).round(6), none, reds, count]
+    elif name == "survivors":
+        who = np.tile(np.arange(problem.casualty_count), len(served))
+        chance = chance_at(problem.curves, people, who, plans.done.ravel()).reshape(served.shape)
+        terms = [(worth * chance * served).sum(axis=1).round(6), none, count]
+    elif name == "makespan":
+        terms = [count, -(plans.done.max(axis=1, initial=0) / 60).round(6), none]
+    else:
+        weighted = plans.done * people.colour_weight
+        last = sum(weighted[:, people.colour == c].max(axis=1, initial=0) for c in range(GREEN + 1))
+        overdue = np.maximum(0, plans.reached - people.reach_soft) * served
+        terms = [count, -((last + overdue @ people.late_cost) / 60).round(6), none]
+    pins_kept = ((on_time if name == "saved" else served) & people.pinned).sum(axis=1)
+    waiting = ((plans.done - people.reported_at) * served) @ URGENCY[people.colour]
+    return np.array([pins_kept, *terms, -waiting, -plans.driving.sum(axis=1)], float)

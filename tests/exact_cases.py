@@ -32,7 +32,7 @@ def run(solve, problem, start=None, **control):
             continue
         scores.append(judge(problem, finding))
         assert scores[-1] is not None
-        if problem.objective == "saved":
+        if problem.objective.on_time_only:
             visits = visits_of(problem, finding)
             done = replay(problem, finding).depart[visits.last_stop]
             assert (done <= problem.casualties.deadline[visits.casualty]).all()

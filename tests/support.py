@@ -98,3 +98,34 @@ def random_scenario(
         ]
         data["travel"] = {"metric": "matrix", "ids": ids, "minutes": minutes}
     return data
+
+
+def realistic_scenario(seed, *, queues=True, vehicles=True, **shape):
+    """Return `random_scenario` with curves, colour rules and a fallback, and bays and vehicles."""
+    data, rng = random_scenario(seed, **shape), random.Random(f"realistic {seed}")
+
+    def sometimes(record, chance, **fields):
+        record.update({name: value for name, value in fields.items() if rng.random() < chance})
+
+    curves = [
+        {"start": 0.9, "half": rng.randint(10, 60), "shape": 2},
+        {"a": 0.8, "b": -0.002, "c": 1.5, "d": 0.1},
+        {"minutes": [5, 20, 60], "chance": [1, 0.6, 0.1]},
+    ]
+    sometimes(data, 0.3, fallback=0.5, curves="moderate", deadline_spread=rng.choice([0, 0.6]))
+    for colour in ("red", "yellow"):
+        rule = data.setdefault("triage", {}).setdefault(colour, {})
+        sometimes(rule, 0.2, worth=3, on_scene=4, treatment=12, survival=curves[0])
+    for person in data["casualties"]:
+        if person.get("triage") in ("red", "yellow") and rng.random() < 0.5:
+            del person["deadline"]
+        sometimes(person, 0.2, survival=rng.choice(curves), treatment=rng.randint(0, 20))
+        sometimes(person, 0.15 * vehicles, seats=2)
+    for site in data["hospitals"]:
+        sometimes(site, 0.7 * queues, bays=rng.randint(1, 2))
+        sometimes(site, 0.2 * queues, ready_at=rng.randint(5, 30))
+        sometimes(site, 0.5 * vehicles, helipad=True)
+    for unit in data["ambulances"]:
+        sometimes(unit, 0.3 * vehicles, speed_factor=rng.choice([0.7, 1.5]))
+        sometimes(unit, 0.2 * vehicles, flight_kmh=180)
+    return data

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from goldenhour.errors import InputError
-from goldenhour.model.record import Objective
+from goldenhour.model.record import ObjectiveName
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers.registry import check_choice
 
@@ -15,7 +15,7 @@ class Peer(NamedTuple):
     title: str
     package: str
     seeded: bool
-    objectives: tuple[Objective, ...]
+    objectives: tuple[ObjectiveName, ...]
 
 
 PEERS = {

@@ -43,7 +43,7 @@ class Model:
             problem.at_stake & crewed & ((hospital != NOBODY) | ~people.transport)
         )
         seats = (problem.ambulances.seats > 1).any()
-        shared = problem.objective == "saved" and bool(seats and people.transport[jobs].all())
+        shared = problem.objective.on_time_only and bool(seats and people.transport[jobs].all())
         model = cls(problem, jobs, hospital[jobs], shared)
         possible = model.earliest <= model.latest
         return cls(problem, jobs[possible], hospital[jobs[possible]], shared)
@@ -91,7 +91,7 @@ class Model:
     @cached_property
     def latest(self) -> Ints:
         people = self.problem.casualties
-        if self.problem.objective == "saved":
+        if self.problem.objective.on_time_only:
             return np.minimum(people.deadline[self.casualty], self.closing)
         limit = np.minimum(people.reach_hard[self.casualty] + self.work, self.closing)
         return np.maximum(limit, self.earliest)
@@ -99,7 +99,7 @@ class Model:
     @cached_property
     def worth(self) -> Floats:
         """Each job's weight, as a share of the greatest."""
-        if self.problem.objective != "saved":
+        if not self.problem.objective.on_time_only:
             return np.ones(self.size)
         weights = self.problem.casualties.weight[self.casualty]
         return weights / weights.max()

@@ -6,14 +6,14 @@ from typing import Literal, Self
 from pydantic import BaseModel
 
 from goldenhour.atomic import write_whole
-from goldenhour.model.record import Objective
+from goldenhour.model.record import ObjectiveName
 
 
 class Result(BaseModel):
     scenario: str
     contestant: str
     seed: int
-    objective: Objective
+    objective: ObjectiveName
     casualties: int
     budget: float
     machine: str

@@ -28,14 +28,14 @@ FIRST_MARGIN = 0.03
 
 def route(router: Router, problem: Problem, seconds: float, seed: int, report: Report) -> None:
     nothing = Routes.empty(problem.ambulance_count)
-    saving = problem.objective == "saved"
+    saving = problem.objective.on_time_only
     hospitals = shortest_trips_first(problem) if saving else least_driving(problem, nothing)
     model = Model.of(problem, hospitals)
     if not model.size:
         report(nothing)
     elif model.size > MOST_JOBS_WHOLE:
         _by_district(router, model, seconds, seed, report)
-    elif problem.objective == "makespan":
+    elif problem.objective.last_completion:
         _by_tightening(router, model, seconds, seed, report)
     else:
         router(model, seconds, seed, report)

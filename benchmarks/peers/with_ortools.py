@@ -19,7 +19,7 @@ def solve(model: Model, seconds: float, seed: int, report: Report) -> None:
     first = routing_enums_pb2.FirstSolutionStrategy
     search.first_solution_strategy = (
         first.PATH_CHEAPEST_ARC
-        if model.problem.objective == "saved"
+        if model.problem.objective.on_time_only
         else first.PARALLEL_CHEAPEST_INSERTION
     )
     search.local_search_metaheuristic = (
@@ -41,7 +41,7 @@ class _Router:
             places = [*range(model.end + 1), *map(model.destination, jobs)]
             matrix = matrix[np.ix_(places, places)]
             matrix[:, model.end + 1 :] += np.array([model.handover(job) for job in jobs], np.int32)
-        self._colours = (RED, YELLOW, GREEN) if problem.objective == "triage" else ()
+        self._colours = (RED, YELLOW, GREEN) if problem.objective.by_colour else ()
         starts = [*map(model.start, range(problem.ambulance_count))]
         starts += [model.end] * len(self._colours)
         self._nodes = pywrapcp.RoutingIndexManager(
@@ -59,14 +59,14 @@ class _Router:
             self._add_job(job)
         if model.shared:
             self._add_seats()
-        if problem.objective == "triage":
+        if problem.objective.by_colour:
             self._add_triage_costs()
 
     def _add_job(self, job: int) -> None:
         model, routing = self._model, self.routing
         first = last = self._nodes.NodeToIndex(job)
         penalty = HORIZON * OBJECTIVE_SCALE
-        if model.problem.objective == "saved":
+        if model.problem.objective.on_time_only:
             penalty = int(np.ceil(model.worth[job] * PENALTY_IN_TRIPS * model.typical_trip))
         routing.AddDisjunction([first], penalty)
         if self._colours or not model.may_serve[:, job].all():

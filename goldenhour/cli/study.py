@@ -8,11 +8,16 @@ import typer
 
 from goldenhour.cli.summary import figure
 from goldenhour.client import Client
-from goldenhour.model.record import Objective
+from goldenhour.model.record import ObjectiveName
 from goldenhour.model.scenario import Scenario
 from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, variants, vary
 
-_VALUE_NAMES = {"saved": "saved", "makespan": "makespan", "triage": "cost"}
+_VALUE_NAMES = {
+    "saved": "saved",
+    "survivors": "survivors",
+    "makespan": "makespan",
+    "triage": "cost",
+}
 _FIGURE_WIDTH = 9
 _FEWER_COST_LESS = "Serving fewer costs less, so compare only lines that serve as many."
 
@@ -46,7 +51,7 @@ def print_study(
         typer.echo(f"note{where}: {note}", err=True)
 
 
-def _headings(objective: Objective) -> list[str]:
+def _headings(objective: ObjectiveName) -> list[str]:
     colours = [f"last {colour}" for colour in WEIGHTED_COLOURS if objective == "triage"]
     return [_VALUE_NAMES[objective], "bound", "served", "late", "unserved", *colours]
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from goldenhour.core import OBJECTIVES
 from goldenhour.io.reading.faults import escaped
 from goldenhour.model.plan import Missed, Mission, Plan, Visit
 
@@ -18,7 +19,7 @@ def summarise(plan: Plan) -> str:
     served = sum(isinstance(stop, Visit) for route in plan.routes for stop in route.stops)
     finish = max((route.stops[-1].depart for route in plan.routes if route.stops), default=0)
     lines = {
-        _NAMES[plan.objective]: f"{figure(plan.value)} ({_quality(plan)})",
+        OBJECTIVES[plan.objective].label: f"{figure(plan.value)} ({_quality(plan)})",
         "Casualties": f"{served + len(plan.unserved):,}",
         "  on time": f"{served - len(plan.late):,}",
         "  late": _by_reason(plan.late),
@@ -72,16 +73,13 @@ def _missions(missions: Sequence[Mission]) -> str:
     return ", then ".join(trips) or "stand by"
 
 
-_NAMES = {"saved": "Saved", "makespan": "Makespan", "triage": "Triage cost"}
-
-
 def _quality(plan: Plan) -> str:
     rival = "no plan that keeps to the regions" if plan.scope == "regions" else "no plan"
     if plan.optimal:
         return f"optimal: {rival} does better"
     if plan.bound is None:
         return "no bound is proven"
-    claim = "saves more than" if plan.objective == "saved" else "gets below"
+    claim = "saves more than" if OBJECTIVES[plan.objective].maximises else "gets below"
     return f"{rival} {claim} {figure(plan.bound)}"
 
 

@@ -73,9 +73,12 @@ def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> 
         return False
     crews = (crew for crew in incident.fleet.crews.values() if crew.past or crew.trip)
     settled = {
-        route["ambulance"]: route["stops"][: route["settled"]]
-        for route in plan.to_dict()["routes"]
-        if route["settled"]
+        # A start of care follows from the queue, which later arrivals change.
+        route.ambulance: [
+            stop.model_dump(mode="json", exclude={"care"}) for stop in route.stops[: route.settled]
+        ]
+        for route in plan.routes
+        if route.settled
     }
     rebuilt = {crew.id: written(crew.past + crew.trip) for crew in crews}
     return incident.ledger.events == plan.events and rebuilt == settled

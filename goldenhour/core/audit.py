@@ -2,20 +2,29 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from goldenhour.arrays import Floats
-from goldenhour.core.build import build_problem, deadline_minutes, places_of
-from goldenhour.core.plan_writer import TOLERANCE, printed
+from goldenhour.core.build import build_problem, deadline_minutes, places_of, with_colour_defaults
+from goldenhour.core.columns import TOLERANCE
+from goldenhour.core.objectives.base import Service
+from goldenhour.core.outcome import outcome_of
+from goldenhour.core.plan_writer import printed
 from goldenhour.core.ranking import value_of
 from goldenhour.core.routes import Routes
+from goldenhour.core.service import hospitals_of, service_at
+from goldenhour.core.survival import chance_at
 from goldenhour.core.timeline import Timeline, legs_of, visits_of
 from goldenhour.core.verdict import UNKNOWN_ID, Violation
 from goldenhour.core.violations import Rule, breaches
-from goldenhour.model.plan import Delivery, Plan, Visit
+from goldenhour.model.plan import Delivery, Outcome, Plan, Visit
 from goldenhour.model.scenario import Scenario
 from goldenhour.travel import with_exact_legs
+
+# Queues run in whole seconds, so a start of care may be a second from that in real arithmetic.
+_CARE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,7 @@ class PlanAudit:
     """The stops that the scenario knows, in the array form that the rules work on."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self._scenario, self._problem = scenario, build_problem(scenario)
+        self._scenario, self._problem = with_colour_defaults(scenario), build_problem(scenario)
         self._strays: list[Violation] = []
         self._calls: list[_Call] = []
         self._routes = self._number_stops(self._stops_by_ambulance(plan))
@@ -78,26 +87,45 @@ class PlanAudit:
                     self._calls.append(call)
         return Routes.from_lists(routes)
 
+    @cached_property
+    def service(self) -> Service:
+        """What becomes of the served, by the plan's own times."""
+        problem, visits = self._problem, self._visits
+        served, first = np.unique(visits.casualty, return_index=True)
+        reached, done = self._arrive[visits.stop[first]], self._depart[visits.last_stop[first]]
+        hospital = hospitals_of(self._routes, visits)[first]
+        service = service_at(problem, served, hospital, reached * 60, done * 60)
+        care = np.where(service.care == service.done, done, service.care / 60)
+        on_time = care <= deadline_minutes(self._scenario)[served] + TOLERANCE
+        chance = chance_at(problem.curves, problem.casualties, served, service.care, on_time)
+        return service._replace(on_time=on_time, chance=chance)
+
+    def outcome(self) -> Outcome:
+        return outcome_of(self._problem, self.service, len(self._scenario.skipped))
+
     def figures(self) -> tuple[float, int, int, float]:
         """Return the value, how many are served and on time, and the last completion."""
-        served, first = np.unique(self._visits.casualty, return_index=True)
-        reached = self._arrive[self._visits.stop[first]]
-        done = self._depart[self._visits.last_stop[first]]
-        on_time = done <= deadline_minutes(self._scenario)[served] + TOLERANCE
-        value = value_of(self._problem, served, reached * 60, done * 60, on_time)
-        return printed(value), len(served), int(on_time.sum()), printed(done.max(initial=0))
+        service = self.service
+        value, last = value_of(self._problem, service), service.done.max(initial=0) / 60
+        return (
+            printed(value),
+            len(service.casualty),
+            int(service.on_time.sum()),
+            printed(round(last, 6)),
+        )
 
     def violations(self) -> Iterator[Violation]:
         yield from self._strays
         # Rounded times would be unfair to a plan from elsewhere, so they are judged below.
-        drive = self._problem.travel.seconds(*legs_of(self._problem, self._routes)).astype(np.int64)
+        drive = self._problem.seconds(self._routes.drivers(), *legs_of(self._problem, self._routes))
         untimed = Timeline(drive, np.zeros_like(drive), np.zeros_like(drive))
         for rule, stop in breaches(self._problem, self._routes, untimed):
             if rule is not Rule.EMPTY_DELIVERY:
                 yield self._calls[stop].breaks(rule.name.lower(), rule.value)
         yield from self._misdescribed_stops()
         yield from self._impossible_times()
-        if self._scenario.objective == "triage":
+        yield from self._false_care_times()
+        if self._problem.objective.by_colour:
             yield from self._late_arrivals()
 
     def _misdescribed_stops(self) -> Iterator[Violation]:
@@ -135,8 +163,25 @@ class PlanAudit:
         available = np.array([unit.available_at for unit in self._scenario.ambulances], float)
         free[routes.offsets[:-1][busy]] = available[busy]
         free[visits.stop] = np.maximum(free[visits.stop], self._of_visited("reported_at"))
-        soonest: Floats = free + self._problem.travel.minutes(*legs_of(self._problem, routes))
+        problem, drivers = self._problem, routes.drivers()
+        legs = legs_of(problem, routes)
+        minutes = problem.travel.minutes(*legs)
+        if problem.flight:
+            minutes = np.where(
+                problem.ambulances.flies[drivers], problem.flight.minutes(*legs), minutes
+            )
+        soonest: Floats = free + minutes / problem.ambulances.speed[drivers]
         return soonest
+
+    def _false_care_times(self) -> Iterator[Violation]:
+        names = (self._scenario.casualties[number].id for number in self.service.casualty.tolist())
+        true = dict(zip(names, (self.service.care / 60).tolist(), strict=True))
+        for call in self._calls:
+            if isinstance(call.stop, Delivery):
+                for name, said in zip(call.stop.casualties, call.stop.care, strict=False):
+                    if abs(said - true.get(name, said)) > _CARE_TOLERANCE:
+                        claim = f"care of {name} starts at {true[name]:.3f}, not at {said:.3f}"
+                        yield call.breaks("false_care", claim)
 
     def _work(self) -> Floats:
         stops, visits = self._routes.stops, self._visits

@@ -16,15 +16,19 @@ from goldenhour.core.columns import (
     GREEN,
     NO_LIMIT,
     NOBODY,
+    TOLERANCE,
     Ambulances,
     Casualties,
+    Curves,
     Hospitals,
 )
+from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.problem import Problem
+from goldenhour.core.survival import curves_of
 from goldenhour.model.record import Level, Located
 from goldenhour.model.scenario import Casualty, Scenario
-from goldenhour.model.triage import TriageRule
-from goldenhour.travel import travel_between
+from goldenhour.model.triage import FROM_COLOUR, TriageRule
+from goldenhour.travel import flight_between, travel_between
 from goldenhour.travel.base import ROUNDING_GUARD
 
 _LEVEL_RANK = {level: rank for rank, level in enumerate(get_args(Level))}
@@ -52,7 +56,9 @@ def build_problem(
 
     `places` stands in for `places_of(scenario)` where a record is not at its own place.
     """
-    people, pins = scenario.casualties, pins or {}
+    places, pins = places or places_of(scenario), pins or {}
+    scenario = with_colour_defaults(scenario)
+    people = scenario.casualties
     chosen = [pins.get(person.id, _NO_PIN) for person in people] if pins else repeat(_NO_PIN)
     # A city has few sorts of casualty, so what follows from the sort is worked out once for each.
     distinct, sort = _kinds(zip(map(attrgetter(*_SORTED_BY), people), chosen, strict=False))
@@ -62,19 +68,32 @@ def build_problem(
     ]
     crews, crew = _kinds((p.triage == "black", p.least_level, pin.ambulance) for p, pin in sorts)
     cares, care = _kinds((p.needs, pin.hospital) for p, pin in sorts)
-    casualties = _casualties(scenario)._replace(
+    casualties, curves = _casualties(scenario)
+    casualties = casualties._replace(
         crew=crew[sort],
         care=care[sort],
         pinned=np.array([pin != _NO_PIN for _, pin in sorts], np.bool_)[sort],
         transport=np.array([p.needs_transport for p, _ in sorts], np.bool_)[sort],
     )
     return Problem(
-        scenario.objective,
+        OBJECTIVES[scenario.objective],
         casualties,
         _hospitals(scenario, cares),
         _ambulances(scenario, crews),
-        travel_between(scenario, places or places_of(scenario)),
+        travel_between(scenario, places),
+        curves,
+        flight_between(scenario, places),
     )
+
+
+def with_colour_defaults(scenario: Scenario) -> Scenario:
+    """Return the scenario with every casualty completed by their colour's rule."""
+    if not any(
+        rule.model_fields_set.intersection(FROM_COLOUR) for rule in scenario.triage.values()
+    ):
+        return scenario
+    people = tuple(map(scenario.completed, scenario.casualties))
+    return scenario.model_copy(update={"casualties": people})
 
 
 def places_of(scenario: Scenario) -> list[Located]:
@@ -98,6 +117,13 @@ def seconds_down(minutes: Floats) -> Ints:
     return np.array(np.floor(minutes * 60 + ROUNDING_GUARD).clip(max=NO_LIMIT), np.int64)
 
 
+def last_second_on_time(deadlines: Floats) -> Ints:
+    """Round deadlines down, but for the tolerance within which a printed time counts as on time."""
+    limit = deadlines + TOLERANCE
+    nearest = np.rint(limit * 60)
+    return np.array((nearest - (nearest / 60 > limit)).clip(max=NO_LIMIT), np.int64)
+
+
 def _or(value: float | None, default: float) -> float:
     return default if value is None else value
 
@@ -119,27 +145,29 @@ def _colours(people: Sequence[Casualty]) -> Ints:
 
 
 def _deadlines(scenario: Scenario, colour: Ints, reported_at: Floats) -> Floats:
-    allowed = [_or(scenario.rule(name).deadline if name else None, math.inf) for name in COLOURS]
+    allowed = [_or(scenario.rule(name).deadline, math.inf) for name in COLOURS]
     given = _column(scenario.casualties, "deadline")
     return np.where(np.isnan(given), reported_at + np.array(allowed)[colour], given)
 
 
-def _casualties(scenario: Scenario) -> Casualties:
+def _casualties(scenario: Scenario) -> tuple[Casualties, Curves]:
     people = scenario.casualties
     colour, reported_at = _colours(people), _column(people, "reported_at")
     deadline = _deadlines(scenario, colour, reported_at)
-    usual_weight = np.isfinite(deadline) & (colour != GREEN) & (colour != EXPECTANT)
-    given_weight = _column(people, "weight")
-    in_force = COLOURS[: GREEN + 1] if scenario.objective == "triage" else ()
+    curves, curve, curve_scale = curves_of(scenario, colour, deadline - reported_at)
+    own_curve = np.array([person.survival is not None for person in people], np.bool_)
+    usual_weight = (np.isfinite(deadline) | own_curve) & (colour != GREEN) & (colour != EXPECTANT)
+    given_weight = _own_or_colours(scenario, colour, "weight", "worth")
+    in_force = COLOURS[: GREEN + 1] if OBJECTIVES[scenario.objective].by_colour else ()
     rules = [scenario.rule(name) if name and name in in_force else TriageRule() for name in COLOURS]
 
     def by_colour(field: str, default: float) -> Floats:
         return np.array([_or(getattr(rule, field), default) for rule in rules], float)[colour]
 
-    return Casualties(
+    casualties = Casualties(
         place=len(scenario.hospitals) + np.arange(len(people)),
         colour=colour,
-        deadline=seconds_down(deadline),
+        deadline=last_second_on_time(deadline),
         weight=np.where(np.isnan(given_weight), usual_weight, given_weight) * (colour != BLACK),
         reported_at=seconds_up(reported_at),
         on_scene=seconds_up(_column(people, "on_scene")),
@@ -152,7 +180,20 @@ def _casualties(scenario: Scenario) -> Casualties:
         reach_hard=seconds_down(reported_at + by_colour("reach_hard", math.inf)),
         late_cost=by_colour("late_cost", 1),
         colour_weight=by_colour("weight", 0),
+        seats=np.fromiter(map(attrgetter("seats"), people), np.int64, len(people)),
+        treatment=seconds_up(_own_or_colours(scenario, colour, "treatment", "treatment")),
+        row=np.arange(len(people)),
+        curve=curve,
+        curve_origin=reported_at * 60,
+        curve_scale=curve_scale,
     )
+    return casualties, curves
+
+
+def _own_or_colours(scenario: Scenario, colour: Ints, own: str, in_rule: str) -> Floats:
+    given = _column(scenario.casualties, own)
+    usual = np.array([getattr(scenario.rule(name), in_rule) for name in COLOURS], float)
+    return np.where(np.isnan(given), usual[colour], given)
 
 
 def _hospitals(scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None]]) -> Hospitals:
@@ -161,17 +202,23 @@ def _hospitals(scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None
     for number, site in enumerate(sites):
         for colour, beds in (site.beds_by_triage or {}).items():
             colour_beds[number, _COLOUR_NUMBER[colour]] = beds
-    offers = [
-        [pin in (None, site.id) and set(needs) <= set(site.offers) for needs, pin in cares]
+    shares = [
+        (pin in (None, site.id)) * (1 if set(needs) <= set(site.offers) else scenario.fallback)
         for site in sites
+        for needs, pin in cares
     ]
+    share = np.array(shares, float).reshape(len(sites), len(cares))
     beds_left = [_or(site.beds, NO_LIMIT) if site.status == "open" else 0 for site in sites]
     return Hospitals(
         place=np.arange(len(sites)),
         handover=seconds_up(site.handover for site in sites),
         beds=np.array(beds_left, np.int64),
         colour_beds=colour_beds,
-        offers=np.array(offers, np.bool_).reshape(len(sites), len(cares)),
+        offers=share > 0,
+        share=share,
+        bays=np.array([site.bays or NO_LIMIT for site in sites], np.int64),
+        ready_at=seconds_up(site.ready_at for site in sites),
+        helipad=np.array([site.helipad for site in sites], np.bool_),
     )
 
 
@@ -195,4 +242,6 @@ def _ambulances(scenario: Scenario, crews: list[tuple[bool, Level, str | None]])
         serves=np.array(serves, np.bool_).reshape(len(fleet), len(crews)),
         base=base,
         promised=np.full(len(fleet), NOBODY, np.int64),
+        speed=np.array([unit.speed_factor * (unit.flight_kmh or 60) / 60 for unit in fleet], float),
+        flies=np.array([unit.flight_kmh is not None for unit in fleet], np.bool_),
     )

@@ -5,6 +5,8 @@ They are named tuples of arrays, so compiled code takes them as they are.
 
 from typing import NamedTuple, get_args
 
+import numpy as np
+
 from goldenhour.arrays import Bools, Floats, Ints, Table
 from goldenhour.model.record import Colour
 from goldenhour.travel import NO_ROAD
@@ -15,6 +17,14 @@ RED, YELLOW, GREEN, EXPECTANT, BLACK, NO_COLOUR = range(len(COLOURS))
 NO_LIMIT = NO_ROAD - 1
 """A deadline, an arrival limit or a count of beds that was not given."""
 NOBODY = -1
+TOLERANCE = 0.002
+"""Minutes by which a printed time may miss a limit, since plans print three decimals."""
+
+NO_CURVE, LOGISTIC, EXPONENTIAL, TABLE, STEP = range(5)
+URGENCY = np.array([8, 2, 1, 1, 1, 2])
+"""By colour: what a second of waiting for care counts for."""
+QUEUE_CLASS = np.array([0, 1, 2, 2, 2, 2])
+"""By colour: a free bay takes the lowest class that is waiting."""
 
 
 class Casualties(NamedTuple):
@@ -37,6 +47,26 @@ class Casualties(NamedTuple):
     reach_hard: Ints
     late_cost: Floats
     colour_weight: Floats
+    seats: Ints
+    treatment: Ints
+    row: Ints
+    """Their place in the scenario, which settles ties in a queue."""
+    curve: Ints
+    """A row of `Curves`."""
+    curve_origin: Floats
+    """The second of the report, unrounded, from which the curve counts."""
+    curve_scale: Floats
+    """The seconds in one unit of the curve's time."""
+
+
+class Curves(NamedTuple):
+    """The distinct survival curves. All who are given a curve by their deadline share one."""
+
+    form: Ints
+    parameters: Floats
+    """[curve, 4]: start, half, shape; or a, b, c, d; or the first and the end of its points."""
+    points: Floats
+    """[2, point]: the times and the chances of all the tables."""
 
 
 class Hospitals(NamedTuple):
@@ -47,7 +77,13 @@ class Hospitals(NamedTuple):
     colour_beds: Ints
     """[hospital, colour]: further caps."""
     offers: Bools
-    """[hospital, care]"""
+    """[hospital, care]: it may take them, be it only as a fallback."""
+    share: Floats
+    """[hospital, care]: the share of their value that they keep there."""
+    bays: Ints
+    """NO_LIMIT where there is no queue."""
+    ready_at: Ints
+    helipad: Bools
 
 
 class Ambulances(NamedTuple):
@@ -61,6 +97,18 @@ class Ambulances(NamedTuple):
     """A hospital, or NOBODY."""
     promised: Ints
     """The casualty that its crew was told it would fetch next, or NOBODY."""
+    speed: Floats
+    """Travel times are divided by this, and rounded up."""
+    flies: Bools
+    """It takes `Problem.flight` in place of `Problem.travel`, and needs a helipad."""
+
+
+class Inbound(NamedTuple):
+    """Patients whom no route of this problem brings, but who queue for the same bays."""
+
+    patients: Casualties
+    hospital: Ints
+    handed_over: Ints
 
 
 class Legs(NamedTuple):
@@ -71,3 +119,11 @@ class Legs(NamedTuple):
     where one casualty can follow another, the casualties."""
     carry: Table
     """[casualty, hospital]"""
+
+
+def rows_of(people: Casualties, rows: Ints | Bools) -> Casualties:
+    return Casualties._make(column[rows] for column in people)
+
+
+def joined(first: Casualties, second: Casualties) -> Casualties:
+    return Casualties._make(map(np.concatenate, zip(first, second, strict=True)))

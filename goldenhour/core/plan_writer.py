@@ -1,23 +1,25 @@
 """From routes in arrays to the plan's own format, and back."""
 
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.core.build import deadline_minutes
+from goldenhour.core.columns import NOBODY, TOLERANCE
+from goldenhour.core.objectives.base import Service
+from goldenhour.core.outcome import outcome_of
 from goldenhour.core.problem import Problem
 from goldenhour.core.reasons import Explainer, Reason
 from goldenhour.core.routes import Routes
+from goldenhour.core.service import service_of
 from goldenhour.core.timeline import replay, visits_of
 from goldenhour.model.plan import Plan, Visit
 from goldenhour.model.scenario import Scenario
 
 Document: TypeAlias = dict[str, Any]
 
-TOLERANCE = 0.002
-"""Minutes by which a printed time may miss a limit, since plans print three decimals."""
 _NARROWED_BY_A_PIN = (Reason.OUT_OF_REACH, Reason.NO_ROAD, Reason.NO_BED)
 
 
@@ -27,7 +29,7 @@ def printed(value: float) -> int | float:
 
 
 class PlanWriter:
-    """Writes routes of one scenario as the `routes`, `unserved` and `late` of a plan."""
+    """Writes routes of one scenario as the `outcome`, `routes`, `unserved` and `late` of a plan."""
 
     def __init__(
         self, scenario: Scenario, problem: Problem, confined: Problem | None = None
@@ -42,45 +44,54 @@ class PlanWriter:
     def write(self, routes: Routes) -> dict[str, Any]:
         problem = self._problem
         timeline, visits = replay(problem, routes), visits_of(problem, routes)
-        is_late = timeline.depart[visits.last_stop] > problem.casualties.deadline[visits.casualty]
-        late, late_stop = visits.casualty[is_late], visits.last_stop[is_late]
-        # Whoever is late by less than the tolerance would count as saved, so they wait a second.
-        unclear = self._barely_late(late, timeline.depart[late_stop])
-        pause = np.zeros(len(routes.stops) + 1, np.int64)
-        pause[late_stop[unclear] + 1] = problem.objective == "saved"
-        paused = np.cumsum(pause)
-        earlier_routes = paused[routes.offsets[routes.drivers()]]
-        arrive = (timeline.arrive + paused[:-1] - earlier_routes) / 60
-        depart = (timeline.depart + paused[1:] - earlier_routes) / 60
+        service = service_of(problem, routes, timeline)
+        late = service.casualty[~service.on_time]
+        depart = (timeline.depart / 60).round(3)
+        unclear = visits.last_stop[self._rounding_misleads(service)]
+        depart[unclear] = timeline.depart[unclear] / 60
+        care = (service.care / 60).round(3)[service.hospital != NOBODY]
         unserved = np.setdiff1d(np.arange(problem.casualty_count), visits.casualty, True)
         skipped = [
             {"casualty": row.id, "reason": f"row skipped: {row.problem}"}
             for row in self._scenario.skipped
         ]
         return {
-            "routes": self._routes(routes, arrive.round(3), depart.round(3)),
+            "outcome": outcome_of(problem, service, len(skipped)).model_dump(),
+            "routes": self._routes(routes, (timeline.arrive / 60).round(3), depart, care),
             "unserved": self._missed(routes, unserved) + skipped,
             "late": self._missed(routes, np.sort(late)),
         }
 
-    def _barely_late(self, late: Ints, done: Ints) -> Bools:
-        """Return who of the late, done at these seconds, would pass for on time in print."""
-        close: Bools = done <= self._problem.casualties.deadline[late] + 1
-        people = tuple(self._scenario.casualties[number] for number in late[close].tolist())
-        deadlines = deadline_minutes(self._scenario.model_copy(update={"casualties": people}))
-        close[close] = done[close] / 60 <= deadlines + 1.5 * TOLERANCE
+    def _rounding_misleads(self, service: Service) -> Bools:
+        """Return whose handover would change sides of their deadline with only three decimals."""
+        deadline = self._problem.casualties.deadline[service.casualty]
+        close: Bools = abs(service.done - deadline) <= 1
+        people = tuple(self._scenario.casualties[n] for n in service.casualty[close].tolist())
+        limits = (
+            deadline_minutes(self._scenario.model_copy(update={"casualties": people})) + TOLERANCE
+        )
+        done = service.done[close] / 60
+        close[close] = (done <= limits) != (done.round(3) <= limits)
         return close
 
-    def _routes(self, routes: Routes, arrive: Floats, depart: Floats) -> list[dict[str, Any]]:
+    def _routes(
+        self, routes: Routes, arrive: Floats, depart: Floats, care: Floats
+    ) -> list[dict[str, Any]]:
         names, hospitals = self._casualty_ids, self._scenario.hospitals
         carried = self._problem.casualties.transport.tolist()
         stops: list[dict[str, Any]] = []
         aboard: list[str] = []
+        care_starts = iter(care.tolist())
         for stop, start, end in zip(
             routes.stops.tolist(), arrive.tolist(), depart.tolist(), strict=True
         ):
             if stop < 0:
-                entry = {"action": "deliver", "hospital": hospitals[~stop].id, "casualties": aboard}
+                entry: Document = {
+                    "action": "deliver",
+                    "hospital": hospitals[~stop].id,
+                    "casualties": aboard,
+                }
+                entry["care"] = list(islice(care_starts, len(aboard)))
                 aboard = []
             elif carried[stop]:
                 entry = {"action": "pickup", "casualty": names[stop]}

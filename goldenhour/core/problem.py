@@ -2,14 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
-from goldenhour.arrays import Arrays, Bools, Ints, prefixed, under
-from goldenhour.core.columns import Ambulances, Casualties, Hospitals, Legs
-from goldenhour.model.record import Objective
+from goldenhour.arrays import Arrays, Bools, Floats, Ints, Table, prefixed, under
+from goldenhour.core.columns import (
+    NO_LIMIT,
+    Ambulances,
+    Casualties,
+    Curves,
+    Hospitals,
+    Inbound,
+    Legs,
+)
+from goldenhour.core.objectives import OBJECTIVES
+from goldenhour.core.objectives.base import Objective
 from goldenhour.travel import Travel, restore_travel, store_travel
+from goldenhour.travel.base import NO_ROAD, ROUNDING_GUARD
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +29,11 @@ class Problem:
     hospitals: Hospitals
     ambulances: Ambulances
     travel: Travel
+    curves: Curves
+    flight: Travel | None = None
+    """For the ambulances that fly."""
+    inbound: Inbound | None = None
+    """A plan's value and waiting include what its patients cost these in the queues."""
 
     @property
     def casualty_count(self) -> int:
@@ -39,15 +54,44 @@ class Problem:
 
     @cached_property
     def at_stake(self) -> Bools:
-        """Whom solvers plan for. Under `saved` the others are appended afterwards."""
-        if self.objective == "saved":
-            return (self.casualties.weight > 0) | self.casualties.pinned
-        return np.ones(self.casualty_count, np.bool_)
+        """Whom solvers plan for."""
+        return self.objective.at_stake(self.casualties)
+
+    @cached_property
+    def queues(self) -> bool:
+        """Whether care can start later than the handover."""
+        return bool(((self.hospitals.bays < NO_LIMIT) | (self.hospitals.ready_at > 0)).any())
+
+    @cached_property
+    def mixed_fleet(self) -> bool:
+        """Whether any ambulance's travel times differ from those of `travel`."""
+        return bool(((self.ambulances.speed != 1) | self.ambulances.flies).any())
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether there is no queue, no fallback, no other speed, and a seat is enough for each."""
+        fallback = (self.hospitals.share[self.hospitals.offers] < 1).any()
+        return not (
+            self.queues or self.mixed_fleet or fallback or (self.casualties.seats > 1).any()
+        )
+
+    def seconds(self, drivers: Ints, origins: Ints, destinations: Ints) -> Ints:
+        """Return each ambulance's time from one place to another, broadcast as numpy does."""
+        seconds = self.travel.seconds(origins, destinations).astype(np.int64)
+        if not self.mixed_fleet:
+            return seconds
+        if self.flight:
+            flown = self.flight.seconds(origins, destinations)
+            seconds = np.where(self.ambulances.flies[drivers], flown, seconds)
+        return at_speed(seconds, self.ambulances.speed[drivers])
 
     @cached_property
     def legs(self) -> Legs:
         """Every driving time. Quadratic when `chained`, so ask it only of subproblems."""
-        places, sites, travel = self.casualties.place, self.hospitals.place, self.travel
+        return self.legs_by(self.travel)
+
+    def legs_by(self, travel: Travel) -> Legs:
+        places, sites = self.casualties.place, self.hospitals.place
         origins = [sites, self.ambulances.place, *([places] if self.chained else [])]
         distinct, column = np.unique(np.concatenate(origins), return_inverse=True)
         reach = travel.table_to(places, distinct).take(column, axis=1)
@@ -62,8 +106,14 @@ class Problem:
         return offers & has_bed[self.casualties.colour[casualties]]
 
     def to_arrays(self) -> Arrays:
-        return {
-            "objective": np.array(self.objective),
+        optional = dict(prefixed("flight", store_travel(self.flight))) if self.flight else {}
+        if self.inbound:
+            patients, hospital, handed_over = self.inbound
+            optional |= prefixed("patients", patients._asdict())
+            optional |= {"inbound": np.stack([hospital, handed_over])}
+        return optional | {
+            "objective": np.array(self.objective.name),
+            **prefixed("curves", self.curves._asdict()),
             **prefixed("casualties", self.casualties._asdict()),
             **prefixed("hospitals", self.hospitals._asdict()),
             **prefixed("ambulances", self.ambulances._asdict()),
@@ -72,10 +122,20 @@ class Problem:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
+        flight, patients = under("flight", arrays), under("patients", arrays)
         return cls(
-            cast(Objective, str(arrays["objective"])),
+            OBJECTIVES[str(arrays["objective"])],
             Casualties(**under("casualties", arrays)),
             Hospitals(**under("hospitals", arrays)),
             Ambulances(**under("ambulances", arrays)),
             restore_travel(under("travel", arrays)),
+            Curves(**under("curves", arrays)),
+            restore_travel(flight) if flight else None,
+            Inbound(Casualties(**patients), *arrays["inbound"]) if patients else None,
         )
+
+
+def at_speed(seconds: Ints | Table, speed: Floats | float) -> Ints:
+    """Return travel times for vehicles with these speeds. Where there is no road, none comes."""
+    scaled = np.minimum(np.ceil(seconds / speed - ROUNDING_GUARD), NO_ROAD)
+    return np.where(seconds < NO_ROAD, scaled, NO_ROAD).astype(np.int64)

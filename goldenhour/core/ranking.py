@@ -1,71 +1,15 @@
-"""What routes are worth, and the one comparison that ranks them."""
-
-from typing import NamedTuple
+"""What routes are worth."""
 
 import numpy as np
 
-from goldenhour.arrays import Bools, Floats, Ints
-from goldenhour.core.columns import GREEN, NOBODY, RED, YELLOW
+from goldenhour.arrays import Ints
+from goldenhour.core.columns import NOBODY, RED, URGENCY, Casualties
+from goldenhour.core.objectives.base import DECIMALS, Bound, Score, Service
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
-from goldenhour.core.timeline import Timeline, replay, visits_of
+from goldenhour.core.service import inbound_service, service_at_once, service_of
+from goldenhour.core.timeline import Timeline, replay
 from goldenhour.core.violations import breaches, well_formed
-from goldenhour.model.record import Objective
-
-# Sums of the same weights in another order must tie.
-_DECIMALS = 6
-
-
-def same_value(one: float, other: float) -> bool:
-    return abs(one - other) < 0.1**_DECIMALS / 2
-
-
-class Score(NamedTuple):
-    objective: Objective
-    value: float = 0
-    """Weight saved, or minutes."""
-    served: int = 0
-    pins_kept: int = 0
-    orders_changed: int = 0
-    reds_saved: int = 0
-    yellows_saved: int = 0
-    driving: int = 0
-
-    @property
-    def merit(self) -> tuple[float, ...]:
-        """The rank without its tie-breakers."""
-        if self.objective == "saved":
-            return self.pins_kept, self.value
-        return self.pins_kept, self.served, -self.value
-
-    @property
-    def rank(self) -> tuple[float, ...]:
-        """Greater is better."""
-        colours = (self.reds_saved, self.yellows_saved) if self.objective == "saved" else ()
-        return *self.merit, -self.orders_changed, *colours, -self.driving
-
-
-class Bound(NamedTuple):
-    """A proof that no plan does better.
-
-    Under `saved`, no plan saves more than `value`, and `served` is 0. Under the other objectives
-    no plan serves more than `served`, and none that serves so many has a value below `value`.
-    """
-
-    value: float
-    served: int = 0
-
-    def tightness(self, objective: Objective) -> tuple[float, ...]:
-        """Greater is tighter."""
-        return (-self.value,) if objective == "saved" else (-self.served, self.value)
-
-    def speaks_of(self, score: Score) -> bool:
-        """Whether `value` limits plans like this one."""
-        return score.objective == "saved" or score.served == self.served
-
-    def is_met_by(self, score: Score) -> bool:
-        gap = self.value - score.value if score.objective == "saved" else score.value - self.value
-        return self.speaks_of(score) and (gap < 0 or same_value(gap, 0))
 
 
 def judge(problem: Problem, routes: Routes) -> Score | None:
@@ -79,38 +23,57 @@ def judge(problem: Problem, routes: Routes) -> Score | None:
 def score(problem: Problem, routes: Routes, timeline: Timeline | None = None) -> Score:
     """Return the score of routes that are known to keep the rules."""
     timeline = timeline or replay(problem, routes)
-    people, visits = problem.casualties, visits_of(problem, routes)
-    casualty, done = visits.casualty, timeline.depart[visits.last_stop]
-    on_time = done <= people.deadline[casualty]
-    counted = casualty[on_time] if problem.objective == "saved" else casualty
-    colours = people.colour[counted[people.weight[counted] > 0]]
+    people, objective = problem.casualties, problem.objective
+    service = service_of(problem, routes, timeline)
+    value, delays = objective.value(people, service), _delays(people, service)
+    if problem.inbound:
+        others = problem.inbound.patients
+        beside, alone = inbound_service(problem, service), inbound_service(problem, None)
+        if objective.maximises:  # the other objectives count to the handover
+            value += objective.value(others, beside) - objective.value(others, alone)
+        delays += _delays(others, beside) - _delays(others, alone)
+    counted = service.casualty[service.on_time] if objective.on_time_only else service.casualty
+    reds_on_time, waiting = delays.tolist()
     return Score(
-        objective=problem.objective,
-        value=value_of(problem, casualty, timeline.arrive[visits.stop], done, on_time),
-        served=len(casualty),
+        objective=objective,
+        value=round(value, DECIMALS),
+        served=len(service.casualty),
         pins_kept=int(people.pinned[counted].sum()),
         orders_changed=_orders_changed(problem, routes),
-        reds_saved=int((colours == RED).sum()),
-        yellows_saved=int((colours == YELLOW).sum()),
+        reds_on_time=reds_on_time,
+        waiting=waiting,
         driving=int(timeline.drive.sum()),
     )
 
 
-def value_of(
-    problem: Problem, served: Ints, reached: Ints | Floats, done: Ints | Floats, on_time: Bools
-) -> float:
-    """Return the objective's value, given the seconds at which each of the served is seen to."""
-    people = problem.casualties
-    if problem.objective == "saved":
-        value = people.weight[served[on_time]].sum()
-    elif problem.objective == "makespan":
-        value = done.max(initial=0) / 60
-    else:
-        weighted, colour = done * people.colour_weight[served], people.colour[served]
-        last = sum(weighted[colour == each].max(initial=0) for each in (RED, YELLOW, GREEN))
-        overdue = np.maximum(0, reached - people.reach_soft[served])
-        value = (last + (overdue * people.late_cost[served]).sum()) / 60
-    return round(float(value), _DECIMALS)
+def value_of(problem: Problem, service: Service) -> float:
+    return round(problem.objective.value(problem.casualties, service), DECIMALS)
+
+
+def evident_bound(problem: Problem) -> Bound | None:
+    """Return a bound that takes no search."""
+    if not problem.ambulance_count or not problem.at_stake.any():
+        return Bound(0)
+    return problem.objective.evident_bound(problem.casualties, service_at_once(problem))
+
+
+def with_room_for_inbound(problem: Problem, bound: Bound) -> Bound:
+    """Return a bound on the value of plans, given one on that of their own patients.
+
+    One more patient in a queue can let a later one in sooner, so the inbound may even gain.
+    """
+    if not problem.inbound or not problem.objective.maximises:
+        return bound
+    services = (inbound_service(problem, None, queue=queue) for queue in (False, True))
+    at_best, alone = (problem.objective.value(problem.inbound.patients, s) for s in services)
+    return bound._replace(value=round(bound.value + at_best - alone, DECIMALS))
+
+
+def _delays(people: Casualties, service: Service) -> Ints:
+    """Return the reds on time, and the waiting."""
+    colour = people.colour[service.casualty]
+    waiting = URGENCY[colour] @ (service.care - people.reported_at[service.casualty])
+    return np.array([(service.on_time & (colour == RED)).sum(), waiting], np.int64)
 
 
 def _orders_changed(problem: Problem, routes: Routes) -> int:

@@ -5,10 +5,11 @@ from enum import StrEnum
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
-from goldenhour.core.columns import BLACK, COLOURS
+from goldenhour.core.admissions import beds_taken
+from goldenhour.core.columns import BLACK
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
-from goldenhour.core.timeline import legs_of, visits_of
+from goldenhour.core.timeline import legs_of
 from goldenhour.travel import NO_ROAD
 
 _CELLS_AT_ONCE = 1 << 17
@@ -25,16 +26,6 @@ class Reason(StrEnum):
     OUT_OF_REACH = "out of reach even if served first"
     NO_BED = "no bed"
     DISPLACED = "displaced by others"
-
-
-def beds_taken(problem: Problem, routes: Routes) -> Ints:
-    """Return [hospital, colour]: how many the routes deliver."""
-    visits = visits_of(problem, routes)
-    carried = problem.casualties.transport[visits.casualty]
-    hospital = ~routes.stops[visits.last_stop[carried]]
-    ward = hospital * len(COLOURS) + problem.casualties.colour[visits.casualty[carried]]
-    taken = np.bincount(ward, minlength=problem.hospital_count * len(COLOURS))
-    return taken.reshape(-1, len(COLOURS))
 
 
 class Explainer:
@@ -58,7 +49,9 @@ class Explainer:
         admissible = ~carried | self._has_bed(no_beds, missed)
         unserved = ~np.isin(missed, routes.stops)
         too_late = (reached > people.reach_hard[missed]) | (done >= NO_ROAD)
-        too_late |= (done > people.deadline[missed]) & (~unserved | (problem.objective == "saved"))
+        too_late |= (done > people.deadline[missed]) & (
+            ~unserved | (problem.objective.on_time_only)
+        )
         no_way_on = done - reached >= NO_ROAD
         offered = _any_row(hospitals.offers)[people.care[missed]] | (not len(hospitals.place))
         holds = [

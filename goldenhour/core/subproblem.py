@@ -6,9 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.arrays import Ints
-from goldenhour.core.columns import NOBODY, Ambulances, Casualties, Hospitals, Legs
+from goldenhour.core.columns import (
+    NO_LIMIT,
+    NOBODY,
+    Ambulances,
+    Hospitals,
+    Inbound,
+    Legs,
+    joined,
+    rows_of,
+)
+from goldenhour.core.objectives.base import Service
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
+
+_NO_OTHERS = np.empty((3, 0), np.int64)
 
 
 class Subproblem(NamedTuple):
@@ -19,6 +31,8 @@ class Subproblem(NamedTuple):
     hospitals: Ints
     beds: Ints
     colour_beds: Ints
+    others: Ints = _NO_OTHERS
+    """[3, patient]: whom the other ambulances bring to its hospitals' queues, where, and when."""
 
     @classmethod
     def with_all_beds(
@@ -32,18 +46,43 @@ class Subproblem(NamedTuple):
         counts = (problem.casualty_count, problem.ambulance_count, problem.hospital_count)
         return cls.with_all_beds(problem, *(np.arange(count) for count in counts))
 
+    def beside(self, whole: Problem, service: Service) -> "Subproblem":
+        """Return it with the patients that a plan for the whole adds to its queues."""
+        queuing = self.hospitals[whole.hospitals.bays[self.hospitals] < NO_LIMIT]
+        others = np.isin(service.hospital, queuing) & ~np.isin(service.casualty, self.casualties)
+        columns = (service.casualty, service.hospital, service.done)
+        return self._replace(others=np.array([column[others] for column in columns], np.int64))
+
     def of(self, whole: Problem) -> Problem:
         """Return the subproblem as a problem of its own, numbered from 0."""
         hospitals = Hospitals._make(column[self.hospitals] for column in whole.hospitals)
         ambulances = Ambulances._make(column[self.ambulances] for column in whole.ambulances)
         return replace(
             whole,
-            casualties=Casualties._make(column[self.casualties] for column in whole.casualties),
+            casualties=rows_of(whole.casualties, self.casualties),
+            inbound=self._inbound(whole),
             hospitals=hospitals._replace(beds=self.beds, colour_beds=self.colour_beds),
             ambulances=ambulances._replace(
                 base=_position(self.hospitals, ambulances.base),
                 promised=_position(self.casualties, ambulances.promised),
             ),
+        )
+
+    def _inbound(self, whole: Problem) -> Inbound | None:
+        if not whole.inbound and not self.others.size:
+            return None
+        who, hospital, handed_over = self.others
+        patients = rows_of(whole.casualties, who)
+        if earlier := whole.inbound:
+            patients = joined(patients, earlier.patients)
+            hospital = np.append(hospital, earlier.hospital)
+            handed_over = np.append(handed_over, earlier.handed_over)
+        hospital = _position(self.hospitals, hospital)
+        here = hospital != NOBODY
+        return (
+            Inbound(rows_of(patients, here), hospital[here], handed_over[here])
+            if here.any()
+            else None
         )
 
     def with_legs_of(self, whole: Problem) -> Problem:

@@ -50,7 +50,7 @@ def legs_of(problem: Problem, routes: Routes) -> tuple[Ints, Ints]:
 
 def replay(problem: Problem, routes: Routes) -> Timeline:
     people, visits, drivers = problem.casualties, visits_of(problem, routes), routes.drivers()
-    drive = problem.travel.seconds(*legs_of(problem, routes)).astype(np.int64)
+    drive = problem.seconds(drivers, *legs_of(problem, routes))
     work = np.concatenate([people.on_scene, problem.hospitals.handover[::-1]])[routes.stops]
     handover = people.handover[visits.casualty] * people.transport[visits.casualty]
     np.add.at(work, visits.last_stop, handover)

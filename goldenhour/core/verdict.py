@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from goldenhour.model.record import Objective
+from goldenhour.model.record import ObjectiveName
 
 UNKNOWN_ID = "the scenario has no such id"
 
@@ -29,7 +29,7 @@ class Violation:
 class Verdict:
     """A plan's true figures, and the rules that it breaks."""
 
-    objective: Objective
+    objective: ObjectiveName
     value: float
     served: int
     on_time: int

@@ -20,6 +20,7 @@ class Rule(StrEnum):
     NEVER_DELIVERED = "the casualty is never delivered"
     EMPTY_DELIVERY = "nobody is aboard"
     WRONG_HOSPITAL = "the hospital lacks a speciality that the casualty needs"
+    NO_HELIPAD = "the ambulance flies, and the hospital has no helipad"
     NO_BED = "the hospital is not open, or has no bed left for the casualty"
     NO_ROAD = "no road leads there"
     PAST_HARD_LIMIT = "the casualty is reached after reach_hard"
@@ -50,11 +51,12 @@ def breaches(problem: Problem, routes: Routes, timeline: Timeline) -> list[Breac
     delivered = (
         carried & (routes.stops[visits.last_stop] < 0) & (drivers[visits.last_stop] == driver)
     )
-    aboard = _aboard_on_arrival(routes, visits.stop[carried])
+    seats = people.seats[visits.casualty]
+    aboard = _aboard_on_arrival(routes, visits.stop[carried], seats[carried])
     at_visits = {
         Rule.SERVED_TWICE: _earlier_alike(visits.casualty) > 0,
         Rule.WRONG_CREW: ~problem.ambulances.serves[driver, people.crew[visits.casualty]],
-        Rule.OVER_SEATS: carried & (aboard[visits.stop] >= problem.ambulances.seats[driver]),
+        Rule.OVER_SEATS: carried & (aboard[visits.stop] + seats > problem.ambulances.seats[driver]),
         Rule.TREATS_WHILE_LOADED: ~carried & (aboard[visits.stop] > 0),
         Rule.NEVER_DELIVERED: carried & ~delivered,
         Rule.PAST_HARD_LIMIT: (people.reach_hard[visits.casualty] < timeline.arrive[visits.stop])
@@ -78,12 +80,16 @@ def _refusals(problem: Problem, routes: Routes, admitted: Visits) -> list[tuple[
         _earlier_alike(ward) >= hospitals.colour_beds[hospital, colour]
     )
     offered = hospitals.offers[hospital, problem.casualties.care[admitted.casualty]]
-    return [(Rule.WRONG_HOSPITAL, ~offered), (Rule.NO_BED, no_bed)]
+    cannot_land = (
+        problem.ambulances.flies[routes.drivers()[admitted.stop]] & ~hospitals.helipad[hospital]
+    )
+    return [(Rule.WRONG_HOSPITAL, ~offered), (Rule.NO_HELIPAD, cannot_land), (Rule.NO_BED, no_bed)]
 
 
-def _aboard_on_arrival(routes: Routes, pickups: Ints) -> Ints:
+def _aboard_on_arrival(routes: Routes, pickups: Ints, seats: Ints) -> Ints:
+    """Return the seats that are taken as each stop is reached."""
     boards = np.zeros(len(routes.stops), np.int64)
-    boards[pickups] = 1
+    boards[pickups] = seats
     boarded_before = np.cumsum(boards) - boards
     arrives_empty = np.roll(routes.stops < 0, 1)
     arrives_empty[routes.offsets[:-1][np.diff(routes.offsets) > 0]] = True

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 from redis import Redis
 
 from goldenhour.arrays import pack, unpack
-from goldenhour.core import Bound, Routes, Score, Subproblem
+from goldenhour.core import OBJECTIVES, Bound, Objective, Routes, Score, Subproblem
 from goldenhour.farm.store import SCRATCH_SECONDS
-from goldenhour.model.record import Objective
 from goldenhour.planning.race import Standing
 
 # Replaces one entry of the race if its rank is greater, and returns the score and the bound.
@@ -61,7 +60,7 @@ class RaceStore:
             "routes": _encode(start),
         }
         if score:
-            fields |= {"rank": json.dumps(score.rank), "score": json.dumps(score)}
+            fields |= {"rank": json.dumps(score.rank), "score": _score_as_json(score)}
         with self._redis.pipeline() as batch:
             batch.hset(self.key, mapping=fields)
             batch.expire(self.key, SCRATCH_SECONDS)
@@ -88,7 +87,7 @@ class RaceStore:
 
     def offer_routes(self, routes: Routes, score: Score, solver: str) -> bool:
         """Keep the routes if they are the best so far. Return whether the race goes on."""
-        fields = ("routes", _encode(routes), "score", json.dumps(score), "winner", solver)
+        fields = ("routes", _encode(routes), "score", _score_as_json(score), "winner", solver)
         return self._offer("rank", json.dumps(score.rank), *fields)
 
     def offer_bound(self, bound: Bound, objective: Objective) -> bool:
@@ -116,9 +115,9 @@ class RaceStore:
         score, bound, winner = found
         if not score and not bound:
             return {"race": "over, or nothing found"}
-        best = Score(*json.loads(score)) if score else None
+        best = _score_from_json(score) if score else None
         return {
-            **({best.objective: best.value} if best else {}),
+            **({best.objective.name: best.value} if best else {}),
             "bound": Bound(*json.loads(bound)).value if bound else None,
             "won": winner == solver.encode(),
         }
@@ -128,7 +127,7 @@ class RaceStore:
         if not held:
             return False
         score, bound = held
-        if score and bound and Bound(*json.loads(bound)).is_met_by(Score(*json.loads(score))):
+        if score and bound and Bound(*json.loads(bound)).is_met_by(_score_from_json(score)):
             self._redis.eval(_SET, 1, self.key, "state", "closed")
             return False
         return True
@@ -140,3 +139,12 @@ def _encode(routes: Routes) -> bytes:
 
 def _decode(data: bytes) -> Routes:
     return Routes(**unpack(data))
+
+
+def _score_as_json(score: Score) -> str:
+    return json.dumps([score.objective.name, *score[1:]])
+
+
+def _score_from_json(data: bytes) -> Score:
+    name, *figures = json.loads(data)
+    return Score(OBJECTIVES[name], *figures)

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from goldenhour.core import OBJECTIVES, Objective
 from goldenhour.core.audit import PlanAudit
 from goldenhour.core.verdict import UNKNOWN_ID, Verdict, Violation
 from goldenhour.io.read import PlanSource, ScenarioSource, as_scenario_of, read_plan
-from goldenhour.model.plan import Plan, Visit
-from goldenhour.model.record import Objective
+from goldenhour.model.plan import Plan, Tally, Visit
 from goldenhour.model.scenario import Scenario
 
 
@@ -15,12 +15,13 @@ def check(scenario: ScenarioSource, plan: PlanSource) -> Verdict:
     """Judge a plan under its own objective, or the scenario's if it names none."""
     plan = read_plan(plan)
     scenario = as_scenario_of(plan, scenario)
-    replay = PlanAudit(scenario, plan)
-    value, served, on_time, makespan = replay.figures()
+    audit = PlanAudit(scenario, plan)
+    value, served, on_time, makespan = audit.figures()
     violations = (
-        *sorted(replay.violations(), key=lambda each: (each.ambulance, each.stop or 0)),
+        *sorted(audit.violations(), key=lambda each: (each.ambulance, each.stop or 0)),
         *_roll_call(scenario, plan),
-        *_false_claims(plan, scenario.objective, value),
+        *_false_claims(plan, OBJECTIVES[scenario.objective], value),
+        *(_false_figures(plan.outcome, audit.outcome()) if plan.outcome else ()),
     )
     return Verdict(scenario.objective, value, served, on_time, makespan, violations)
 
@@ -47,14 +48,25 @@ def _roll_call(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
 
 
 def _false_claims(plan: Plan, objective: Objective, value: float) -> Iterator[Violation]:
-    # A value in minutes adds up printed times, and their rounding with them.
-    slack = 1e-6 if objective == "saved" else 0.01 + 1e-4 * value
+    slack = objective.slack(value)
     if abs(plan.value - value) > slack:
         claim = f"the plan claims the value {plan.value}, but its routes give {value}"
         yield Violation("false_value", claim)
-    gap = None if plan.bound is None else (plan.bound - value) * (1 if objective == "saved" else -1)
+    gap = None if plan.bound is None else objective.gain(value, plan.bound)
     if gap is not None and gap < -slack:
         yield Violation("false_bound", f"the plan's value {value} beats its bound {plan.bound}")
     if plan.optimal and (gap is None or abs(gap) > slack):
         claim = "the plan claims to be optimal, but has no bound that meets its value"
         yield Violation("false_optimal", claim)
+
+
+def _false_figures(claimed: Tally, true: Tally, path: str = "outcome") -> Iterator[Violation]:
+    for name in sorted(claimed.model_fields_set):
+        said, found = getattr(claimed, name), getattr(true, name)
+        if isinstance(said, dict):
+            for colour in said.keys() & found.keys():
+                yield from _false_figures(said[colour], found[colour], f"{path}.{name}.{colour}")
+        elif said != found and (None in (said, found) or abs(said - found) > 0.02 + 1e-4 * found):
+            yield Violation(
+                "false_outcome", f"{path}.{name} is {said}, but the routes give {found}"
+            )

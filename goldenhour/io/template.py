@@ -10,7 +10,7 @@ import xlsxwriter
 from goldenhour.atomic import write_whole
 from goldenhour.errors import InputError
 from goldenhour.io.reading.vocabulary import HELP_SHEET
-from goldenhour.model.record import Colour, Level, Objective
+from goldenhour.model.record import Colour, Level, ObjectiveName
 
 _USUAL_NAME = "scenario.xlsx"
 _ROWS_WITH_CHOICES = 100_000
@@ -66,7 +66,7 @@ _SHEETS = {
 }
 _SETTINGS = (
     ("name", "Example", "The incident's name."),
-    ("objective", "saved", f"One of {', '.join(get_args(Objective))}."),
+    ("objective", "saved", f"One of {', '.join(get_args(ObjectiveName))}."),
     ("start", None, "When the incident began, as in 2026-02-06 04:17. Times of day need it."),
     ("speed_kmh", 30, "The ambulances' average speed."),
     ("detour", 1.3, "How many times longer the road is than the straight line."),

@@ -30,7 +30,7 @@ def held(remainder: Remainder, routes: Routes, events: Sequence[Event]) -> Probl
     problem = remainder.problem
     named = {event.id for event in events if isinstance(event, CasualtyEvent)}
     minor = all(isinstance(event, CasualtyEvent | ClockEvent) for event in events)
-    large = problem.objective == "saved" and problem.at_stake.sum() > SMALL_PROBLEM
+    large = problem.objective.on_time_only and problem.at_stake.sum() > SMALL_PROBLEM
     if not (minor and large and len(named) <= FEW_CASUALTIES and len(routes.stops)):
         return problem
     ends = first_trip_ends(problem, routes)
@@ -74,5 +74,8 @@ def _with_trips_fixed(problem: Problem, routes: Routes, ends_fixed_trip: Bools) 
     return replace(
         problem,
         casualties=people._replace(deadline=deadline, pinned=pinned, care=care),
-        hospitals=problem.hospitals._replace(offers=np.hstack([offers, only_there])),
+        hospitals=problem.hospitals._replace(
+            offers=np.hstack([offers, only_there]),
+            share=np.hstack([problem.hospitals.share, only_there]),
+        ),
     )

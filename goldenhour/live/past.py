@@ -5,11 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from goldenhour.arrays import Ints
-from goldenhour.core import Problem
+from goldenhour.core import Problem, Service
+from goldenhour.core.columns import NOBODY
 from goldenhour.core.plan_writer import Document
 from goldenhour.core.ranking import value_of
 from goldenhour.core.reasons import Reason
+from goldenhour.core.service import service_at
 from goldenhour.live.crew import written
 from goldenhour.live.incident import Incident
 
@@ -30,7 +31,8 @@ class Past:
         self.stuck: list[str] = []
         self.finished: set[str] = set()
         """Those whose trip has reached its last stop."""
-        care: dict[str, tuple[int, int]] = {}
+        care: dict[str, tuple[int, int, int]] = {}
+        site_of = {name: number for number, name in enumerate(ledger.hospitals)}
         delivered = Counter[str]()
         for crew in fleet.crews.values():
             self._stops[crew.id] = written([*crew.past, *crew.trip])
@@ -41,14 +43,16 @@ class Past:
                 else:
                     reached[stop.target] = stop.arrive
                 if stop.action != "pickup":
-                    care |= {name: (at, stop.depart) for name, at in reached.items()}
+                    site = site_of[stop.target] if stop.action == "deliver" else NOBODY
+                    care |= {name: (site, at, stop.depart) for name, at in reached.items()}
                     self.finished.update(reached if position < len(crew.past) else ())
                     reached = {}
             self.stuck += reached
         number_of = {name: number for number, name in enumerate(ledger.casualties)}
         self._served = np.array([number_of[name] for name in care], np.int64)
-        self._reached, self._done = np.array([*care.values()], np.int64).reshape(-1, 2).T
-        is_late = self._done > whole.casualties.deadline[self._served]
+        self._history = np.array([*care.values()], np.int64).reshape(-1, 3).T
+        self._alone = service_at(whole, self._served, *self._history)
+        is_late = ~self._alone.on_time
         self._late = [name for name, late in zip(care, is_late.tolist(), strict=True) if late]
         self._withdrawn = sorted(ledger.withdrawn - fleet.carrier.keys())
         self.lost = [
@@ -56,28 +60,23 @@ class Past:
         ]
         self._abandoned = list(incident.abandoned)
         sites = [site for site in ledger.hospitals.values() if site.beds is not None]
-        beds = ((site, fleet.beds.free(site)[None] + delivered[site.id]) for site in sites)
+        beds = ((each, fleet.beds.free(each)[None] + delivered[each.id]) for each in sites)
         self._beds = {site.id: count for site, count in beds if count != site.beds}
         """Each count of free beds, with the patients added who had arrived by then."""
 
-    def value_with(self, served: Ints, reached: Ints, done: Ints) -> float:
-        """Return the objective's value once these are served too, at these seconds."""
-        served, done = np.append(self._served, served), np.append(self._done, done)
-        on_time = done <= self._whole.casualties.deadline[served]
-        return value_of(self._whole, served, np.append(self._reached, reached), done, on_time)
+    def service_with(self, future: Service) -> Service:
+        """Return what becomes of everyone, once these are served too."""
+        columns = zip((self._served, *self._history), future, strict=False)
+        return service_at(self._whole, *(np.append(past, more) for past, more in columns))
 
     def bound_with(self, bound: float) -> float:
         """Return a bound on the plans that keep this past, given one on the remainder."""
-        nobody = np.empty(0, np.int64)
-        alone = self.value_with(nobody, nobody, nobody)
-        if self._whole.objective == "saved":
+        whole, past = self._whole, self._alone
+        alone = value_of(whole, past)
+        if whole.objective.maximises:
             return round(alone + bound, 6)
-        if self._whole.objective == "makespan":
-            return max(alone, bound)
-        # Lateness adds up, but a colour's last completion may lie on either side.
-        on_time = np.ones(len(self._served), np.bool_)
-        lateness = value_of(self._whole, self._served, self._reached, 0 * self._done, on_time)
-        return max(alone, lateness + bound)
+        # Lateness adds up, but a last completion may lie on either side.
+        return max(alone, value_of(whole, past._replace(done=0 * past.done)) + bound)
 
     def join(self, future: Document, why_late: Mapping[str, str]) -> Document:
         """Return a plan's lists for the whole incident, given those for the remainder.

@@ -7,10 +7,17 @@ from itertools import compress
 import numpy as np
 
 from goldenhour.arrays import Ints
-from goldenhour.core import Routes, Subproblem, build_problem, replay, visits_of
+from goldenhour.core import (
+    Routes,
+    Service,
+    Subproblem,
+    build_problem,
+    service_of,
+)
 from goldenhour.core.build import seconds_down
 from goldenhour.core.columns import NOBODY
 from goldenhour.core.plan_writer import Document
+from goldenhour.core.ranking import value_of
 from goldenhour.live.incident import Incident
 from goldenhour.live.ledger import NOWHERE
 from goldenhour.live.past import Past
@@ -53,7 +60,7 @@ class Remainder:
         ]
         self.whole = whole = build_problem(everyone, pins_in_force(fleet), places)
         """The problem with everyone in it who has been reported."""
-        if everyone.objective == "triage":
+        if whole.objective.by_colour:
             moved = ledger.limit_counts_from
             anew = [number for number, name in enumerate(ledger.casualties) if name in moved]
             limits = np.array([ledger.reach_limit(everyone.casualties[n]) for n in anew])
@@ -97,9 +104,12 @@ class Remainder:
 
     def value_of(self, routes: Routes) -> float:
         """Return the value of the past and these routes together."""
-        timeline, visits = replay(self.problem, routes), visits_of(self.problem, routes)
-        reached, done = timeline.arrive[visits.stop], timeline.depart[visits.last_stop]
-        return self.past.value_with(self._numbers[visits.casualty], reached, done)
+        return value_of(self.whole, self.service_of(routes))
+
+    def service_of(self, routes: Routes) -> Service:
+        """Return what becomes of everyone in `whole`, by the past and these routes."""
+        future = service_of(self.problem, routes)
+        return self.past.service_with(future._replace(casualty=self._numbers[future.casualty]))
 
     def _numbered(self, stops: Sequence[Document]) -> list[int]:
         """Return a plan's stops in the problem's numbers, without whoever is not waiting."""

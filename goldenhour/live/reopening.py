@@ -6,7 +6,7 @@ import numpy as np
 
 from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Routes, visits_of
-from goldenhour.core.reasons import beds_taken
+from goldenhour.core.admissions import beds_taken
 from goldenhour.core.timeline import legs_of
 from goldenhour.live.steady import first_trip_ends
 

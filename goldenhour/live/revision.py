@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.core import Routes, Score, score
+from goldenhour.core.outcome import outcome_of
 from goldenhour.core.plan_writer import Document, printed
 from goldenhour.live.changes import Orders
 from goldenhour.live.holding import held
@@ -81,7 +82,7 @@ class Revision(Draft):
 
     def _merit(self, routes: Routes, found: Score) -> tuple[float, ...]:
         """The search sees only the remainder, but a last completion may lie in a settled trip."""
-        if found.objective == "saved":
+        if found.objective.maximises:
             return found.merit
         return found._replace(value=self._remainder.value_of(routes)).merit
 
@@ -92,7 +93,7 @@ class Revision(Draft):
             best.offer(append_on_time(problem, best.routes), best.steps[-1].solver)
         if best.routes is not self._adopted:
             self._adopted = steadied(problem, self._adopted, best.routes, self._merit)
-        if problem.objective != "saved":
+        if not problem.objective.on_time_only:
             return self._adopted
         anyone_idle = not np.diff(self._told.offsets).all()
         routes = with_tails(
@@ -121,7 +122,19 @@ class Revision(Draft):
         past, plan = self._remainder.past, super().document(routes)
         bound = None if plan["bound"] is None else past.bound_with(plan["bound"])
         plan |= claims(self._remainder.value_of(routes), bound)
+        service, unread = self._remainder.service_of(routes), len(self.scenario.skipped)
+        plan["outcome"] = outcome_of(self._remainder.whole, service, unread).model_dump()
         plan |= past.join(plan, self._why_late)
+        people = self._remainder.reported.casualties
+        names = (people[number].id for number in service.casualty.tolist())
+        care = dict(zip(names, (service.care / 60).round(3).tolist(), strict=True))
+        for route in plan["routes"]:
+            route["stops"] = [
+                stop | {"care": [care[name] for name in stop["casualties"]]}
+                if "hospital" in stop
+                else stop
+                for stop in route["stops"]
+            ]
         self._note_progress(plan)
         pins = self.pins.results(plan)
         return plan | {

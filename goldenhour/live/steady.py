@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
-from goldenhour.core import Problem, Routes, Score, judge, score, visits_of
+from goldenhour.core import OBJECTIVES, Problem, Routes, Score, judge, score, visits_of
+from goldenhour.core.admissions import beds_taken
 from goldenhour.core.columns import NO_LIMIT, NOBODY
-from goldenhour.core.reasons import beds_taken
 from goldenhour.planning.repair import repair
 
 MeritOf: TypeAlias = Callable[[Routes, Score], tuple[float, ...]]
@@ -53,7 +53,9 @@ def with_tails(
         beds=hospitals.beds - taken.sum(axis=1), colour_beds=hospitals.colour_beds - taken
     )
     # Under makespan a repair keeps the late.
-    tails = repair(replace(problem, objective="makespan", hospitals=left), told.keep(kept))
+    tails = repair(
+        replace(problem, objective=OBJECTIVES["makespan"], hospitals=left), told.keep(kept)
+    )
     joined = _joined(routes, tails)
     return joined if judge(problem, joined) else routes
 

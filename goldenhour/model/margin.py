@@ -16,7 +16,11 @@ def with_margin(scenario: Scenario, minutes: float) -> Scenario:
     for colour in get_args(Colour):
         if (deadline := tightened(scenario.rule(colour), minutes).deadline) is not None:
             given = rules.get(colour, TriageRule())
-            rules[colour] = given.model_copy(update={"deadline": deadline})
+            changes: dict[str, object] = {"deadline": deadline}
+            # A deadline that is given would otherwise take the place of the usual curve.
+            if curve := scenario.colour_curve(colour):
+                changes["survival"] = curve
+            rules[colour] = given.model_copy(update=changes)
     people = tuple(tightened(person, minutes) for person in scenario.casualties)
     return scenario.model_copy(update={"triage": rules, "casualties": people})
 

@@ -4,11 +4,20 @@ from collections import Counter
 from collections.abc import Iterator
 
 from goldenhour.model.scenario import Scenario
+from goldenhour.model.survival import USUAL_CURVES
 
 
 def notes(scenario: Scenario) -> list[str]:
-    under_objective = _under_saved if scenario.objective == "saved" else _under_others
-    kinds = (_absences, under_objective, _triage_settings, _travel_settings, _treated_on_scene)
+    under_objective = _UNDER_OBJECTIVE.get(scenario.objective, _under_others)
+    kinds = (
+        _absences,
+        under_objective,
+        _treatment_times,
+        _untriaged,
+        _triage_settings,
+        _travel_settings,
+        _treated_on_scene,
+    )
     return [note for kind in kinds for note in kind(scenario)]
 
 
@@ -57,17 +66,49 @@ def _under_others(scenario: Scenario) -> Iterator[str]:
         yield f"Not red, yellow or green, so not counted in the value: {_casualties(uncounted)}."
 
 
+def _under_survivors(scenario: Scenario) -> Iterator[str]:
+    usual = Counter(p.triage for p in scenario.casualties if p.deadline is None and not p.survival)
+    for colour, curve in USUAL_CURVES[scenario.curves].items():
+        if usual[colour] and scenario.colour_curve(colour) == curve:
+            yield (
+                f"Assumed the {scenario.curves} survival curve, which is an experts' estimate, "
+                f"for {_casualties(usual[colour], colour)}."
+            )
+    if count := sum(p.deadline is not None and not p.survival for p in scenario.casualties):
+        yield (
+            f"Assumed a survival curve from the deadline, with a spread of "
+            f"{scenario.deadline_spread:g}, for {_casualties(count)}."
+        )
+
+
+def _treatment_times(scenario: Scenario) -> Iterator[str]:
+    if not any(site.bays for site in scenario.hospitals):
+        return
+    people = (scenario.completed(p) for p in scenario.casualties if p.needs_transport)
+    for colour, count in Counter(p.triage for p in people if p.treatment is None).items():
+        if colour != "black":
+            yield (
+                f"Assumed {scenario.rule(colour).treatment:g} minutes of treatment "
+                f"for {_casualties(count, colour or '')}."
+            )
+
+
+def _untriaged(scenario: Scenario) -> Iterator[str]:
+    if count := sum(person.untriaged for person in scenario.casualties):
+        yield f"Not yet triaged, so planned as yellow: {_casualties(count)}."
+
+
 def _triage_settings(scenario: Scenario) -> Iterator[str]:
     if scenario.objective != "triage":
         given = {name for rule in scenario.triage.values() for name in rule.to_dict()}
-        if unused := ", ".join(sorted(given - {"deadline"})):
+        if unused := ", ".join(sorted(given & {"weight", "reach_soft", "reach_hard", "late_cost"})):
             yield f"The objective {scenario.objective} does not use the triage settings {unused}."
         return
     for colour, rule in scenario.triage.items():
         if "late_cost" in rule.model_fields_set and scenario.rule(colour).reach_soft is None:
             yield f"The late_cost of {colour} has no effect without a reach_soft."
         if rule.survival and rule.reach_soft is not None and rule.reach_hard is not None:
-            yield f"The survival curve of {colour} is not used, since both its limits are given."
+            yield f"The survival curve of {colour} sets no limit, since both limits are given."
 
 
 def _travel_settings(scenario: Scenario) -> Iterator[str]:
@@ -82,3 +123,6 @@ def _treated_on_scene(scenario: Scenario) -> Iterator[str]:
     count = sum(not p.needs_transport for p in scenario.casualties if p.needs or p.handover)
     if count:
         yield f"Treated on scene, so needs and handover do not apply: {_casualties(count)}."
+
+
+_UNDER_OBJECTIVE = {"saved": _under_saved, "survivors": _under_survivors}

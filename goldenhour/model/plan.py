@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field
 
-from goldenhour.model.record import Objective, Record
+from goldenhour.model.record import ObjectiveName, Record
 
 Number: TypeAlias = int | float
 
@@ -32,12 +32,16 @@ class Delivery(PlanRecord):
     casualties: tuple[str, ...]
     arrive: float
     depart: float
+    care: tuple[float, ...] = ()
+    """The minute at which each of `casualties` is given a bay."""
 
 
 Stop: TypeAlias = Annotated[Visit | Delivery, Field(discriminator="action")]
 
 
 class Route(PlanRecord):
+    """One ambulance's stops, in order."""
+
     ambulance: str
     stops: tuple[Stop, ...]
     settled: int = 0
@@ -125,13 +129,37 @@ class Abandoned(PlanRecord):
     """Where a patient was set down: coordinates, or the `id` of a place in the matrix."""
 
 
+class Tally(PlanRecord):
+    """What a plan does for a group of casualties. Times are starts of care."""
+
+    casualties: int = 0
+    served: int = 0
+    on_time: int = 0
+    expected_survivors: float = 0
+    """The sum of the chances of the served who have a survival curve, without weights."""
+    median_care: float | None = None
+    last_care: float | None = None
+
+
+class Outcome(Tally):
+    """The figures from which every headline is drawn, whatever the objective."""
+
+    longest_wait: float = 0
+    """The most minutes from a handover to the start of care."""
+    by_colour: dict[str, Tally] = Field(default_factory=dict)
+
+
 class Plan(PlanRecord):
+    """Each ambulance's stops, who is left out and why, and a proven bound on the value."""
+
     format: Literal["goldenhour-plan/1"] = "goldenhour-plan/1"
-    objective: Objective = "saved"
+    objective: ObjectiveName = "saved"
     value: Number
     bound: Number | None = None
     optimal: bool = False
     scope: Literal["city", "regions"] = "city"
+    outcome: Outcome | None = None
+    """None only in a plan from an earlier release or from another program."""
     routes: tuple[Route, ...]
     unserved: tuple[Missed, ...]
     late: tuple[Missed, ...] = ()

@@ -3,62 +3,69 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+)
 
+from goldenhour.model.casualty import MOST_AT_SITES, Casualty as Casualty, Site
 from goldenhour.model.record import (
-    Amount,
     Colour,
     Count,
     Id,
     Level,
     Located,
     Minutes,
-    Objective,
+    ObjectiveName,
     Record,
+    Seats,
+    Share,
     Speciality,
 )
-from goldenhour.model.triage import TriageRule, complete_rule
+from goldenhour.model.survival import USUAL_CURVES, Curve, CurveSet
+from goldenhour.model.triage import (
+    FROM_COLOUR,
+    NO_COLOUR_RULE,
+    RED_FIRST_WORTH,
+    TriageRule,
+    complete_rule,
+)
 
 Metric: TypeAlias = Literal["manhattan", "euclidean", "haversine", "matrix", "roads"]
 
 
 class Hospital(Located):
+    """A place that admits patients. Without `beds` or `bays` it has no such limit."""
+
     beds: Count | None = None
     beds_by_triage: dict[Colour, Count] | None = None
     status: Literal["open", "full", "closed"] = "open"
     handover: Minutes = 0
     offers: tuple[Speciality, ...] = ()
+    bays: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    """How many patients it can treat at once."""
+    ready_at: Minutes = 0
+    helipad: bool = False
 
 
 class Ambulance(Located):
+    """Any vehicle that fetches casualties: an ambulance, a bus or a helicopter."""
+
     base: Id | None = None
-    seats: Annotated[int, Field(ge=1, le=1000)] = 1
+    seats: Seats = 1
     level: Level = "bls"
     available_at: Minutes = 0
+    speed_factor: Annotated[float, Field(ge=0.01, le=100)] = 1
+    """Its travel times are divided by this."""
+    flight_kmh: Annotated[float, Field(ge=1, le=10_000)] | None = None
+    """It flies straight at this speed, and delivers only to a helipad."""
 
     @property
     def starts_at_base(self) -> bool:
         return self.base is not None and self.point is None
-
-
-class Casualty(Located):
-    triage: Colour | None = None
-    deadline: Minutes | None = None
-    reported_at: Minutes = 0
-    on_scene: Minutes = 0
-    handover: Minutes = 0
-    transport: bool | None = None
-    level: Level | None = None
-    needs: tuple[Speciality, ...] = ()
-    weight: Amount | None = None
-
-    @property
-    def needs_transport(self) -> bool:
-        return self.triage != "green" if self.transport is None else self.transport
-
-    @property
-    def least_level(self) -> Level:
-        return self.level or ("bls" if self.triage == "red" else "transport")
 
 
 class RoadChange(Located):
@@ -100,16 +107,46 @@ class SkippedCasualty(Record):
 
 
 class Scenario(Record):
+    """An incident to plan for. `casualties` ends with the people who are counted at `sites`."""
+
     format: Literal["goldenhour/1"] = "goldenhour/1"
     name: str | None = None
-    objective: Objective = "saved"
+    objective: ObjectiveName = "saved"
     start: datetime | None = None
     travel: TravelSettings = TravelSettings()
     triage: dict[Colour, TriageRule] = Field(default_factory=dict)
+    curves: CurveSet = "optimistic"
+    deadline_spread: Annotated[float, Field(ge=0, le=10)] = 0.3
+    """The standard deviation of the logarithm of the true deadline."""
+    fallback: Share = 0
+    """The share of their value that patients keep at a hospital that lacks one of their needs."""
     hospitals: tuple[Hospital, ...] = ()
     ambulances: tuple[Ambulance, ...] = ()
-    casualties: tuple[Casualty, ...] = ()
+    sites: tuple[Site, ...] = ()
+    casualties: tuple[Casualty, ...] = Field((), validate_default=True)
     skipped: tuple[SkippedCasualty, ...] = ()
+
+    @field_validator("casualties")
+    @classmethod
+    def _with_those_at_sites(
+        cls, listed: tuple[Casualty, ...], info: ValidationInfo
+    ) -> tuple[Casualty, ...]:
+        sites = info.data.get("sites", ())
+        if (count := sum(sum(site.counts.values()) for site in sites)) > MOST_AT_SITES:
+            raise ValueError(f"the sites count {count:,} people; give at most {MOST_AT_SITES:,}")
+        return listed + _people_at(sites)
+
+    @model_serializer(mode="wrap")
+    def _with_each_person_once(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        """Write those at sites as counts while the counts still describe them, and else as rows."""
+        if not (counted := _people_at(self.sites)):
+            return serialize(self)
+        if self.casualties[-len(counted) :] == counted:
+            return serialize(
+                self.model_copy(update={"casualties": self.casualties[: -len(counted)]})
+            )
+        sites = tuple(site.model_copy(update={"counts": {}}) for site in self.sites)
+        return serialize(self.model_copy(update={"sites": sites, "casualties": self.casualties}))
 
     @property
     def geographic(self) -> bool:
@@ -122,9 +159,34 @@ class Scenario(Record):
     def metric(self) -> Metric:
         return self.travel.metric or ("haversine" if self.geographic else "manhattan")
 
-    def rule(self, colour: Colour) -> TriageRule:
+    def rule(self, colour: Colour | None) -> TriageRule:
         """Return a colour's rule with its defaults filled in."""
-        return complete_rule(colour, self.triage.get(colour))
+        return complete_rule(colour, self.triage.get(colour)) if colour else NO_COLOUR_RULE
+
+    def colour_curve(self, colour: Colour | None) -> Curve | None:
+        """Return a colour's curve, or None if it has none or its given deadline stands for one."""
+        if colour is None:
+            return None
+        given = self.triage.get(colour, NO_COLOUR_RULE)
+        usual = USUAL_CURVES[self.curves].get(colour) if given.deadline is None else None
+        return given.survival or usual
+
+    def completed(self, person: Casualty) -> Casualty:
+        """Return a casualty with the defaults that the scenario gives for their colour."""
+        if person.triage is None or (rule := self.triage.get(person.triage)) is None:
+            return person
+        defaults = {
+            name: default
+            for name in FROM_COLOUR
+            if (default := getattr(rule, name)) is not None
+            and (name not in person.model_fields_set or getattr(person, name) is None)
+        }
+        return person.model_copy(update=defaults) if defaults else person
+
+    def with_reds_first(self) -> "Scenario":
+        """Return the scenario in which a red is worth so much that reds go first."""
+        red = self.triage.get("red", TriageRule()).model_copy(update={"worth": RED_FIRST_WORTH})
+        return self.model_copy(update={"triage": self.triage | {"red": red}})
 
     def to_dict(self) -> dict[str, Any]:
         lists: dict[str, Any] = {"hospitals": [], "ambulances": [], "casualties": []}
@@ -138,3 +200,7 @@ class Scenario(Record):
         )
 
     __str__ = __repr__
+
+
+def _people_at(sites: tuple[Site, ...]) -> tuple[Casualty, ...]:
+    return tuple(person for site in sites for person in site.people())

@@ -11,8 +11,8 @@ import numpy as np
 
 from goldenhour.arrays import Bools, Ints
 from goldenhour.core import Problem, Routes, replay
+from goldenhour.core.admissions import beds_taken
 from goldenhour.core.columns import COLOURS, NO_LIMIT
-from goldenhour.core.reasons import beds_taken
 from goldenhour.core.timeline import legs_of
 from goldenhour.planning.beds import FreeBeds, carry_table
 from goldenhour.planning.districts import bisect
@@ -32,12 +32,12 @@ def append_on_time(problem: Problem, routes: Routes) -> Routes:
     people = problem.casualties
     waiting = _waiting(problem, routes)
     waiting = waiting[problem.at_stake[waiting]]
-    limit = people.deadline if problem.objective == "saved" else people.reach_hard
+    limit = people.deadline if problem.objective.on_time_only else people.reach_hard
     keys = (_URGENCY[people.colour], limit, ~people.pinned)
     order = waiting[np.lexsort([key[waiting] for key in keys])]
-    appender = _Appender(problem, routes, may_be_late=problem.objective != "saved")
+    appender = _Appender(problem, routes, may_be_late=not problem.objective.on_time_only)
     appender.add_by_district(order)
-    if problem.objective != "saved":
+    if not problem.objective.on_time_only:
         appender.add_from_anywhere(order)
     return appender.routes()
 

@@ -1,8 +1,8 @@
 """A plan in the making: a planner, and the documents that its routes become."""
 
-from goldenhour.core import Problem, Routes, score
+from goldenhour.core import OBJECTIVES, Problem, Routes, score
+from goldenhour.core.objectives.base import same_value
 from goldenhour.core.plan_writer import Document, PlanWriter, printed
-from goldenhour.core.ranking import same_value
 from goldenhour.model.notes import notes as scenario_notes
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
@@ -52,7 +52,7 @@ class Draft:
         found = score(best.problem, routes)
         return {
             "format": "goldenhour-plan/1",
-            "objective": found.objective,
+            "objective": found.objective.name,
             **claims(found.value, self.proofs.bound_for(found)),
             "scope": self._scope,
             **self._writer.write(routes),
@@ -83,7 +83,7 @@ def plan_notes(scenario: Scenario, options: Options) -> list[str]:
     notes = scenario_notes(scenario) + travel_notes(scenario) + [margin] * bool(options.margin)
     if options.ignore_beds:
         notes.append("The scenario's limits on beds are ignored. Counts that are sent later hold.")
-    if not options.late and scenario.objective != "saved":
+    if not options.late and not OBJECTIVES[scenario.objective].on_time_only:
         notes.append(f"The objective {scenario.objective} serves the late too, despite --no-late.")
     return notes
 

@@ -4,6 +4,7 @@ import time
 from typing import NamedTuple
 
 from goldenhour.core import Bound, Problem, Routes, Score, judge, score
+from goldenhour.core.ranking import evident_bound, with_room_for_inbound
 
 FIRST_PLAN = "first-plan"
 
@@ -21,16 +22,15 @@ class Incumbent:
         self.problem = problem
         self.routes = routes
         self.score = score(problem, routes)
-        self._bounds = _evident_bounds(problem)
+        evident = evident_bound(problem)
+        self._bounds = [with_room_for_inbound(problem, evident)] if evident else []
         self.steps = [Step(time.monotonic(), self.score.value, self.bound, FIRST_PLAN)]
         """A step for each change of the value or the bound."""
 
     def bound_for(self, found: Score) -> float | None:
         """Return the tightest bound that speaks of a plan with this score."""
         values = [bound.value for bound in self._bounds if bound.speaks_of(found)]
-        if self.problem.objective == "saved":
-            return min(values, default=None)
-        return max(values, default=None)
+        return (min if self.problem.objective.maximises else max)(values, default=None)
 
     @property
     def bound(self) -> float | None:
@@ -58,11 +58,3 @@ class Incumbent:
     def _note(self, solver: str) -> None:
         if (self.score.value, self.bound) != (self.steps[-1].value, self.steps[-1].bound):
             self.steps.append(Step(time.monotonic(), self.score.value, self.bound, solver))
-
-
-def _evident_bounds(problem: Problem) -> list[Bound]:
-    if not problem.ambulance_count or not problem.at_stake.any():
-        return [Bound(0)]
-    if problem.objective == "saved":
-        return [Bound(round(float(problem.casualties.weight.sum()), 6))]
-    return []

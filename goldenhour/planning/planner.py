@@ -123,7 +123,7 @@ class Planner:
         given = judge(self.problem, self._start) if self._start else None
         if self._start and given and given.merit > self.best.score.merit:
             return self._start
-        if self.problem.objective != "saved":
+        if not self.problem.objective.maximises:
             return self.best.routes
         return append_rest(self.problem, self.best.routes, late=self._options.late)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from goldenhour.core import Bound, Problem, Routes, Score, Subproblem, merge, score
-from goldenhour.core.ranking import same_value
+from goldenhour.core.objectives.base import same_value
 from goldenhour.planning.budget import Budget, Effort
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
 from goldenhour.planning.incumbent import FIRST_PLAN
@@ -74,9 +74,7 @@ class RegionRace:
         bounds = [region.race.bound for region in self.regions.values() if region.race.bound]
         if len(bounds) < len(self.regions):
             return None
-        values = [bound.value for bound in bounds]
-        value = sum(values) if self._problem.objective == "saved" else max(values, default=0)
-        return Bound(round(value, 6), sum(bound.served for bound in bounds))
+        return self._problem.objective.joint_bound(bounds)
 
     def sprint(self, executor: Executor, lineup: Lineup, budget: Budget) -> None:
         """Run the heuristics, which close some regions and give the others a warm start."""

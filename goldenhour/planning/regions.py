@@ -1,9 +1,10 @@
 """The Voronoi regions: which hospital each casualty and each ambulance belongs to."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.core import Problem, Subproblem
@@ -37,21 +38,23 @@ class Regions(NamedTuple):
         """Return the problem with crossing a border made against the rules."""
         people, hospitals, fleet = problem.casualties, problem.hospitals, problem.ambulances
         own = np.arange(problem.hospital_count)
-        care, offers = self._narrow(people.care, hospitals.offers, own)
+        care, share = self._narrow(people.care, hospitals.share, own)
         crew, serves = self._narrow(people.crew, fleet.serves, self.of_ambulance)
         return replace(
             problem,
             casualties=people._replace(care=care, crew=crew),
-            hospitals=hospitals._replace(offers=offers),
+            hospitals=hospitals._replace(offers=share > 0, share=share),
             ambulances=fleet._replace(serves=serves),
         )
 
-    def _narrow(self, kind: Ints, allowed: Bools, region_of_row: Ints) -> tuple[Ints, Bools]:
+    def _narrow(
+        self, kind: Ints, allowed: NDArray[Any], region_of_row: Ints
+    ) -> tuple[Ints, NDArray[Any]]:
         """Split each kind of casualty by region, and allow it only the rows of that region."""
         pairs = np.column_stack([kind, self.of_casualty])
         kinds, new_kind = np.unique(pairs, axis=0, return_inverse=True)
         same_region = (region_of_row[:, None] == kinds[:, 1]) & (kinds[:, 1] != NOBODY)
-        return new_kind.ravel(), np.ascontiguousarray(allowed[:, kinds[:, 0]] & same_region)
+        return new_kind.ravel(), np.ascontiguousarray(allowed[:, kinds[:, 0]] * same_region)
 
 
 def members(group_of: Ints, groups: int) -> list[Ints]:

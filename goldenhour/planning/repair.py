@@ -3,7 +3,7 @@
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
-from goldenhour.core import Problem, Routes, Rule, Timeline, breaches, replay, visits_of
+from goldenhour.core import Problem, Routes, Rule, Timeline, breaches, replay, service_of, visits_of
 from goldenhour.travel import NO_ROAD
 
 
@@ -50,8 +50,7 @@ def _faulty_stops(problem: Problem, routes: Routes) -> Ints:
 
 def _worthless(problem: Problem, routes: Routes, timeline: Timeline) -> Bools:
     worthless = np.zeros(len(routes.stops), np.bool_)
-    if problem.objective == "saved":
-        visits = visits_of(problem, routes)
-        late = timeline.depart[visits.last_stop] > problem.casualties.deadline[visits.casualty]
+    if problem.objective.on_time_only:
+        visits, late = visits_of(problem, routes), ~service_of(problem, routes, timeline).on_time
         worthless[visits.stop] = late | ~problem.at_stake[visits.casualty]
     return worthless

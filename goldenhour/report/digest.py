@@ -7,7 +7,7 @@ from enum import StrEnum
 from functools import cached_property
 
 from goldenhour.core.build import deadline_minutes
-from goldenhour.core.plan_writer import TOLERANCE
+from goldenhour.core.columns import TOLERANCE
 from goldenhour.live.ledger import NOWHERE
 from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Visit
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario

@@ -3,11 +3,16 @@
 from collections import Counter
 from typing import NamedTuple
 
-from goldenhour.core.plan_writer import TOLERANCE
+from goldenhour.core.columns import TOLERANCE
 from goldenhour.model.triage import USUAL_RULES
 from goldenhour.report.digest import Digest, Outcome
 
-VALUE_NAMES = {"saved": "Saved", "makespan": "Last completion", "triage": "Triage cost"}
+VALUE_NAMES = {
+    "saved": "Saved",
+    "survivors": "Survivors",
+    "makespan": "Last completion",
+    "triage": "Triage cost",
+}
 _OR_STUCK = ", or aboard with no bed"
 
 

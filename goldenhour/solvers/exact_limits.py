@@ -10,7 +10,7 @@ _MOST_CHOICES = 5000
 _MOST_CASUALTIES_IN_SUBSETS = 24
 _MOST_PLACES_IN_SUBSETS = 64
 # Past these, a proof over subsets is so unlikely that its worker is better spent on the search.
-_MOST_CASUALTIES_TO_PROVE = {"saved": 24, "makespan": 20, "triage": 16}
+_MOST_CASUALTIES_TO_PROVE = {"saved": 24, "survivors": 0, "makespan": 20, "triage": 16}
 # The programme over loads has a table with a row for each casualty and a column for each sum.
 _MOST_CELLS_IN_LOADS = 2_000_000
 _WEIGHT_STEPS = np.array([1, 2, 4, 10])
@@ -30,7 +30,7 @@ def quickest_prover(problem: Problem) -> str | None:
     model = formulation(problem)
     if model and model.name == "queues":
         return "cpsat"
-    provable = problem.casualty_count <= _MOST_CASUALTIES_TO_PROVE[problem.objective]
+    provable = problem.casualty_count <= _MOST_CASUALTIES_TO_PROVE[problem.objective.name]
     return "dp" if provable and fits_subsets(problem) else None
 
 
@@ -48,7 +48,7 @@ def formulation(problem: Problem) -> Formulation | None:
     if not problem.chained and not waits_for_reports(problem):
         if is_region(problem):
             model = Formulation("queues", people * fleet)
-        elif problem.objective == "makespan":
+        elif problem.objective.last_completion:
             model = Formulation("shuttles", people * fleet * (sites + 1))
     return model if model.choices <= _MOST_CHOICES else None
 
@@ -60,7 +60,7 @@ def waits_for_reports(problem: Problem) -> bool:
 
 
 def is_region(problem: Problem) -> bool:
-    return problem.objective == "saved" and problem.hospital_count == 1 and not problem.chained
+    return problem.objective.on_time_only and problem.hospital_count == 1 and not problem.chained
 
 
 def fits_loads(problem: Problem) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
 from goldenhour.errors import InputError
-from goldenhour.model.record import Objective
+from goldenhour.model.record import ObjectiveName
 from goldenhour.model.scenario import Scenario
 
 
@@ -12,7 +12,7 @@ class Solver(NamedTuple):
     package: str
     role: Literal["heuristic", "search", "exact", "bound", "finish"]
     """A heuristic gives one answer and ends; a search improves for as long as it is let."""
-    objectives: tuple[Objective, ...] = get_args(Objective)
+    objectives: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
     regional: bool = False
     """It schedules single trips to one hospital: one seat, and nobody treated on scene."""
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from goldenhour.arrays import Arrays, Ints
+from goldenhour.errors import InputError
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Scenario
 from goldenhour.travel.base import NO_ROAD, Travel
@@ -16,6 +17,7 @@ from goldenhour.travel.zones import ZonedTravel, with_zones
 __all__ = [
     "NO_ROAD",
     "Travel",
+    "flight_between",
     "restore_travel",
     "store_travel",
     "travel_between",
@@ -38,11 +40,23 @@ def travel_between(scenario: Scenario, places: Sequence[Located]) -> Travel:
         row_of = {name: row for row, name in enumerate(settings.ids or ())}
         table = np.array(settings.minutes or (), dtype=float).reshape(len(row_of), len(row_of))
         table[np.isnan(table)] = np.inf
-        matrix = MatrixTravel(table, np.array([row_of[place.id] for place in places], np.int64))
+        rows = [row_of[p.id if p.id in row_of else getattr(p, "site", p.id)] for p in places]
+        matrix = MatrixTravel(table, np.array(rows, np.int64))
         return with_zones(matrix, places, settings.changes)
     points = np.array([place.point for place in places], dtype=float).reshape(-1, 2)
     straight = StraightTravel(scenario.metric, points, 60 / settings.speed_kmh * settings.detour)
     return with_zones(straight, places, settings.changes)
+
+
+def flight_between(scenario: Scenario, places: Sequence[Located]) -> Travel | None:
+    """Return the times as the crow flies at 60 km/h, or None if no ambulance flies."""
+    flier = next((unit for unit in scenario.ambulances if unit.flight_kmh), None)
+    if flier is None:
+        return None
+    if lacking := next((place for place in places if place.point is None), None):
+        raise InputError(f"{flier.id} flies, but {lacking.id} has no coordinates; give them")
+    points = np.array([place.point for place in places], dtype=float).reshape(-1, 2)
+    return StraightTravel("haversine" if scenario.geographic else "euclidean", points, 1)
 
 
 def with_exact_legs(

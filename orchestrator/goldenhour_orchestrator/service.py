@@ -14,7 +14,7 @@ from redis import Redis, RedisError
 
 from goldenhour.farm import metrics, presence, roster
 from goldenhour.farm.broker import queued_tasks
-from goldenhour.farm.store import JobStore, LeaseLostError
+from goldenhour.farm.store import JobStore, LeaseLostError, delete_job
 from goldenhour_orchestrator.job import JobRunner
 from goldenhour_orchestrator.lease import Lease, acquire, renew
 from goldenhour_orchestrator.searching import ShutdownError
@@ -106,7 +106,7 @@ class _Replica:
 
     def _run(self, store: JobStore, lease: Lease) -> None:
         if store.field("format") is None:  # called just as it was deleted
-            roster.delete_job(store)
+            delete_job(store)
             return
         if lease.deaths >= MOST_DEATHS:
             why = f"{lease.deaths} orchestrators died on it; it may need more memory than they have"

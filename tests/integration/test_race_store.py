@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from goldenhour.core import Bound, Routes, Score, Subproblem
+from goldenhour.core import OBJECTIVES, Bound, Routes, Score, Subproblem
 from goldenhour.farm.connection import connect
 from goldenhour.farm.race_store import RaceStore
 from tests.support import problem_of, random_scenario
@@ -20,7 +20,7 @@ def race_store(farm_url):
 
 
 def offer(race_store, saved, driving=0):
-    score = Score("saved", saved, saved, 0, 0, 0, 0, driving)
+    score = Score(OBJECTIVES["saved"], saved, saved, driving=driving)
     return race_store.offer_routes(Routes.from_lists([[saved], []]), score, f"{saved}/{driving}")
 
 
@@ -32,8 +32,8 @@ def test_the_best_of_many_racers_at_once_is_kept(race_store):
 
 
 def test_a_race_closes_when_its_incumbent_meets_its_tightest_bound(race_store):
-    assert race_store.offer_bound(Bound(5), "saved")
-    assert race_store.offer_bound(Bound(9), "saved")
+    assert race_store.offer_bound(Bound(5), OBJECTIVES["saved"])
+    assert race_store.offer_bound(Bound(9), OBJECTIVES["saved"])
     assert offer(race_store, 4)
     assert race_store.enter("early")
     assert not offer(race_store, 5)

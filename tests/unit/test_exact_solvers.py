@@ -223,7 +223,7 @@ def test_a_pin_sends_a_region_to_cpsat():
 def test_pandas_is_loaded_only_when_or_tools_is_asked_for_a_series():
     program = """
 import sys
-from workers.solvers import cpsat, dp
+from goldenhour.solvers.exact import cpsat, dp
 assert "pandas" not in sys.modules
 from ortools.sat.python import cp_model
 import pandas

@@ -55,10 +55,10 @@ def test_a_bed_count_does_not_open_a_full_hospital_and_the_plan_says_so():
     assert "West has counted free beds, but is still full" in plan.notes[-1]
 
 
-@pytest.mark.parametrize(("deadline", "handed_over"), [(11.999, 12.017), (11.99, 12), (11, 12)])
-def test_whoever_is_late_by_less_than_a_plan_prints_is_plainly_late(deadline, handed_over):
+@pytest.mark.parametrize(("deadline", "saved"), [(11.999, 1), (11.99, 0), (11, 0)])
+def test_lateness_counts_from_what_a_plan_can_print(deadline, saved):
     plan = town(deadline).plan
-    assert (plan.value, plan.routes[0].stops[-1].depart) == (0, handed_over)
+    assert (plan.value, plan.routes[0].stops[-1].depart) == (saved, 12)
 
 
 def test_a_reason_says_so_when_it_holds_under_a_pin():

@@ -61,7 +61,7 @@ def on_a_line(casualties, ambulances=1, pins=None):
 def fit_score(problem, routes):
     """Return the score if the routes are what a solver may answer, and otherwise None."""
     score = judge(problem, routes)
-    if score is None or problem.objective != "saved":
+    if score is None or not problem.objective.on_time_only:
         return score
     visits = visits_of(problem, routes)
     done = replay(problem, routes).depart[visits.last_stop]

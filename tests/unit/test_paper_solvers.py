@@ -52,7 +52,7 @@ def test_every_answer_keeps_the_rules_whatever_the_problem_mixes(name, matrix):
         scores = [judge(problem, routes) for routes in found]
         assert None not in scores, seed
         served += scores[-1].served
-        if problem.objective == "saved":
+        if problem.objective.on_time_only:
             aboard = found[-1].served()
             assert problem.at_stake[aboard].all()
             assert scores[-1].value == pytest.approx(problem.casualties.weight[aboard].sum())

@@ -93,10 +93,11 @@ def test_valid_routes_pass_the_referee(objective, matrix):
     assert valid > 20
 
 
-def test_whoever_is_late_by_a_hair_reads_as_late():
-    data = line_scenario({"deadline": 9.999}, {})
+@pytest.mark.parametrize(("deadline", "saved"), [(9.999, 2), (9.997, 1)])
+def test_a_plan_and_its_printed_times_agree_on_who_is_late_by_a_hair(deadline, saved):
+    data = line_scenario({"deadline": deadline}, {})
     plan = plan_of(data, Routes.from_lists([[0, ~0, 1, ~0]]))
-    assert plan["value"] == 1
+    assert plan["value"] == saved
     assert referee(data, plan)["faults"] == []
 
 

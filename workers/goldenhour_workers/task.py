@@ -11,6 +11,7 @@ from redis import Redis, RedisError
 
 from goldenhour.arrays import unpack
 from goldenhour.core import Bound, Problem, Routes, Subproblem, judge
+from goldenhour.core.ranking import with_room_for_inbound
 from goldenhour.farm.messages import Answer, Order
 from goldenhour.farm.race_store import Entry, RaceStore
 from goldenhour.farm.store import JobStore, server_time
@@ -89,7 +90,8 @@ def _race(
     with watched(control, give_up):
         for finding in solver(problem, entry.incumbent, control):
             if isinstance(finding, Bound):
-                goes_on = race_store.offer_bound(finding, problem.objective)
+                bound = with_room_for_inbound(problem, finding)
+                goes_on = race_store.offer_bound(bound, problem.objective)
             else:
                 last = finding
                 goes_on = _offer(race_store, problem, finding, order.solver)

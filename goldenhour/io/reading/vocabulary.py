@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import get_args
 
 from goldenhour.model.events import EVENT_TYPES
-from goldenhour.model.record import Record
+from goldenhour.model.record import ObjectiveName, Record
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario, TravelSettings
-from goldenhour.model.triage import Survival, TriageRule
+from goldenhour.model.survival import ExponentialCurve, LogisticCurve, TableCurve
+from goldenhour.model.triage import TriageRule
 
 
 @lru_cache(maxsize=4096)
@@ -92,7 +94,7 @@ FIELDS = {
     | {key: meaning for key, meaning in TABLES.items() if meaning != "settings"},
     "travel": fields_of(TravelSettings, speed_kmh="speed, speed kph", detour="detour factor"),
     "rule": fields_of(TriageRule),
-    "survival": fields_of(Survival),
+    "survival": fields_of(LogisticCurve) | fields_of(ExponentialCurve) | fields_of(TableCurve),
 }
 SETTINGS = FIELDS["scenario"] | FIELDS["travel"]
 _SYNONYMS_IN_EVENTS = {
@@ -138,7 +140,7 @@ WORDS = {
     "status": _meanings(
         open="active, operational", full="at capacity, on diversion", closed="inactive"
     ),
-    "objective": _meanings(saved="", makespan="", triage=""),
+    "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),
     "type": _meanings(**dict.fromkeys(EVENT_TYPES, "")),
     "state": _meanings(picked_up="", delivered="", treated="", not_found=""),

@@ -30,7 +30,7 @@ def list_calls(
     return Calls(
         row=row,
         prized=prized,
-        weight=people.weight[casualty] * (prized & (problem.objective == "saved")),
+        weight=people.weight[casualty] * (prized & (problem.objective.on_time_only)),
         colour=people.colour[casualty],
         band=np.searchsorted(_band_ends(due[prized]), due),
         carried=people.transport[casualty],

@@ -25,7 +25,7 @@ _DECIMALS = 6
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     objective, best = problem.objective, None
-    bounds = saved_bounds if objective == "saved" else _bounds_in_minutes
+    bounds = saved_bounds if objective.on_time_only else _bounds_in_minutes
     with suppress(OutOfTimeError):
         for bound in bounds(_without_dear_zones(problem), Meter(control)):
             if best is None or bound.tightness(objective) > best.tightness(objective):
@@ -61,7 +61,7 @@ def _bounds_in_minutes(problem: Problem, meter: Meter) -> Iterator[Bound]:
     served = most_served(problem, network.people[possible])
     if not served:
         yield Bound(0, served)
-    elif problem.objective == "triage":
+    elif problem.objective.by_colour:
         for cost in triage_costs(problem, network, possible, served, meter):
             yield Bound(_minutes(cost), served)
     else:

@@ -45,7 +45,7 @@ def _search(
         yield from (news for news in session.maximise(pins) if isinstance(news, Routes))
         if session.optimum is None:
             return
-    if problem.objective != "saved":
+    if not problem.objective.on_time_only:
         everyone, served = model.count(range(problem.casualty_count)), problem.casualty_count
         if score(problem, session.best).served == served:
             model.cp.add(everyone.expression == served)

@@ -46,7 +46,7 @@ def settle(search: Search, problem: Problem, start: Routes, control: Control) ->
 
 def _stones_may_help(problem: Problem) -> bool:
     """A stone can open a shorter way, or bring an ambulance nearer while it awaits a report."""
-    if problem.objective != "saved":
+    if not problem.objective.on_time_only:
         return False
     if not is_region(problem):
         return waits_for_reports(problem) or has_shortcuts(problem)

@@ -24,7 +24,7 @@ def build(problem: Problem, state: State, start: Routes, control: Control) -> St
     """Try a sweep and cheapest insertion, where each suits. The state keeps the better plan."""
     breadth = state.tuning["hospitals"]
     directed = problem.casualties.pinned.any() or (problem.ambulances.promised != NOBODY).any()
-    if problem.objective != "saved" or len(start.stops) or directed:
+    if not problem.objective.on_time_only or len(start.stops) or directed:
         return construct(state, control, breadth)
     swept = best_sweep(state, control)
     state = with_room(state, np.bincount(swept.drivers()[swept.stops >= 0]).max(initial=0))

@@ -98,11 +98,11 @@ def _people(problem: Problem) -> Records:
     for field in ("transport", "pinned", "reach_soft", "late_cost"):
         people[field] = getattr(given, field)
     people["handover"] = given.handover * given.transport
-    saved = problem.objective == "saved"
+    saved = problem.objective.on_time_only
     people["deadline"] = given.deadline if saved else NO_LIMIT
     people["weight"] = np.round(given.weight * 1e6) if saved else 1
     people["peak"] = 0
-    if problem.objective == "triage":
+    if problem.objective.by_colour:
         people["peak"] = np.where(given.colour < PEAKS, given.colour, NOBODY)
     return people
 

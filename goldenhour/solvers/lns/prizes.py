@@ -22,7 +22,7 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning) -> Record:
     costs = np.zeros(1, COSTS)[0]
     least = people["least"][people["wanted"] & (people["least"] < _LONGEST_TYPICAL_TRIP)]
     trip = costs["trip"] = max(1.0, least.mean()) if len(least) else 1.0
-    if problem.objective == "saved":
+    if problem.objective.on_time_only:
         costs["busy"], costs["scale"] = 1, trip
         costs["changed_order"] = _CHANGED_ORDER_IN_LIVES * tuning.life * trip
         return costs
@@ -30,7 +30,7 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning) -> Record:
     costs["softness"] = tuning.softness * trip
     costs["counts_time"] = True
     costs["counts_lateness"] = (people["reach_soft"] < NO_LIMIT).any()
-    if problem.objective == "makespan":
+    if problem.objective.last_completion:
         costs["peaks"] = costs["peak_weight"][0] = 1
     else:
         costs["peaks"] = PEAKS
@@ -62,7 +62,7 @@ def _finish_weight(costs: Record) -> float:
 def set_prizes(problem: Problem, people: Records, costs: Record, tuning: Tuning) -> None:
     prize = np.full(len(people), _SERVING_PRIZE)
     weight = problem.casualties.weight
-    if problem.objective == "saved" and weight.any():
+    if problem.objective.on_time_only and weight.any():
         people["share"] = weight / weight[weight > 0].mean()
         urgency = (people["colour"] == RED) + (people["colour"] == YELLOW) / 2
         prize = tuning.life * weight / weight[weight > 0].min() + tuning.red_bonus * urgency

@@ -123,6 +123,6 @@ _COLOURS_IN_TURN = Tuning(
 
 
 def tuning_for(problem: Problem) -> Tuning:
-    if problem.objective == "saved":
+    if problem.objective.on_time_only:
         return _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
-    return _LAST_COMPLETION if problem.objective == "makespan" else _COLOURS_IN_TURN
+    return _LAST_COMPLETION if problem.objective.last_completion else _COLOURS_IN_TURN

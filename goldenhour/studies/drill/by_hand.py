@@ -70,7 +70,7 @@ class _Desk:
         calls = self.queue[people.reported_at[self.queue] <= now]
         arrive = now + problem.travel.table_to(people.place[calls], self._place[free])
         done = arrive + (people.on_scene + self._onward)[calls, None]
-        limit = people.deadline[calls, None] if problem.objective == "saved" else NO_LIMIT
+        limit = people.deadline[calls, None] if problem.objective.on_time_only else NO_LIMIT
         able = problem.ambulances.serves[free].T[people.crew[calls]]
         able &= (done <= NO_LIMIT) & (arrive <= people.reach_hard[calls, None])
         able &= (done if self._looks_ahead else now) <= limit

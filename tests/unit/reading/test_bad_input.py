@@ -100,7 +100,7 @@ def test_a_scenario_built_in_python_is_checked_too():
 
 def test_a_completed_rule_gains_no_field_that_would_be_refused():
     scenario = gh.read_scenario(TABLES | {"triage": {"expectant": {"deadline": 300}}})
-    assert scenario.rule("expectant").to_dict() == {"deadline": 300}
+    assert scenario.rule("expectant").to_dict() == {"deadline": 300, "treatment": 15}
 
 
 def test_a_message_holds_nothing_that_a_terminal_would_obey():

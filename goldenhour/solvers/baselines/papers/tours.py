@@ -64,7 +64,9 @@ def ground_of(problem: Problem) -> Ground:
     colour_weights = np.zeros(len(COLOURS))
     colour_weights[people.colour] = people.colour_weight
     tables = (admits, choices, neediest, colour_weights)
-    return Ground(people, problem.hospitals, fleet, legs, *tables, problem.objective == "makespan")
+    return Ground(
+        people, problem.hospitals, fleet, legs, *tables, problem.objective.last_completion
+    )
 
 
 def cut_at_random(sequences: Ints, ambulances: int, rng: np.random.Generator) -> Tours:

@@ -21,7 +21,7 @@ class Moves:
         self.wards = scarce_wards(problem)
         self.groups = _groups(problem)
         self._admits = problem.admits(np.arange(problem.casualty_count))
-        self._saving = problem.objective == "saved"
+        self._saving = problem.objective.on_time_only
         self.wanted = problem.at_stake | terms.stones
 
     def empty_plan(self) -> Labels:
@@ -111,7 +111,7 @@ class Moves:
 def _groups(problem: Problem) -> Floats:
     """[group, casualty]: what a second of the group's last completion costs, for its members."""
     people = problem.casualties
-    if problem.objective == "makespan":
+    if problem.objective.last_completion:
         return np.ones((1, problem.casualty_count))
     by_colour: Floats = (people.colour == np.c_[[RED, YELLOW, GREEN]]) * people.colour_weight
     kept: Floats = by_colour[by_colour.any(axis=1)]

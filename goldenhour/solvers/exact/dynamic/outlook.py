@@ -28,7 +28,7 @@ class Outlook:
         last_leg = problem.legs.reach.min(axis=1)
         self._not_before = (people.reported_at + last_leg).astype(float)
         self._latest = np.minimum(people.reach_hard, np.inf)
-        if problem.objective == "saved":
+        if problem.objective.on_time_only:
             self._latest = np.where(problem.at_stake, people.deadline - self._care, -1.0)
         self._latest[self._care >= NO_ROAD] = -1
 
@@ -42,12 +42,12 @@ class Outlook:
 
     def learn(self, empty: Labels, samples: int) -> None:
         """Sharpen the outlook for labels like these, which have nobody aboard."""
-        if self._problem.objective == "makespan" and empty.size:
+        if self._problem.objective.last_completion and empty.size:
             for row in np.unique(np.linspace(0, empty.size - 1, samples, dtype=np.int64)).tolist():
                 self._workload.learn(empty, row)
 
     def gain(self, pins_kept: Ints, served: Ints) -> Ints:
-        if self._problem.objective == "saved":
+        if self._problem.objective.on_time_only:
             return pins_kept
         return pins_kept * (self._problem.casualty_count + 1) + served
 
@@ -72,11 +72,11 @@ class Outlook:
         if self._pins:
             pins += possible[people.pinned].sum(axis=0)
         gain = self.gain(pins, served + more - passed_over)
-        if self._problem.objective == "saved":
+        if self._problem.objective.on_time_only:
             cost = labels.spent[PENALTY] - people.weight @ self._heaviest(possible, passed_over)
         else:
             cost = self._cost_of_waiting(labels, reached, possible & (passed_over == 0))
-        if self._problem.objective == "makespan":
+        if self._problem.objective.last_completion:
             work = self._workload.least(labels, origin, possible, more - passed_over)
             cost = np.maximum(cost, self._shared_out(labels, work))
         return labels._replace(gain=gain, cost=cost)
@@ -85,7 +85,7 @@ class Outlook:
         """As if each of those who are sure to be served were the very next."""
         people = self._problem.casualties
         cost: Floats = labels.spent[PENALTY].copy()
-        if self._problem.objective == "triage":
+        if self._problem.objective.by_colour:
             overdue = np.maximum(0, reached - people.reach_soft[:, None])
             cost += people.late_cost @ (overdue * certain)
         reached += self._care[:, None]

@@ -56,7 +56,7 @@ def _sweeps(problem: Problem, programme: "_Programme") -> Iterator[tuple[int, fl
     """Yield each sweep's width and aim."""
     wide = min(_WIDEST, _MOST_ENTRIES // problem.casualty_count)
     yield from ((width, 1) for width in _NARROW_WIDTHS)
-    if programme.plans_found and problem.objective == "makespan":
+    if programme.plans_found and problem.objective.last_completion:
         yield from ((wide, aim) for aim in _AIMS)
     before = None
     while before != programme.plans_found:
@@ -69,7 +69,7 @@ class _Programme:
         self._moves, self._problem, self._effort = moves, moves.problem, effort
         self._outlook = Outlook(moves)
         self._nothing = moves.empty_plan().where(np.array([False]))
-        self._unit = -1 if self._problem.objective == "saved" else 1 / 60
+        self._unit = -1 if self._problem.objective.on_time_only else 1 / 60
         known = score(self._problem, start)
         gain = self._outlook.gain(
             np.array(known.pins_kept * moves.terms.pins), np.array(known.served)

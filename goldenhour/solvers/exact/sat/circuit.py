@@ -53,9 +53,9 @@ class Circuit(Model):
         return self._visits[casualty].admitted.get(hospital, 0)
 
     def value(self) -> Goal:
-        if self.problem.objective == "saved":
+        if self.problem.objective.on_time_only:
             return self.weight_saved()
-        if self.problem.objective == "triage":
+        if self.problem.objective.by_colour:
             return triage_cost(self, self._visits, self._horizon)
         makespan = latest_done(self, self._visits, self._horizon)
         self.cp.add(self.problem.ambulance_count * makespan >= total(self._busy))

@@ -55,7 +55,7 @@ class Visit:
         if carried:
             cp.add_exactly_one([~self.served, *self.admitted.values()])
         cp.add(self.done >= self.leave + self._unloading).only_enforce_if(self.served)
-        self.counted = self._saved(model) if problem.objective == "saved" else self.served
+        self.counted = self._saved(model) if problem.objective.on_time_only else self.served
 
     def unloads_at(self, hospital: int, taken: IntVar) -> None:
         self._cp.add_implication(taken, self.admitted[hospital])

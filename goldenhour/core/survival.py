@@ -1,0 +1,88 @@
+"""Which survival curve each casualty has, and what it gives at the start of care."""
+
+import math
+
+import numpy as np
+
+from goldenhour.arrays import Bools, Floats, Ints
+from goldenhour.core.columns import (
+    COLOURS,
+    EXPONENTIAL,
+    LOGISTIC,
+    NO_CURVE,
+    STEP,
+    TABLE,
+    Casualties,
+    Curves,
+)
+from goldenhour.model.scenario import Scenario
+from goldenhour.model.survival import Curve, ExponentialCurve, LogisticCurve
+
+# The first rows of every `Curves`. The unit of a deadline's curve is the time allowed.
+_NONE, _STEP, _FROM_DEADLINE = range(3)
+
+
+def curves_of(scenario: Scenario, colour: Ints, allowed: Floats) -> tuple[Curves, Ints, Floats]:
+    """Return the curves, and each casualty's `curve` and `curve_scale`.
+
+    `allowed` has the minutes from each report to its deadline.
+    """
+    numbers: dict[Curve, int] = {}
+
+    def number(curve: Curve | None) -> int:
+        return numbers.setdefault(curve, _FROM_DEADLINE + 1 + len(numbers)) if curve else _NONE
+
+    by_colour = np.array([number(scenario.colour_curve(name)) for name in COLOURS])
+    own = np.array([number(person.survival) for person in scenario.casualties], np.int64)
+    own_deadline = np.array([person.deadline is not None for person in scenario.casualties], bool)
+    curve = np.where((own != _NONE) | own_deadline, own, by_colour[colour])
+    estimated = (curve == _NONE) & np.isfinite(allowed)
+    curve[estimated] = np.where(
+        (allowed[estimated] > 0) & (scenario.deadline_spread > 0), _FROM_DEADLINE, _STEP
+    )
+    scale = 60 * np.where(curve == _FROM_DEADLINE, allowed, 1.0)
+    return _in_arrays(list(numbers), scenario.deadline_spread), curve, scale
+
+
+def _in_arrays(given: list[Curve], spread: float) -> Curves:
+    shape = math.pi / math.sqrt(3) / (spread or 1)
+    rows: list[tuple[float, ...]] = [
+        (NO_CURVE, 0, 0, 0, 0),
+        (STEP, 0, 0, 0, 0),
+        (LOGISTIC, 1, 1, shape, 0),
+    ]
+    points: list[tuple[float, float]] = []
+    for curve in given:
+        if isinstance(curve, LogisticCurve):
+            rows.append((LOGISTIC, curve.start, curve.half, curve.shape, 0))
+        elif isinstance(curve, ExponentialCurve):
+            rows.append((EXPONENTIAL, curve.a, curve.b, curve.c, curve.d))
+        else:
+            rows.append((TABLE, len(points), len(points) + len(curve.minutes), 0, 0))
+            points += zip(curve.minutes, curve.chance, strict=True)
+    table = np.array(rows, float)
+    return Curves(
+        table[:, 0].astype(np.int64),
+        table[:, 1:].copy(),
+        np.array(points, float).reshape(-1, 2).T.copy(),
+    )
+
+
+def chance_at(
+    curves: Curves, people: Casualties, who: Ints, care: Ints | Floats, on_time: Bools | None = None
+) -> Floats:
+    """Return each one's chance if care starts at that second, and 1 for those without a curve."""
+    curve = people.curve[who]
+    form, chance = curves.form[curve], np.ones(len(who))
+    t = np.maximum(0, care - people.curve_origin[who]) / people.curve_scale[who]
+    with np.errstate(over="ignore"):
+        start, half, shape, _ = curves.parameters[curve[these := form == LOGISTIC]].T
+        chance[these] = start / (1 + (t[these] / half) ** shape)
+        a, b, c, d = curves.parameters[curve[these := form == EXPONENTIAL]].T
+        chance[these] = a * np.exp(b * t[these] ** c) + d
+    for table in np.unique(curve[form == TABLE]).tolist():
+        first, end = curves.parameters[table, :2].astype(int)
+        chance[curve == table] = np.interp(t[curve == table], *curves.points[:, first:end])
+    in_time = care <= people.deadline[who] if on_time is None else on_time
+    chance[form == STEP] = in_time[form == STEP]
+    return chance
