@@ -1,4 +1,4 @@
-# A farm on one Docker host. docs/cluster.md has the steps.
+# A farm on one Docker host. docs/how-to/cluster.md has the steps.
 name: goldenhour
 
 x-service: &service

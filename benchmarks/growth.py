@@ -66,7 +66,9 @@ def main() -> None:
     for name in [arguments.only] if arguments.only else sections:
         table = sections[name]()
         print(table, flush=True)
-        rewrite_section(DOCS / "benchmarks.md", name, f"{table}\n\nOn {describe_machine()}.")
+        rewrite_section(
+            DOCS / "reference/benchmarks.md", name, f"{table}\n\nOn {describe_machine()}."
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times the page of a large plan, and writes the section `page` of docs/benchmarks.md."""
+"""Times the page of a large plan, and writes the section `page` of docs/reference/benchmarks.md."""
 
 import argparse
 import statistics
@@ -41,7 +41,7 @@ def main() -> None:
             f"is drawn, in a headless Chromium with no GPU that has shown nothing else; "
             f"it is the median of {_OPENINGS}."
         )
-        rewrite_section(DOCS / "benchmarks.md", "page", f"{method}\n\n{table}")
+        rewrite_section(DOCS / "reference/benchmarks.md", "page", f"{method}\n\n{table}")
 
 
 def _open(path: Path) -> float:

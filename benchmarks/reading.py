@@ -139,7 +139,9 @@ def main() -> None:
     table = markdown_table(("What", "Target", f"Median of {REPEATS}"), rows)
     print(table)
     if not quick:
-        rewrite_section(DOCS / "spreadsheets.md", "reading", f"{table}\n\n{describe_machine()}.")
+        rewrite_section(
+            DOCS / "reference/tables.md", "reading", f"{table}\n\n{describe_machine()}."
+        )
 
 
 if __name__ == "__main__":

@@ -161,7 +161,7 @@ def main() -> None:
     for name, text in sections.items():
         print(text, end="\n\n")
         if not arguments.quick:
-            rewrite_section(DOCS / "cluster.md", name, text)
+            rewrite_section(DOCS / "how-to/cluster.md", name, text)
     failures = [f"{fault}: {loss}" for fault, loss in soak.losses]
     if not arguments.quick:
         growing = [

@@ -82,7 +82,9 @@ def main() -> None:
         rows += [*regions(client, small, even), *cities(client, istanbul, quake)]
     table = markdown_table(("What", "Aim", "Measured"), rows)
     print(table)
-    rewrite_section(DOCS / "benchmarks.md", "spine", f"{table}\n\nOn {describe_machine()}.")
+    rewrite_section(
+        DOCS / "reference/benchmarks.md", "spine", f"{table}\n\nOn {describe_machine()}."
+    )
 
 
 if __name__ == "__main__":

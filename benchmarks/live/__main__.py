@@ -40,7 +40,7 @@ def main() -> None:
             text = f"{sections[section]()}\n\n{command}, on {describe_machine()}."
             print(text, end="\n\n", flush=True)
             if not given.quick:
-                rewrite_section(DOCS / "benchmarks.md", f"live-{section}", text)
+                rewrite_section(DOCS / "reference/benchmarks.md", f"live-{section}", text)
 
 
 if __name__ == "__main__":

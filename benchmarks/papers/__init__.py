@@ -1,1 +1,1 @@
-"""Each paper's experiment, rebuilt from its recipe. See docs/papers.md."""
+"""Each paper's experiment, rebuilt from its recipe. See docs/explanation/papers.md."""

@@ -15,7 +15,7 @@ from benchmarks.papers.bench import Bench
 from goldenhour.machine import usable_cores
 from goldenhour.studies.generate import generate
 
-PAGE = DOCS / "papers.md"
+PAGE = DOCS / "explanation/papers.md"
 SECTIONS = {
     "proofs": headlines.proofs,
     "second": headlines.second_against_minute,
@@ -50,7 +50,7 @@ def main() -> None:
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "python -m benchmarks.papers",
-        description="Rebuild each paper's experiment, and rewrite the tables of docs/papers.md.",
+        description="Rebuild each paper's experiment, and rewrite the tables of the docs.",
     )
     add, files = parser.add_argument, " and ".join(f"{n}.json" for n in headlines.BEST_METHODS)
     add("folder", nargs="?", type=Path, help=f"with {files}; without it they are generated")

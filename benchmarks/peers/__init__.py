@@ -1,1 +1,1 @@
-"""goldenhour beside general routers and the papers' methods. See docs/benchmarks.md."""
+"""goldenhour beside general routers and the papers' methods. See docs/reference/benchmarks.md."""

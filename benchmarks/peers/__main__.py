@@ -45,7 +45,7 @@ def main() -> None:
     text = section(results, PLOT if drawn else None)
     print(text)
     if not args.quick:
-        rewrite_section(DOCS / "benchmarks.md", "peers", text)
+        rewrite_section(DOCS / "reference/benchmarks.md", "peers", text)
 
 
 def _trials(args: argparse.Namespace) -> list[Trial]:
@@ -63,7 +63,7 @@ def _trials(args: argparse.Namespace) -> list[Trial]:
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "python -m benchmarks.peers",
-        description="Run goldenhour beside other routers, and rewrite docs/benchmarks.md. "
+        description="Run goldenhour beside other routers, and rewrite the docs. "
         f"Results are kept in {KEPT.name}/, and a run replaces only those that it repeats.",
     )
     add = parser.add_argument

@@ -1,4 +1,4 @@
-"""Measures the metric roads, and writes the section `roads` of docs/benchmarks.md."""
+"""Measures the metric roads, and writes the section `roads` of docs/reference/benchmarks.md."""
 
 import argparse
 from pathlib import Path
@@ -22,7 +22,7 @@ def main() -> None:
     ]
     print(text := "\n\n".join(parts))
     if not given.quick:
-        rewrite_section(DOCS / "benchmarks.md", "roads", text)
+        rewrite_section(DOCS / "reference/benchmarks.md", "roads", text)
 
 
 def _agreement(extracts: list[Path], *, quick: bool) -> list[str]:

@@ -1,4 +1,4 @@
-"""Writes the tables of docs/scaling.md.
+"""Writes the tables of docs/explanation/scaling.md.
 
 python -m benchmarks.scaling [--quick]
 """
@@ -97,7 +97,7 @@ def main() -> None:
     for name, text in sections.items():
         print(text, end="\n\n")
         if not quick:
-            rewrite_section(DOCS / "scaling.md", name, text)
+            rewrite_section(DOCS / "explanation/scaling.md", name, text)
 
 
 if __name__ == "__main__":

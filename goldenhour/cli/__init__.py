@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -15,9 +16,9 @@ from goldenhour.errors import FarmError, InputError
 BAD_INPUT = 2
 FARM_FAILED = 3
 COMMANDS = (
-    *("demo", "solve", "check", "report", "convert", "generate", "allocate", "drill"),
+    *("demo", "solve", "check", "report", "convert", "generate", "allocate", "drill", "assess"),
     *("submit", "jobs", "status", "send", "plan", "log", "restore", "cancel", "delete"),
-    *("farm", "worker", "orchestrator", "flower"),
+    *("serve", "farm", "worker", "orchestrator", "flower"),
 )
 """In the order of --help. Each is the function of its name, in the module of its name."""
 
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name in COMMANDS:
+for name in filter(lambda name: find_spec(f"{commands.__name__}.{name}"), COMMANDS):
     command = getattr(import_module(f"{commands.__name__}.{name}"), name)
     # Left to itself, the list of commands cuts a long sentence short.
     app.command(name, short_help=command.__doc__.partition(".")[0] + ".")(command)

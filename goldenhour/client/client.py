@@ -69,7 +69,7 @@ class Client:
         seed: int = 0,
         warm_start: PlanLike | None = None,
     ) -> Job:
-        """Start a job, and return at once. docs/client.md describes the options."""
+        """Start a job, and return at once. docs/reference/python.md describes the options."""
         scenario = as_scenario(scenario, objective)
         if ignore_beds:
             scenario = _without_bed_limits(scenario)

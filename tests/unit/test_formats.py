@@ -65,11 +65,13 @@ def test_the_schemas_refuse_what_is_wrong(name, document):
 def test_the_reference_names_every_field(name):
     schema = published(name)
     fields = {f for part in (schema, *schema["$defs"].values()) for f in part.get("properties", ())}
-    quoted = " ".join(re.findall("`(.+?)`", (DOCS / "formats.md").read_text(encoding="utf-8")))
+    quoted = " ".join(
+        re.findall("`(.+?)`", (DOCS / "reference/formats.md").read_text(encoding="utf-8"))
+    )
     assert fields - set(re.findall(r"[$\w]+", quoted)) == set()
 
 
 def test_the_reference_s_plan_is_valid_for_its_scenario():
-    page = (DOCS / "formats.md").read_text(encoding="utf-8")
+    page = (DOCS / "reference/formats.md").read_text(encoding="utf-8")
     scenario, plan = map(json.loads, re.findall("```json\n(.+?)```", page, re.DOTALL))
     assert gh.check(scenario, plan).valid

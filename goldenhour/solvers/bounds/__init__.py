@@ -1,1 +1,1 @@
-"""Proofs that no plan does better. docs/bounds.md says why each holds."""
+"""Proofs that no plan does better. docs/explanation/bounds.md says why each holds."""

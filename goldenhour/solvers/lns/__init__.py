@@ -1,1 +1,1 @@
-"""The compiled search behind `insertion`, `ruin-recreate` and `last-pass`. See docs/search.md."""
+"""The compiled search behind `insertion`, `ruin-recreate` and `last-pass`."""

@@ -1,1 +1,1 @@
-"""The parts that the published methods share. docs/papers.md says how each paper was read."""
+"""The parts that the published methods share. See docs/explanation/papers.md."""
