@@ -15,7 +15,7 @@ from goldenhour.farm.presence import orchestrators, worker_slots
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
 from goldenhour.live.ledger import Ledger
-from goldenhour.live.log import Log
+from goldenhour.live.log import EventEntry, Log
 from goldenhour.model.events import Event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
@@ -121,14 +121,21 @@ class Job:
             raise FarmError(f"job {self.id} ended without a plan")
         return plan
 
-    def send(self, event: EventLike) -> Receipt:
-        """Store an event, for the plan to follow. A bad one raises InputError."""
-        (receipt,) = self._store_events([read_event(event, self.start)])
+    def send(
+        self, event: EventLike, *, role: str | None = None, subject: str | None = None
+    ) -> Receipt:
+        """Store an event, for the plan to follow. A bad one raises InputError.
+
+        `role` and `subject` are kept in the log, to say who sent it.
+        """
+        (receipt,) = self._store_events([read_event(event, self.start)], role, subject)
         if receipt.refused:
             raise InputError(receipt.refused)
         return receipt
 
-    def send_all(self, events: Iterable[EventLike]) -> list[Receipt]:
+    def send_all(
+        self, events: Iterable[EventLike], *, role: str | None = None, subject: str | None = None
+    ) -> list[Receipt]:
         """Store events in one step, so that they make one revision. Return a receipt for each.
 
         A bad event does not hold the others up: its receipt says why it is refused.
@@ -139,7 +146,8 @@ class Job:
                 read.append(read_event(event, self.start))
             except InputError as error:
                 read.append(Receipt(refused="; ".join(error.problems)))
-        stored = iter(self._store_events([e for e in read if not isinstance(e, Receipt)]))
+        good = [each for each in read if not isinstance(each, Receipt)]
+        stored = iter(self._store_events(good, role, subject))
         return [each if isinstance(each, Receipt) else next(stored) for each in read]
 
     def scenario(self, plan: Plan | None = None) -> Scenario:
@@ -155,6 +163,12 @@ class Job:
     def log(self) -> Log:
         """Return all that the incident can be rebuilt from."""
         return self._ask(self._journal.log)
+
+    def events(self, after: int = 0, limit: int | None = None) -> list[EventEntry]:
+        """Return the entries of the log that follow the number `after`, the oldest first."""
+        last = self._ask(self._journal.wishes).events
+        last = last if limit is None else min(last, after + limit)
+        return self._ask(lambda: self._journal.entries(after, last))
 
     def cancel(self) -> None:
         """Stop solving, and take no more events. `result` returns the best plan so far."""
@@ -176,9 +190,11 @@ class Job:
             return self._store.scenario()
         return self._scenario
 
-    def _store_events(self, events: list[Event]) -> list[Receipt]:
+    def _store_events(
+        self, events: list[Event], role: str | None, subject: str | None
+    ) -> list[Receipt]:
         sender, batch = self._sender, new_batch()
-        return self._ask(lambda: sender.send(events, batch))
+        return self._ask(lambda: sender.send(events, batch, role, subject))
 
     def _await_news(self, position: bytes) -> bytes:
         return self._ask(lambda: self._store.await_news(position, LISTEN_SECONDS))

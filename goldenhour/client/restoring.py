@@ -75,7 +75,8 @@ def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> 
     settled = {
         # A start of care follows from the queue, which later arrivals change.
         route.ambulance: [
-            stop.model_dump(mode="json", exclude={"care"}) for stop in route.stops[: route.settled]
+            stop.model_dump(mode="json", exclude={"care", "state", "arrived", "over_capacity"})
+            for stop in route.stops[: route.settled]
         ]
         for route in plan.routes
         if route.settled

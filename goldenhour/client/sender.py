@@ -27,6 +27,13 @@ class Receipt:
     late: bool = False
     """Its `at` was before the clock, so it is applied now."""
     refused: str | None = None
+    """Why it was not stored."""
+    jump: bool = False
+    """It moved the clock by more than 120 minutes. It is taken, and an undo takes it back."""
+    differs: bool = False
+    """It is a duplicate, but the event that first had its key said something else."""
+    dependents: tuple[int, ...] = ()
+    """For an undo: the numbers of the later events that have no effect without the undone one."""
 
 
 class Sender:
@@ -40,7 +47,9 @@ class Sender:
         self.start = scenario.start
         self._lock = threading.Lock()
 
-    def send(self, events: Sequence[Event], batch: str) -> list[Receipt]:
+    def send(
+        self, events: Sequence[Event], batch: str, role: str | None, subject: str | None
+    ) -> list[Receipt]:
         """Store the events in one step. To repeat the call with the same `batch` is harmless."""
         events = [tightened(event, self._margin) for event in events]
         with self._lock:
@@ -54,6 +63,8 @@ class Sender:
                         received=received,
                         late=receipt.late,
                         batch=batch,
+                        role=role,
+                        subject=subject,
                         event=event.to_dict(),
                     )
                     for event, receipt in zip(events, receipts, strict=True)

@@ -25,6 +25,10 @@ class EventEntry(_Entry):
     """Its `at` was before the clock, so it was applied at the clock."""
     batch: str = ""
     """Shared by events that were sent together."""
+    role: str | None = None
+    """The role of whoever sent it, if they said: `dispatcher`, `crew` or `hospital`, say."""
+    subject: str | None = None
+    """The ambulance or the hospital for which they spoke."""
     event: Document
 
 

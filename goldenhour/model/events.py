@@ -2,26 +2,35 @@
 
 import builtins
 from collections.abc import Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field, JsonValue
 
+from goldenhour.model.casualty import Site
 from goldenhour.model.record import Id, Minutes, Record
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange
+
+JUMP_MINUTES = 120
+"""An event that moves the clock further than this is likely to have a mistyped time."""
 
 
 class BaseEvent(Record):
     """An event about a record changes only the fields that it gives."""
 
-    model_config = ConfigDict(coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        coerce_numbers_to_str=True, validate_by_name=True, serialize_by_alias=True
+    )
 
     type: str
     at: Minutes | None = None
     """The incident's clock. Without it, the event happens at the clock as it stands."""
     key: Id | None = None
     """Makes it harmless to send the event twice."""
+    extra: dict[str, JsonValue] = Field(default_factory=dict)
+    """A feed's own fields. They are kept in the log, and have no effect on the plan."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the event as plain data, with only the fields that were given."""
         # A null is kept, since it takes a value back: `"beds": null` lifts the limit.
         return {"type": self.type} | self.model_dump(mode="json", exclude_unset=True)
 
@@ -38,10 +47,18 @@ class CasualtyEvent(BaseEvent, Casualty):
     removed: bool = False
 
 
+class SiteEvent(BaseEvent, Site):
+    """A new site, or a recount of those who are still there. A colour left out keeps its count."""
+
+    type: Literal["site"] = "site"
+
+
 class HospitalEvent(BaseEvent, Hospital):
     """A hospital fills, closes, opens, counts its free beds, or is new."""
 
     type: Literal["hospital"] = "hospital"
+    from_: Minutes | None = Field(None, alias="from")
+    """The later minute from which the change holds."""
 
 
 class AmbulanceEvent(BaseEvent, Ambulance):
@@ -57,7 +74,18 @@ class MissionEvent(BaseEvent):
     type: Literal["mission"] = "mission"
     ambulance: Id
     casualty: Id
-    state: Literal["picked_up", "delivered", "treated", "not_found"]
+    state: Literal["arrived", "picked_up", "delivered", "treated", "not_found"]
+    """`arrived` means at the casualty or, with `hospital` or once they are aboard, at hospital."""
+    hospital: Id | None = None
+
+
+class AcknowledgeEvent(BaseEvent):
+    """A crew has been told its mission. The plan shows the last one as `Route.acknowledged`."""
+
+    type: Literal["acknowledge"] = "acknowledge"
+    ambulance: Id
+    casualties: tuple[Id, ...] = ()
+    """Empty if the crew has been told to stand by."""
     hospital: Id | None = None
 
 
@@ -74,6 +102,10 @@ class PinEvent(BaseEvent):
     casualty: Id
     ambulance: Id | None = None
     hospital: Id | None = None
+    force: bool = False
+    """Keep the pin even against beds, level or speciality."""
+    next: bool = False
+    """The ambulance serves this casualty next."""
 
 
 class ClockEvent(BaseEvent):
@@ -83,23 +115,37 @@ class ClockEvent(BaseEvent):
     at: Minutes
 
 
+class UndoEvent(BaseEvent):
+    """Takes back an earlier event, named by its `number` in the log or by its key (`of`)."""
+
+    type: Literal["undo"] = "undo"
+    number: Annotated[int, Field(ge=1)] | None = None
+    of: Id | None = None
+
+
 Event: TypeAlias = (
     CasualtyEvent
+    | SiteEvent
     | HospitalEvent
     | AmbulanceEvent
     | MissionEvent
     | RoadEvent
     | PinEvent
     | ClockEvent
+    | AcknowledgeEvent
+    | UndoEvent
 )
 EVENT_TYPES: dict[str, type[Event]] = {
     "casualty": CasualtyEvent,
+    "site": SiteEvent,
     "hospital": HospitalEvent,
     "ambulance": AmbulanceEvent,
     "mission": MissionEvent,
     "road": RoadEvent,
     "pin": PinEvent,
     "clock": ClockEvent,
+    "acknowledge": AcknowledgeEvent,
+    "undo": UndoEvent,
 }
 
 

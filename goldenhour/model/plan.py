@@ -7,6 +7,8 @@ from pydantic import ConfigDict, Field
 from goldenhour.model.record import ObjectiveName, Record
 
 Number: TypeAlias = int | float
+StopState: TypeAlias = Literal["planned", "under_way", "assumed", "confirmed"]
+"""A stop is `assumed` once its time has passed, and `confirmed` once its crew has reported it."""
 
 
 class PlanRecord(Record):
@@ -22,10 +24,13 @@ class Visit(PlanRecord):
     casualty: str
     arrive: float
     depart: float
+    state: StopState = "planned"
+    arrived: bool = False
+    """The crew has reported that it is there, and not yet that it has finished."""
 
 
 class Delivery(PlanRecord):
-    """A stop at a hospital, where everyone aboard is handed over."""
+    """A stop at a hospital, where `casualties` are handed over."""
 
     action: Literal["deliver"]
     hospital: str
@@ -34,9 +39,21 @@ class Delivery(PlanRecord):
     depart: float
     care: tuple[float, ...] = ()
     """The minute at which each of `casualties` is given a bay."""
+    state: StopState = "planned"
+    arrived: bool = False
+    """The crew has reported that it is there, and not yet that it has finished."""
+    over_capacity: bool = False
+    """The hospital lacks a bed or a speciality for someone who is aboard or pinned by force."""
 
 
 Stop: TypeAlias = Annotated[Visit | Delivery, Field(discriminator="action")]
+
+
+class Mission(PlanRecord):
+    """One trip: whom it is for, and where it ends unless they are treated on scene."""
+
+    casualties: tuple[str, ...]
+    hospital: str | None = None
 
 
 class Route(PlanRecord):
@@ -46,6 +63,8 @@ class Route(PlanRecord):
     stops: tuple[Stop, ...]
     settled: int = 0
     """How many of the first stops are finished, or belong to the trip under way."""
+    acknowledged: Mission | None = None
+    """The mission that the crew last acknowledged."""
 
 
 class Missed(PlanRecord):
@@ -73,13 +92,6 @@ class Improvement(PlanRecord):
     solver: str
 
 
-class Mission(PlanRecord):
-    """One trip: whom it is for, and where it ends unless they are treated on scene."""
-
-    casualties: tuple[str, ...]
-    hospital: str | None = None
-
-
 class AmbulanceChange(PlanRecord):
     """How one crew's orders differ from those of the revision before."""
 
@@ -104,6 +116,8 @@ class HospitalChange(PlanRecord):
 
 
 class Changes(PlanRecord):
+    """How a plan's orders differ from those of the revision before."""
+
     ambulances: tuple[AmbulanceChange, ...] = ()
     hospitals: tuple[HospitalChange, ...] = ()
 
@@ -117,6 +131,19 @@ class PinResult(PlanRecord):
     kept: bool
     cost: Number | None = None
     """How much worse the value is for it, as far as the search can tell. None until known."""
+    force: bool = False
+    next: bool = False
+    breaks: tuple[str, ...] = ()
+    """The rules that a forced pin breaks: `beds`, `level` or `speciality`."""
+
+
+class Overdue(PlanRecord):
+    """A crew whose next confirmation is more than 10 minutes late."""
+
+    ambulance: str
+    minutes: float
+    """How long ago the stop should have been finished."""
+    stop: Stop
 
 
 class Abandoned(PlanRecord):
@@ -173,12 +200,14 @@ class Plan(PlanRecord):
     clock: Number = 0
     changes: Changes = Changes()
     pins: tuple[PinResult, ...] = ()
+    overdue: tuple[Overdue, ...] = ()
     withdrawn: tuple[str, ...] = ()
     abandoned: tuple[Abandoned, ...] = ()
     beds: dict[str, int] = Field(default_factory=dict)
     """By hospital: its last count of free beds, plus the patients who had arrived by then."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the plan as plain data, in the format of a plan file."""
         return self.model_dump(mode="json")
 
     def __repr__(self) -> str:
