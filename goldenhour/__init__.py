@@ -45,12 +45,14 @@ if TYPE_CHECKING:
     from goldenhour.studies.clusters.allocation import allocate as allocate
     from goldenhour.studies.clusters.answer import Allocation as Allocation
     from goldenhour.studies.clusters.stationing import station as station
+    from goldenhour.studies.generate import generate as generate
 
 _NAMES_BY_MODULE = {
     "client": ["Client", "Job", "Receipt", "solve"],
     "studies.clusters.allocation": ["allocate"],
     "studies.clusters.answer": ["Allocation"],
     "studies.clusters.stationing": ["station"],
+    "studies.generate": ["generate"],
     "errors": ["FarmError", "GoldenhourError", "InputError"],
     "io.read": ["read_plan", "read_scenario"],
     "report.write": ["write_plan"],

@@ -37,7 +37,7 @@ def test_the_seed_decides_the_scenario(family):
 @every_family
 @pytest.mark.parametrize("casualties", [0, 1, 57])
 def test_any_size_gives_a_valid_scenario(family, casualties):
-    hospitals = 1 if family == "region" else 3
+    hospitals = min(3, FAMILIES[family].most_hospitals)
     scenario = generate(family, casualties=casualties, hospitals=hospitals, ambulances=4)
     assert counts(scenario) == (casualties, hospitals, 4)
     assert Scenario.model_validate(json.loads(json.dumps(scenario.to_dict()))) == scenario
@@ -50,7 +50,10 @@ def test_the_help_names_every_family():
 
 @pytest.mark.parametrize(
     "name",
-    ["region-400", "city-quake-1000", "istanbul-8069", "seats-512", "evacuate-200", "triage-100"],
+    [
+        *("region-400", "city-quake-1000", "istanbul-8069", "seats-512", "evacuate-200"),
+        *("triage-100", "uncertain-1000", "crowded-1000", "istanbul-crowded-8069", "crash-150"),
+    ],
 )
 def test_families_resemble_the_reference_scenarios(name):
     reference = Scenario.model_validate_json(reference_file(f"scenarios/{name}.json").read_bytes())
@@ -79,7 +82,7 @@ def test_a_quake_has_a_bed_for_everyone_but_not_where_they_are():
     assert np.minimum(beds, demand).sum() < 2400
 
 
-@pytest.mark.parametrize("family", ["city-quake", "istanbul"])
+@pytest.mark.parametrize("family", ["city-quake", "istanbul", "crash"])
 def test_copies_stand_apart_with_their_own_ids(family):
     one = generate(family, casualties=200)
     five = side_by_side(one, 5)
@@ -90,6 +93,14 @@ def test_copies_stand_apart_with_their_own_ids(family):
     shift = last - [casualty.point for casualty in one.casualties]
     assert np.ptp(shift, axis=0).max() < 1e-4
     assert (shift[0] > np.ptp(last, axis=0)).any()
+
+
+def test_a_crowded_city_is_the_quake_with_colours_and_bays():
+    quake, crowded = generate("city-quake", 3), generate("crowded", 3)
+    assert [c.point for c in crowded.casualties] == [c.point for c in quake.casualties]
+    assert {c.deadline for c in crowded.casualties} == {None}
+    assert 250 < Counter(c.triage for c in crowded.casualties)["red"] < 350
+    assert all(h.bays == max(2, round(0.1 * h.beds)) for h in crowded.hospitals)
 
 
 def test_a_matrix_cannot_be_copied():

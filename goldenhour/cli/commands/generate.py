@@ -11,14 +11,20 @@ from goldenhour.cli.outputs import ensure_not_the_output
 from goldenhour.errors import InputError
 
 FAMILY_HELP = """\b
-region      one hospital and a few ambulances
-city-even   a city with as many casualties near every hospital
-city-quake  a city with most casualties in five districts
-istanbul    an invented coastal city in degrees, damaged on one side
-seats       several seats, and time to dig casualties out
-nyu         the ambulance game: four seats, five hospitals
-evacuate    carry everyone as soon as can be (makespan)
-triage      red, yellow and green casualties (triage)"""
+region              one hospital and a few ambulances
+city-even           as many casualties near every hospital
+city-quake          most casualties in five districts
+istanbul            an invented coastal city, damaged on one side
+uncertain           city-quake, with deadlines as estimates
+crowded             city-quake, with colours and hospital queues
+istanbul-uncertain  istanbul, with deadlines as estimates
+istanbul-crowded    istanbul, with colours and hospital queues
+crash               three collection points near a small hospital
+seats               several seats, and time to dig casualties out
+nyu                 the ambulance game: four seats, five hospitals
+evacuate            carry everyone as soon as can be (makespan)
+triage              red, yellow and green casualties (triage)
+orienteering        one long trip for each vehicle"""
 IN_PROPORTION = "Default: in the family's proportion to the casualties."
 
 

@@ -39,7 +39,7 @@ def side_by_side(scenario: Scenario, copies: int) -> Scenario:
         return record | changed | place
 
     data = scenario.to_dict()
-    for name in ("hospitals", "ambulances", "casualties", "skipped"):
+    for name in ("hospitals", "ambulances", "sites", "casualties", "skipped"):
         if name in data:
             data[name] = [moved(record, copy) for copy in range(copies) for record in data[name]]
     if "changes" in data.get("travel", {}):

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from goldenhour.errors import InputError
 from goldenhour.model.scenario import Scenario
-from goldenhour.studies.generate import cities, published as studies
+from goldenhour.studies.generate import cities, published, survival
 from goldenhour.studies.generate.copies import side_by_side
 from goldenhour.studies.generate.parts import Draft, Size
 
@@ -40,17 +40,24 @@ class Family:
         return Size(casualties, hospitals, ambulances)
 
 
+_QUAKE_SIZES = (Size(1000, 15, 30), Size(11_500, 115, 230))
+_COAST_SIZES = (Size(8069, 218, 436),)
+
 FAMILIES = {
     "region": Family(cities.region, (Size(100, 1, 2), Size(400, 1, 10)), most_hospitals=1),
     "city-even": Family(cities.city_even, (Size(11_500, 115, 230),), fleet_per_hospital=2),
-    "city-quake": Family(
-        cities.city_quake, (Size(1000, 15, 30), Size(11_500, 115, 230)), fleet_per_hospital=2
-    ),
-    "istanbul": Family(cities.istanbul, (Size(8069, 218, 436),), fleet_per_hospital=2),
-    "seats": Family(studies.seats, (Size(128, 2, 4), Size(512, 4, 16))),
-    "nyu": Family(studies.nyu, (Size(300, 5, 39),)),
-    "evacuate": Family(studies.evacuate, (Size(50, 6, 4), Size(200, 15, 5))),
-    "triage": Family(studies.triage, (Size(40, 6, 8), Size(100, 10, 12))),
+    "city-quake": Family(cities.city_quake, _QUAKE_SIZES, fleet_per_hospital=2),
+    "istanbul": Family(cities.istanbul, _COAST_SIZES, fleet_per_hospital=2),
+    "uncertain": Family(survival.uncertain, _QUAKE_SIZES, fleet_per_hospital=2),
+    "crowded": Family(survival.crowded, _QUAKE_SIZES, fleet_per_hospital=2),
+    "istanbul-uncertain": Family(survival.istanbul_uncertain, _COAST_SIZES, fleet_per_hospital=2),
+    "istanbul-crowded": Family(survival.istanbul_crowded, _COAST_SIZES, fleet_per_hospital=2),
+    "crash": Family(survival.crash, (Size(150, 10, 30),), fleet_per_hospital=3),
+    "seats": Family(published.seats, (Size(128, 2, 4), Size(512, 4, 16))),
+    "nyu": Family(published.nyu, (Size(300, 5, 39),)),
+    "evacuate": Family(published.evacuate, (Size(50, 6, 4), Size(200, 15, 5))),
+    "triage": Family(published.triage, (Size(40, 6, 8), Size(100, 10, 12))),
+    "orienteering": Family(published.orienteering, (Size(100, 1, 3),), most_hospitals=1),
 }
 
 
@@ -63,7 +70,7 @@ def generate(
     ambulances: int | None = None,
     copies: int = 1,
 ) -> Scenario:
-    """Invent a scenario of one of the `FAMILIES`.
+    """Invent a scenario of a family, such as "crowded". The same seed gives the same scenario.
 
     Hospitals and ambulances that are not given follow the number of casualties. The counts are
     those of one copy; `copies` lays several side by side.

@@ -8,6 +8,9 @@ from goldenhour.arrays import Floats, Ints
 from goldenhour.studies.generate.parts import Draft, Size, placed, share_out, stationed
 
 DISC_RADIUS_KM = 20
+ORIENTEERING_SIDE_KM = 30
+ORIENTEERING_KMH = 0.1
+"""So slow that rounding to seconds changes nothing."""
 TRIAGE_FIELD_KM = np.array([100, 200])
 TRIAGE_RULES = {
     "red": {"weight": 0.6, "reach_soft": 90, "reach_hard": 300, "late_cost": 1},
@@ -82,6 +85,28 @@ def triage(rng: Generator, size: Size) -> Draft:
         "hospitals": placed("H", sites, beds=beds),
         "ambulances": stationed(rng.integers(size.hospitals, size=size.ambulances), level=levels),
         "casualties": [person | TRIAGE_CARE[person["triage"]] for person in casualties],
+    }
+
+
+def orienteering(rng: Generator, size: Size) -> Draft:
+    """Team orienteering, as in Chao, Golden and Wasil (1996): each vehicle makes one long trip."""
+    people = rng.uniform(0, ORIENTEERING_SIDE_KM, (size.casualties, 2))
+    start, end = rng.uniform(0, ORIENTEERING_SIDE_KM, (2, 1, 2))
+    # A good tour of n random points is about 0.75 √n sides long. The fleet can drive half of that.
+    tour_km = 0.75 * ORIENTEERING_SIDE_KM * np.sqrt(size.casualties)
+    trip_km = np.linalg.norm(end - start) + tour_km / 2 / max(1, size.ambulances)
+    return {
+        "travel": {"metric": "euclidean", "speed_kmh": ORIENTEERING_KMH},
+        "hospitals": placed("H", end),
+        "ambulances": placed(
+            "A", start.repeat(size.ambulances, axis=0), seats=np.clip(size.casualties, 1, 1000)
+        ),
+        "casualties": placed(
+            "C",
+            people,
+            weight=rng.integers(1, 30, size.casualties),
+            deadline=round(60 * trip_km / ORIENTEERING_KMH),
+        ),
     }
 
 
