@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from goldenhour.live.changes import changes_between as changes_between
     from goldenhour.live.log import Log as Log
     from goldenhour.model.events import (
+        AcknowledgeEvent as AcknowledgeEvent,
         AmbulanceEvent as AmbulanceEvent,
         CasualtyEvent as CasualtyEvent,
         ClockEvent as ClockEvent,
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
         MissionEvent as MissionEvent,
         PinEvent as PinEvent,
         RoadEvent as RoadEvent,
+        SiteEvent as SiteEvent,
+        UndoEvent as UndoEvent,
     )
     from goldenhour.model.plan import (
         Delivery as Delivery,
@@ -58,6 +61,7 @@ _NAMES_BY_MODULE = {
     "report.write": ["write_plan"],
     "live.changes": ["changes_between"],
     "model.events": [
+        "AcknowledgeEvent",
         "AmbulanceEvent",
         "CasualtyEvent",
         "ClockEvent",
@@ -65,6 +69,8 @@ _NAMES_BY_MODULE = {
         "MissionEvent",
         "PinEvent",
         "RoadEvent",
+        "SiteEvent",
+        "UndoEvent",
     ],
     "model.plan": ["Delivery", "Plan", "Route", "Visit"],
     "farm.messages": ["Status"],
