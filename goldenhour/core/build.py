@@ -22,6 +22,7 @@ from goldenhour.core.columns import (
     Curves,
     Hospitals,
 )
+from goldenhour.core.districts import districts_of
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.problem import Problem
 from goldenhour.core.survival import curves_of
@@ -68,7 +69,7 @@ def build_problem(
     ]
     crews, crew = _kinds((p.triage == "black", p.least_level, pin.ambulance) for p, pin in sorts)
     cares, care = _kinds((p.needs, pin.hospital) for p, pin in sorts)
-    casualties, curves = _casualties(scenario)
+    casualties, curves = casualty_columns(scenario)
     casualties = casualties._replace(
         crew=crew[sort],
         care=care[sort],
@@ -83,6 +84,7 @@ def build_problem(
         travel_between(scenario, places),
         curves,
         flight_between(scenario, places),
+        districts=tuple(districts_of(scenario)),
     )
 
 
@@ -150,7 +152,8 @@ def _deadlines(scenario: Scenario, colour: Ints, reported_at: Floats) -> Floats:
     return np.where(np.isnan(given), reported_at + np.array(allowed)[colour], given)
 
 
-def _casualties(scenario: Scenario) -> tuple[Casualties, Curves]:
+def casualty_columns(scenario: Scenario) -> tuple[Casualties, Curves]:
+    """Return all the columns that depend on neither the hospitals nor the fleet."""
     people = scenario.casualties
     colour, reported_at = _colours(people), _column(people, "reported_at")
     deadline = _deadlines(scenario, colour, reported_at)

@@ -29,12 +29,21 @@ def outcome_of(problem: Problem, service: Service, unread: int = 0) -> Outcome:
             last_care=round(float(care.max()), 3) if len(care) else None,
         )
 
-    return Outcome(
-        **dict(tally(int(counts.sum()), np.ones(len(colour), np.bool_))),
-        longest_wait=round(float((service.care - service.done).max(initial=0) / 60), 3),
-        by_colour={
-            name or "none": tally(int(counts[number]), colour == number)
-            for number, name in enumerate(COLOURS)
-            if counts[number]
-        },
+    by_colour = {
+        name or "none": tally(int(counts[number]), colour == number)
+        for number, name in enumerate(COLOURS)
+        if counts[number]
+    }
+    by_district = {}
+    if any(problem.districts):
+        named = np.array([name or "none" for name in problem.districts])[people.row]
+        names, district, sizes = np.unique(named, return_inverse=True, return_counts=True)
+        by_district = {
+            name: tally(int(sizes[number]), district[service.casualty] == number)
+            for number, name in enumerate(names.tolist())
+        }
+    return Outcome.model_validate(
+        dict(tally(int(counts.sum()), np.ones(len(colour), np.bool_)))
+        | {"by_colour": by_colour, "by_district": by_district}
+        | {"longest_wait": round(float((service.care - service.done).max(initial=0) / 60), 3)}
     )

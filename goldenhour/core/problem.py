@@ -34,6 +34,8 @@ class Problem:
     """For the ambulances that fly."""
     inbound: Inbound | None = None
     """A plan's value and waiting include what its patients cost these in the queues."""
+    districts: tuple[str | None, ...] = ()
+    """By `Casualties.row`. Workers have no use for them, and are not sent them."""
 
     @property
     def casualty_count(self) -> int:

@@ -28,6 +28,7 @@ class _Injured(Located):
     treatment: Minutes | None = None
     """The minutes for which the patient holds a bay."""
     seats: Seats = 1
+    district: Id | None = None
 
 
 class Casualty(_Injured):

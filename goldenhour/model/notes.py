@@ -18,7 +18,7 @@ def notes(scenario: Scenario) -> list[str]:
         _travel_settings,
         _treated_on_scene,
     )
-    return [note for kind in kinds for note in kind(scenario)]
+    return [*scenario.notes, *(note for kind in kinds for note in kind(scenario))]
 
 
 def _casualties(count: int, colour: str = "") -> str:

@@ -99,6 +99,14 @@ class TravelSettings(Record):
         return settings
 
 
+class District(Record):
+    """A named area. Casualties inside it who name no district belong to it."""
+
+    name: Id
+    rings: tuple[Annotated[tuple[tuple[float, float], ...], Field(min_length=3)], ...]
+    """Outlines of (x, y) or (lon, lat). A ring inside another is a hole."""
+
+
 class SkippedCasualty(Record):
     """A row that could not be read. Every plan lists it as unserved."""
 
@@ -125,6 +133,9 @@ class Scenario(Record):
     sites: tuple[Site, ...] = ()
     casualties: tuple[Casualty, ...] = Field((), validate_default=True)
     skipped: tuple[SkippedCasualty, ...] = ()
+    districts: tuple[District, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was assumed or left out in making the scenario. Every plan repeats them."""
 
     @field_validator("casualties")
     @classmethod
