@@ -3,12 +3,19 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from goldenhour.core import OBJECTIVES
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
 from goldenhour.io.reading.faults import escaped
-from goldenhour.model.plan import Missed, Mission, Plan, Visit
+from goldenhour.model.plan import Missed, Mission, Plan, Tally
+from goldenhour.report.headline import cautions, outcome_figures
 
 LISTED = 5
 """How many changed ambulances and hospitals are named."""
+
+
+_UNWRAPPED = 100_000
 
 
 def figure(value: float | None) -> str:
@@ -16,31 +23,51 @@ def figure(value: float | None) -> str:
 
 
 def summarise(plan: Plan) -> str:
-    served = sum(isinstance(stop, Visit) for route in plan.routes for stop in route.stops)
-    finish = max((route.stops[-1].depart for route in plan.routes if route.stops), default=0)
+    reasons = {"Late": _by_reason(plan.late), "Unserved": _by_reason(plan.unserved)}
     lines = {
-        OBJECTIVES[plan.objective].label: f"{figure(plan.value)} ({_quality(plan)})",
-        "Casualties": f"{served + len(plan.unserved):,}",
-        "  on time": f"{served - len(plan.late):,}",
-        "  late": _by_reason(plan.late),
-        "  unserved": _by_reason(plan.unserved),
-        "Ambulances": f"{len(plan.routes):,} at work, the last until minute {finish:,.0f}",
+        label: f"{figure(value)} ({reasons.get(label) or remark})" if value else figure(value)
+        for label, value, remark in outcome_figures(plan)
     }
+    for colour, tally in plan.outcome.by_colour.items() if plan.outcome else ():
+        if colour != "none":
+            lines[colour.capitalize()] = _tally(tally)
+    finish = max((route.stops[-1].depart for route in plan.routes if route.stops), default=0)
+    lines["Ambulances"] = f"{len(plan.routes):,} at work, the last until minute {finish:,.0f}"
     if wins := Counter(region.winner for region in plan.regions if region.winner):
         proven = sum(region.value == region.bound for region in plan.regions)
         winners = ", ".join(f"{solver} {count}" for solver, count in wins.most_common())
         lines["Regions"] = f"{len(plan.regions)}, of which {proven} proven; won by {winners}"
-    return labelled(lines | (_revision(plan) if plan.revision else {}))
+    return "\n".join(
+        [labelled(lines | (_revision(plan) if plan.revision else {})), *cautions(plan)]
+    )
 
 
 def labelled(lines: Mapping[str, str]) -> str:
-    return "\n".join(f"{escaped(label):<11} {escaped(text)}" for label, text in lines.items())
+    return _columns(list(lines.items()))
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str | float | None]]) -> str:
-    cells = [[escaped(c) if isinstance(c, str) else figure(c) for c in r] for r in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return _columns([header, *rows])
+
+
+def _columns(rows: Sequence[Sequence[str | float | None]]) -> str:
+    """Line cells up by their width on a terminal. No line is wrapped, so that grep finds it."""
+    grid = Table.grid(padding=(0, 2))
+    for row in rows:
+        grid.add_row(*(Text(escaped(c) if isinstance(c, str) else figure(c)) for c in row))
+    console = Console(width=_UNWRAPPED, color_system=None)
+    with console.capture() as captured:
+        console.print(grid)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def _tally(tally: Tally) -> str:
+    parts = [f"{tally.served:,} of {tally.casualties:,} served"]
+    if tally.median_care is not None:
+        parts.append(f"care starts at a median of minute {tally.median_care:,.0f}")
+    if tally.expected_survivors:
+        parts.append(f"{tally.expected_survivors:,.1f} expected to survive")
+    return ", ".join(parts)
 
 
 def _revision(plan: Plan) -> dict[str, str]:
@@ -73,18 +100,7 @@ def _missions(missions: Sequence[Mission]) -> str:
     return ", then ".join(trips) or "stand by"
 
 
-def _quality(plan: Plan) -> str:
-    rival = "no plan that keeps to the regions" if plan.scope == "regions" else "no plan"
-    if plan.optimal:
-        return f"optimal: {rival} does better"
-    if plan.bound is None:
-        return "no bound is proven"
-    claim = "saves more than" if OBJECTIVES[plan.objective].maximises else "gets below"
-    return f"{rival} {claim} {figure(plan.bound)}"
-
-
 def _by_reason(missed: Sequence[Missed]) -> str:
     # A skipped row's reason goes on, after a colon, to say what was wrong with it.
     reasons = Counter(entry.reason.partition(":")[0] for entry in missed)
-    detail = "; ".join(f"{count:,} {reason}" for reason, count in reasons.most_common())
-    return f"{len(missed):,} ({detail})" if missed else "0"
+    return "; ".join(f"{count:,} {reason}" for reason, count in reasons.most_common())

@@ -174,6 +174,7 @@ class Outcome(Tally):
     longest_wait: float = 0
     """The most minutes from a handover to the start of care."""
     by_colour: dict[str, Tally] = Field(default_factory=dict)
+    by_district: dict[str, Tally] = Field(default_factory=dict)
 
 
 class Plan(PlanRecord):

@@ -2,18 +2,26 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import chain, groupby, repeat
 
-from goldenhour.core.build import deadline_minutes
-from goldenhour.core.columns import TOLERANCE
+import numpy as np
+
+from goldenhour.core.build import casualty_columns, deadline_minutes, with_colour_defaults
+from goldenhour.core.columns import NO_CURVE, TOLERANCE
+from goldenhour.core.survival import chance_at
 from goldenhour.live.ledger import NOWHERE
 from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Visit
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario
+from goldenhour.model.triage import TriageRule
+
+_NOTHING_GIVEN = TriageRule()
 
 
-class Outcome(StrEnum):
+class Disposition(StrEnum):
     IN_TIME = "in time"
     SERVED = "served"
     """With no deadline to meet."""
@@ -28,7 +36,7 @@ class Fate:
     """What becomes of one casualty. Times are minutes."""
 
     casualty: Casualty
-    outcome: Outcome = Outcome.UNPLANNED
+    outcome: Disposition = Disposition.UNPLANNED
     reason: str = ""
     deadline: float | None = None
     ambulance: str | None = None
@@ -36,8 +44,18 @@ class Fate:
     reached: float | None = None
     arrives: float | None = None
     done: float | None = None
+    care: float | None = None
+    """When they get a bay, or their treatment on scene ends."""
+    chance: float | None = None
+    """Of surviving, by their curve. None for the unserved, and for those without a curve."""
+    assumed: tuple[str, ...] = ()
+    """Which of "colour", "deadline", "curve" and "treatment" nobody gave for them."""
     remark: str = ""
     """What a crew must know to find them."""
+
+    @property
+    def triage(self) -> str | None:
+        return "untriaged" if self.casualty.untriaged else self.casualty.triage
 
     @property
     def explanation(self) -> str:
@@ -52,7 +70,7 @@ class Digest:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario = scenario
+        self.scenario = scenario = with_colour_defaults(scenario)
         self.plan = plan
         self.hospitals = {
             site.id: site.model_copy(update={"beds": plan.beds.get(site.id, site.beds)})
@@ -61,9 +79,14 @@ class Digest:
         self.ambulances = {unit.id: unit for unit in scenario.ambulances}
         deadlines = deadline_minutes(scenario).tolist()
         self.fates = {
-            person.id: Fate(person, deadline=deadline if math.isfinite(deadline) else None)
+            person.id: Fate(
+                person,
+                deadline=deadline if math.isfinite(deadline) else None,
+                assumed=self._assumptions(person),
+            )
             for person, deadline in zip(scenario.casualties, deadlines, strict=True)
         }
+        self.sites = {site.id: site for site in scenario.sites}
         self.strangers: list[str] = []
         """The ids that only the plan knows."""
         self._late = {missed.casualty: missed.reason for missed in plan.late}
@@ -74,15 +97,21 @@ class Digest:
         for missed in plan.unserved:
             known = self._fate_of(missed.casualty)
             self.fates[missed.casualty] = Fate(
-                known.casualty, Outcome.UNSERVED, missed.reason, known.deadline, remark=known.remark
+                known.casualty,
+                Disposition.UNSERVED,
+                missed.reason,
+                known.deadline,
+                assumed=known.assumed,
+                remark=known.remark,
             )
+        self._add_chances()
 
     @property
     def title(self) -> str:
         return self.scenario.name or "Ambulance plan"
 
     @cached_property
-    def counts(self) -> Counter[Outcome]:
+    def counts(self) -> Counter[Disposition]:
         return Counter(fate.outcome for fate in self.fates.values())
 
     @cached_property
@@ -93,10 +122,60 @@ class Digest:
             patients[fate.hospital].append(fate)
         return {hospital: patients[hospital] for hospital in self.hospitals}
 
+    @cached_property
+    def by_site(self) -> dict[str, list[Fate]]:
+        """Each site's people."""
+        people: dict[str, list[Fate]] = {name: [] for name in self.sites}
+        for fate in self.fates.values():
+            if fate.casualty.site:
+                people.setdefault(fate.casualty.site, []).append(fate)
+        return people
+
+    def site_name(self, site: str) -> str:
+        return (site in self.sites and self.sites[site].name) or site
+
+    def orders(self, route: Route) -> list[str]:
+        """Return what the crew is told at each stop. One order covers a load from one site."""
+
+        def task(position: int) -> object:
+            stop = route.stops[position]
+            site = isinstance(stop, Visit) and self.fates[stop.casualty].casualty.site
+            return (site, stop.action) if site else position
+
+        orders = []
+        for _, positions in groupby(range(len(route.stops)), task):
+            stops = [route.stops[position] for position in positions]
+            orders += [self._order(stops)] * len(stops)
+        return orders
+
+    def _order(self, stops: list[Visit | Delivery]) -> str:
+        first = stops[0]
+        if isinstance(first, Delivery):
+            site = self.hospitals[first.hospital]
+            return f"bring {self._by_colour(first.casualties)} to {site.name or site.id}"
+        person, treats = self.fates[first.casualty].casualty, first.action == "treat"
+        if person.site is None:
+            return f"{'treat' if treats else 'take'} {person.name or person.id}"
+        whom = self._by_colour(stop.casualty for stop in stops if isinstance(stop, Visit))
+        place = self.site_name(person.site)
+        return f"treat {whom} at {place}" if treats else f"take {whom} from {place}"
+
+    def _by_colour(self, names: Iterable[str]) -> str:
+        counts = Counter(self.fates[name].triage for name in names)
+        return (
+            " and ".join(
+                f"{count} {colour or 'patient' + 's' * (count != 1)}"
+                for colour, count in counts.items()
+            )
+            or "nobody"
+        )
+
     @property
     def warnings(self) -> list[str]:
         """The ways in which the plan and the scenario do not match."""
-        absent = [name for name, fate in self.fates.items() if fate.outcome is Outcome.UNPLANNED]
+        absent = [
+            name for name, fate in self.fates.items() if fate.outcome is Disposition.UNPLANNED
+        ]
         findings = {
             "in the plan but not in the scenario, so shown by id alone": self.strangers,
             "in the scenario but not in the plan": absent,
@@ -112,6 +191,37 @@ class Digest:
         if isinstance(stop, Visit):
             return self.fates[stop.casualty].casualty
         return self.hospitals[stop.hospital]
+
+    def _assumptions(self, person: Casualty) -> tuple[str, ...]:
+        if person.triage == "black":
+            return ()
+        given = (person.triage and self.scenario.triage.get(person.triage)) or _NOTHING_GIVEN
+        has_usual = person.triage in ("red", "yellow")
+        has_deadline = person.deadline is not None or given.deadline is not None
+        has_curve = person.survival or (given.survival and person.deadline is None)
+        assumed = {
+            "colour": person.untriaged,
+            "deadline": has_usual and not has_deadline,
+            "curve": (has_usual or has_deadline) and not has_curve,
+            "treatment": self._any_bays and person.needs_transport and person.treatment is None,
+        }
+        return tuple(name for name, holds in assumed.items() if holds)
+
+    @cached_property
+    def _any_bays(self) -> bool:
+        return any(site.bays for site in self.scenario.hospitals)
+
+    def _add_chances(self) -> None:
+        people, curves = casualty_columns(self.scenario)
+        fates = [self.fates[person.id] for person in self.scenario.casualties]
+        care = np.array([fate.care for fate in fates], float) * 60
+        who = np.flatnonzero(np.isfinite(care) & (curves.form[people.curve] != NO_CURVE))
+        chances = chance_at(curves, people, who, care[who].round())
+        for fate, chance in zip((fates[n] for n in who), chances.tolist(), strict=True):
+            site = self.hospitals.get(fate.hospital or "")
+            suits = site is None or set(fate.casualty.needs) <= set(site.offers)
+            kept = chance * (1 if suits else self.scenario.fallback)
+            self.fates[fate.casualty.id] = replace(fate, chance=round(kept, 3))
 
     def _move_to_where_left(self, visit: Abandoned) -> None:
         name = visit.stop.casualty
@@ -132,15 +242,18 @@ class Digest:
                 continue
             fate = self._fate_of(stop.casualty)
             done = stop.depart if stop.action == "treat" else None
-            self._settle(replace(fate, ambulance=route.ambulance, reached=stop.arrive, done=done))
+            self._settle(
+                replace(fate, ambulance=route.ambulance, reached=stop.arrive, done=done, care=done)
+            )
 
     def _deliver(self, ambulance: str, stop: Delivery) -> None:
         if stop.hospital not in self.hospitals:
             self.hospitals[stop.hospital] = Hospital(id=stop.hospital)
             self.strangers.append(stop.hospital)
-        for name in stop.casualties:
+        # A plan from an earlier release, or from another program, gives no starts of care.
+        for name, care in zip(stop.casualties, chain(stop.care, repeat(stop.depart)), strict=False):
             carried = replace(self._fate_of(name), ambulance=ambulance, hospital=stop.hospital)
-            self._settle(replace(carried, arrives=stop.arrive, done=stop.depart))
+            self._settle(replace(carried, arrives=stop.arrive, done=stop.depart, care=care))
 
     def _fate_of(self, name: str) -> Fate:
         if name not in self.fates:
@@ -157,18 +270,18 @@ class Digest:
         name = fate.casualty.id
         self.fates[name] = replace(fate, outcome=self._judge(fate), reason=self._late.get(name, ""))
 
-    def _judge(self, fate: Fate) -> Outcome:
-        if fate.done is None:
-            return Outcome.LATE if fate.casualty.id in self._late else Outcome.UNSERVED
+    def _judge(self, fate: Fate) -> Disposition:
+        if fate.care is None:
+            return Disposition.LATE if fate.casualty.id in self._late else Disposition.UNSERVED
         # A plan that lists the late knows best, since events may have moved a deadline.
         if "late" in self.plan.model_fields_set:
             late = fate.casualty.id in self._late
         else:
-            late = fate.deadline is not None and fate.done > fate.deadline + TOLERANCE
+            late = fate.deadline is not None and fate.care > fate.deadline + TOLERANCE
         if late:
-            return Outcome.LATE
+            return Disposition.LATE
         untimed = fate.deadline is None or fate.casualty.triage == "black"
-        return Outcome.SERVED if untimed else Outcome.IN_TIME
+        return Disposition.SERVED if untimed else Disposition.IN_TIME
 
 
 def _some(ids: list[str]) -> str:

@@ -54,6 +54,11 @@ def _casualty(fate: Fate) -> Feature:
         reached=fate.reached,
         done=fate.done,
         deadline=fate.deadline,
+        care=fate.care,
+        chance=fate.chance,
+        site=fate.casualty.site,
+        untriaged=fate.casualty.untriaged,
+        assumed=", ".join(fate.assumed) or None,
     )
 
 

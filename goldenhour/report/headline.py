@@ -1,19 +1,15 @@
-"""The few figures that sum a plan up."""
+"""The few figures that sum a plan up. The terminal, the page and the sheets all show these."""
 
 from collections import Counter
 from typing import NamedTuple
 
+from goldenhour.core import OBJECTIVES
 from goldenhour.core.columns import TOLERANCE
+from goldenhour.model.plan import Outcome, Plan, Visit
 from goldenhour.model.triage import USUAL_RULES
-from goldenhour.report.digest import Digest, Outcome
+from goldenhour.report.digest import Digest, Disposition
 
-VALUE_NAMES = {
-    "saved": "Saved",
-    "survivors": "Survivors",
-    "makespan": "Last completion",
-    "triage": "Triage cost",
-}
-_OR_STUCK = ", or aboard with no bed"
+VALUE_NAMES = {name: objective.label for name, objective in OBJECTIVES.items()}
 
 
 class Figure(NamedTuple):
@@ -30,21 +26,77 @@ class Cause(NamedTuple):
     unserved: int
 
 
+def outcome_figures(plan: Plan) -> list[Figure]:
+    """Return the value, the bound, and what the plan's `outcome` says."""
+    objective, outcome = OBJECTIVES[plan.objective], plan.outcome or _counted(plan)
+    late, unserved = outcome.served - outcome.on_time, outcome.casualties - outcome.served
+    survivors = round(outcome.expected_survivors, 1)
+    worth_saying = outcome.expected_survivors and abs(survivors - plan.value) > 0.1
+    longest_wait = Figure(
+        "Longest wait", round(outcome.longest_wait), "minutes in a hospital's queue"
+    )
+    return [
+        Figure(objective.label, plan.value, objective.meaning),
+        Figure("Bound", plan.bound, bound_in_words(plan)),
+        *(
+            [Figure("Expected survivors", survivors, "by the survival curves, which are estimates")]
+            if worth_saying
+            else []
+        ),
+        Figure("On time", outcome.on_time, f"of {outcome.casualties:,} casualties"),
+        Figure("Late", late, "their care starts after their deadline"),
+        Figure("Unserved", unserved, f"{outcome.served:,} of {outcome.casualties:,} are served"),
+        *([longest_wait] if longest_wait.value else []),
+    ]
+
+
 def figures(digest: Digest) -> list[Figure]:
-    plan, counts = digest.plan, digest.counts
-    everyone = len(digest.fates) - counts[Outcome.UNPLANNED]
-    served = sum(fate.done is not None for fate in digest.fates.values())
-    stuck = everyone - counts[Outcome.UNSERVED] > served
-    fleet = len(digest.ambulances)
+    """Return `outcome_figures`, and those that take the scenario too."""
+    plan = digest.plan
     working = sum(bool(route.stops) for route in plan.routes)
     return [
-        Figure(VALUE_NAMES[plan.objective], plan.value, _value_remark(digest, everyone)),
-        Figure("Bound", plan.bound, _bound_remark(digest)),
-        *([_reached_late(digest)] if plan.objective == "triage" else []),
-        Figure("Late", counts[Outcome.LATE], "served after their deadline" + _OR_STUCK * stuck),
-        Figure("Unserved", counts[Outcome.UNSERVED], f"{served:,} of {everyone:,} are served"),
-        Figure("Ambulances", working, f"at work, of {fleet:,}"),
+        *outcome_figures(plan),
+        *([_reached_late(digest)] if OBJECTIVES[plan.objective].by_colour else []),
+        Figure("Ambulances", working, f"at work, of {len(digest.ambulances):,}"),
     ]
+
+
+def cautions(plan: Plan) -> list[str]:
+    """Return what a medical director must be told beside the headline."""
+    if plan.outcome is None:
+        return []
+    objective, found = OBJECTIVES[plan.objective], []
+    if comparison := _reds_behind_yellows(plan.outcome):
+        cure = " To put reds first, give --red-first, or raise red's worth." * objective.maximises
+        found.append(f"Reds wait longer than yellows in this plan: {comparison}.{cure}")
+    if objective.on_time_only and plan.outcome.expected_survivors:
+        found.append(
+            "This plan takes every deadline as exact. "
+            "To plan for the most survivors, give --objective survivors."
+        )
+    return found
+
+
+def _reds_behind_yellows(outcome: Outcome) -> str | None:
+    red, yellow = (outcome.by_colour.get(colour) for colour in ("red", "yellow"))
+    if red is None or yellow is None or yellow.median_care is None:
+        return None
+    if red.median_care is None:
+        return "no red is served"
+    if red.median_care > yellow.median_care:
+        medians = f"{red.median_care:,.0f}, against {yellow.median_care:,.0f}"
+        return f"their care starts at a median of minute {medians}"
+    if red.served * yellow.casualties < yellow.served * red.casualties:
+        reds, yellows = (f"{each.served:,} of {each.casualties:,}" for each in (red, yellow))
+        return f"{reds} are served, against {yellows}"
+    return None
+
+
+def _counted(plan: Plan) -> Outcome:
+    """Return what can be told of a plan that has no outcome of its own."""
+    served = sum(isinstance(stop, Visit) for route in plan.routes for stop in route.stops)
+    everyone = served + len(plan.unserved)
+    return Outcome(casualties=everyone, served=served, on_time=served - len(plan.late))
 
 
 def causes(digest: Digest) -> list[Cause]:
@@ -52,10 +104,10 @@ def causes(digest: Digest) -> list[Cause]:
     tally = Counter(
         (fate.reason.partition(":")[0] or "no reason given", fate.outcome)
         for fate in digest.fates.values()
-        if fate.outcome in (Outcome.LATE, Outcome.UNSERVED)
+        if fate.outcome in (Disposition.LATE, Disposition.UNSERVED)
     )
     found = [
-        Cause(reason, tally[reason, Outcome.LATE], tally[reason, Outcome.UNSERVED])
+        Cause(reason, tally[reason, Disposition.LATE], tally[reason, Disposition.UNSERVED])
         for reason in dict.fromkeys(reason for reason, _ in tally)
     ]
     return sorted(found, key=lambda cause: -cause.late - cause.unserved)
@@ -77,19 +129,7 @@ def _reached_late(digest: Digest) -> Figure:
     return Figure("Reached late", count, "after their colour's soft limit")
 
 
-def _value_remark(digest: Digest, everyone: int) -> str:
-    if digest.plan.objective == "makespan":
-        return "minutes until the last is handed over"
-    if digest.plan.objective == "triage":
-        return "weighted minutes, with lateness"
-    in_time = digest.counts[Outcome.IN_TIME]
-    if digest.plan.value == in_time:
-        return f"in time, of {everyone:,} casualties"
-    return f"by weight; {in_time:,} of {everyone:,} are in time"
-
-
-def _bound_remark(digest: Digest) -> str:
-    plan = digest.plan
+def bound_in_words(plan: Plan) -> str:
     if plan.bound is None:
         return "no limit is proven"
     rivals = "no plan" if plan.scope == "city" else "no plan that keeps to the regions"

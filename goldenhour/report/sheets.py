@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
-from goldenhour.model.plan import Route, Visit
+from goldenhour.core.columns import COLOURS
+from goldenhour.model.plan import Route, Tally, Visit
 from goldenhour.model.record import Located
-from goldenhour.report.digest import Digest, Fate, Outcome
-from goldenhour.report.headline import causes, figures
+from goldenhour.report.digest import Digest, Disposition, Fate
+from goldenhour.report.headline import causes, cautions, figures
 
 Cell: TypeAlias = str | float | datetime | None
 Row: TypeAlias = list[Cell]
@@ -44,6 +47,7 @@ class Sheets:
             rows += [["Revision", digest.plan.revision, None]]
             rows += [["As of", self._time(digest.plan.clock), None if self._start else "minutes"]]
         rows += [list(figure) for figure in figures(digest)]
+        rows += [["Caution", None, caution] for caution in cautions(digest.plan)]
         for reason, late, unserved in causes(digest):
             rows += [["Late because", late, reason]] if late else []
             rows += [["Unserved because", unserved, reason]] if unserved else []
@@ -55,18 +59,25 @@ class Sheets:
         header = ["ambulance", "stop", "action", *self._timed("arrive", "depart"), "casualty"]
         header += ["name", "triage", "hospital", "hospital_name", *self._axes]
         header += [*self._timed("deadline"), "outcome", "reason"]
-        header += ["status"] * self._live
+        header += ["status"] * self._live + ["order", "site", "assumed"]
         rows = list(self._stops())
         if with_unserved:
-            unserved = self._fates(Outcome.UNSERVED)
+            unserved = self._fates(Disposition.UNSERVED)
             blank: Row = [None]
-            rows += [blank * 5 + self._call(f, f.casualty) + blank * self._live for f in unserved]
+            rows += [
+                blank * 5
+                + self._call(f, f.casualty)
+                + blank * (1 + self._live)
+                + self._background(f)
+                for f in unserved
+            ]
         return Sheet("Run sheets", header, rows, paged=True)
 
     def inbound(self) -> Sheet:
         header = ["hospital", "hospital_name", "patient", *self._timed("arrive", "handed_over")]
         header += ["casualty", "name", "triage", "needs", "ambulance"]
-        header += [*self._timed("deadline"), "outcome"]
+        header += [*self._timed("deadline"), "outcome", *self._timed("care"), "chance"]
+        header += ["site", "assumed"]
         rows = [
             [hospital, self._digest.hospitals[hospital].name, count, *self._arrival(fate)]
             for hospital, patients in self._digest.inbound.items()
@@ -83,22 +94,68 @@ class Sheets:
                 *map(self._time, (fate.deadline, fate.done)),
                 fate.outcome.value,
                 fate.explanation,
+                *self._background(fate),
             ]
-            for outcome in (Outcome.UNSERVED, Outcome.LATE, Outcome.UNPLANNED)
+            for outcome in (Disposition.UNSERVED, Disposition.LATE, Disposition.UNPLANNED)
             for fate in self._fates(outcome)
         ]
-        return Sheet("Unserved and late", [*header, "outcome", "reason"], rows)
+        return Sheet("Unserved and late", [*header, "outcome", "reason", "site", "assumed"], rows)
+
+    def groups(self) -> list[Sheet]:
+        """Return the outcome by colour, by site and by district, where the plan has such groups."""
+        digest, outcome = self._digest, self._digest.plan.outcome
+        tallies = {"colour": outcome.by_colour, "district": outcome.by_district} if outcome else {}
+        header = ["casualties", "served", "on_time", "expected_survivors"]
+        sheets = [
+            Sheet(
+                f"By {kind}",
+                [kind, *header, *self._timed("median_care", "last_care")],
+                [[name, *self._tally(tally)] for name, tally in groups.items()],
+            )
+            for kind, groups in tallies.items()
+        ]
+        header = ["site", "site_name", "triage", "casualties", "served", "expected_survivors"]
+        rows: list[Row] = [
+            [site, digest.site_name(site), triage, *self._clearing(list(alike))]
+            for site, fates in digest.by_site.items()
+            for triage, alike in groupby(sorted(fates, key=_in_triage_order), attrgetter("triage"))
+        ]
+        sheets.append(
+            Sheet("By site", [*header, *self._timed("first_reached", "last_reached")], rows)
+        )
+        return [sheet for sheet in sheets if sheet.rows]
+
+    def _tally(self, tally: Tally) -> Row:
+        counts = [tally.casualties, tally.served, tally.on_time, round(tally.expected_survivors, 1)]
+        return [*counts, self._time(tally.median_care), self._time(tally.last_care)]
+
+    def _clearing(self, fates: list[Fate]) -> Row:
+        reached = [fate.reached for fate in fates if fate.reached is not None]
+        survivors = round(sum(fate.chance or 0 for fate in fates), 1)
+        times = map(self._time, (min(reached, default=None), max(reached, default=None)))
+        return [len(fates), len(reached), survivors, *times]
+
+    def _background(self, fate: Fate) -> Row:
+        site = fate.casualty.site
+        return [site and self._digest.site_name(site), ", ".join(fate.assumed)]
 
     def _stops(self) -> Iterator[Row]:
         digest = self._digest
         for route in digest.plan.routes:
             statuses = _statuses(route, digest.plan.clock)
-            for count, (stop, status) in enumerate(zip(route.stops, statuses, strict=True), 1):
+            stops = zip(route.stops, statuses, digest.orders(route), strict=True)
+            for count, (stop, status, order) in enumerate(stops, 1):
                 times = map(self._time, (stop.arrive, stop.depart))
                 lead: Row = [route.ambulance, count, stop.action, *times]
                 for name in [stop.casualty] if isinstance(stop, Visit) else stop.casualties:
                     call = self._call(digest.fates[name], digest.place_of(stop))
-                    yield [*lead, *call, *[status] * self._live]
+                    yield [
+                        *lead,
+                        *call,
+                        *[status] * self._live,
+                        order,
+                        *self._background(digest.fates[name]),
+                    ]
 
     def _call(self, fate: Fate, place: Located) -> Row:
         hospital = self._digest.hospitals.get(fate.hospital or "")
@@ -114,9 +171,12 @@ class Sheets:
             fate.ambulance,
             self._time(fate.deadline),
             fate.outcome.value,
+            self._time(fate.care),
+            fate.chance,
+            *self._background(fate),
         ]
 
-    def _fates(self, outcome: Outcome) -> list[Fate]:
+    def _fates(self, outcome: Disposition) -> list[Fate]:
         return [fate for fate in self._digest.fates.values() if fate.outcome is outcome]
 
     def _where(self, place: Located) -> Row:
@@ -153,4 +213,8 @@ def _statuses(route: Route, clock: float) -> Iterator[str]:
 
 
 def _who(fate: Fate) -> Row:
-    return [fate.casualty.id, fate.casualty.name, fate.casualty.triage]
+    return [fate.casualty.id, fate.casualty.name, fate.triage]
+
+
+def _in_triage_order(fate: Fate) -> tuple[bool, int]:
+    return fate.casualty.untriaged, COLOURS.index(fate.casualty.triage)

@@ -66,7 +66,7 @@ def _contents(scenario: Scenario, plan: Plan, path: Path) -> dict[Path, bytes]:
     if ending == ".csv":
         runs, inbound = sheets.runs(with_unserved=True), sheets.inbound()
         return {path: csv_bytes(runs), _inbound_beside(path): csv_bytes(inbound)}
-    tabs = [sheets.summary(), sheets.runs(), sheets.inbound(), sheets.missed()]
+    tabs = [sheets.summary(), sheets.runs(), sheets.inbound(), sheets.missed(), *sheets.groups()]
     return {path: workbook_bytes(tabs)}
 
 

@@ -12,7 +12,7 @@ from goldenhour.errors import InputError
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.borders import trace_borders
-from goldenhour.report.digest import Digest, Outcome
+from goldenhour.report.digest import Digest, Disposition
 from goldenhour.report.write import ensure_plan_writable, write_plan
 from tests.plans import AWKWARD_NAMES, awkward_scenario, greedy_plan, without_coordinates
 from tests.support import random_scenario
@@ -90,7 +90,7 @@ def test_the_sheets_account_for_everyone(tmp_path, objective):
 def test_a_workbook_keeps_text_as_text_and_has_clock_times_across_midnight(tmp_path):
     write(awkward_scenario(), tmp_path / "runs.xlsx")
     book = openpyxl.load_workbook(tmp_path / "runs.xlsx")
-    assert book.sheetnames == ["Summary", "Run sheets", "Inbound lists", "Unserved and late"]
+    assert book.sheetnames[:4] == ["Summary", "Run sheets", "Inbound lists", "Unserved and late"]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
     assert set(AWKWARD_NAMES) <= {cell.value for cell in cells}
@@ -142,7 +142,7 @@ def test_records_that_only_one_side_knows_are_kept_and_named():
     plan = greedy_plan(data)
     data["casualties"][0]["id"] = "withdrawn"
     digest = Digest(Scenario.model_validate(data), plan)
-    assert digest.fates["withdrawn"].outcome is Outcome.UNPLANNED
+    assert digest.fates["withdrawn"].outcome is Disposition.UNPLANNED
     assert digest.fates["C0"].ambulance
     assert [warning.rpartition(": ")[2] for warning in digest.warnings] == ["C0", "withdrawn"]
 
@@ -152,7 +152,7 @@ def test_the_late_are_worked_out_for_a_plan_that_does_not_list_them():
     plan = greedy_plan(data)
     bare = Plan.model_validate(plan.model_dump(exclude={"late"}))
     fates = Digest(Scenario.model_validate(data), bare).fates
-    late = {name for name, fate in fates.items() if fate.outcome is Outcome.LATE}
+    late = {name for name, fate in fates.items() if fate.outcome is Disposition.LATE}
     assert late == {missed.casualty for missed in plan.late} != set()
 
 

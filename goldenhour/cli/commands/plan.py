@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 
 def plan(
     job_id: JobId,
-    output: Annotated[
-        Path | None,
+    outputs: Annotated[
+        list[Path] | None,
         typer.Option(
-            "--output", "-o", metavar="PLAN", help=".json, .xlsx, .csv, .geojson, .html, or -."
+            "--output",
+            "-o",
+            metavar="PLAN",
+            help=".json, .xlsx, .csv, .geojson, .html, or -. May be repeated.",
         ),
     ] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Wait until the search is over.")] = False,
@@ -37,7 +40,8 @@ def plan(
     from goldenhour.live.changes import changes_between
     from goldenhour.report.write import ensure_plan_writable, write_plan
 
-    if output:
+    outputs = outputs or []
+    for output in outputs:
         ensure_plan_writable(output)
     earlier = read_plan(since) if since else None
     with opened(job_id, url) as job:
@@ -46,9 +50,10 @@ def plan(
             found = found.model_copy(update={"changes": changes_between(earlier, found)})
         for note in found.notes:
             console.print(f"note: {note}")
-        for written in write_plan(job.scenario(found), found, output) if output else ():
-            console.print(f"Wrote {written}")
-    typer.echo(summarise(found), err=str(output) == STANDARD_OUTPUT)
+        for output in outputs:
+            for written in write_plan(job.scenario(found), found, output):
+                console.print(f"Wrote {written}")
+    typer.echo(summarise(found), err=STANDARD_OUTPUT in map(str, outputs))
 
 
 def _latest(job: "Job") -> "Plan":
