@@ -44,7 +44,7 @@ if TYPE_CHECKING:
         Hospital as Hospital,
         Scenario as Scenario,
     )
-    from goldenhour.report.write import write_plan as write_plan
+    from goldenhour.report.write import data_frames as data_frames, write_plan as write_plan
     from goldenhour.studies.clusters.allocation import allocate as allocate
     from goldenhour.studies.clusters.answer import Allocation as Allocation
     from goldenhour.studies.clusters.stationing import station as station
@@ -58,7 +58,7 @@ _NAMES_BY_MODULE = {
     "studies.generate": ["generate"],
     "errors": ["FarmError", "GoldenhourError", "InputError"],
     "io.read": ["read_plan", "read_scenario"],
-    "report.write": ["write_plan"],
+    "report.write": ["data_frames", "write_plan"],
     "live.changes": ["changes_between"],
     "model.events": [
         "AcknowledgeEvent",

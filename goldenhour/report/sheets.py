@@ -37,6 +37,10 @@ class Sheets:
         self._geographic = digest.scenario.geographic
         self._axes = ["lat", "lon"] if self._geographic else ["x", "y"]
 
+    def workbook(self) -> list[Sheet]:
+        """Return every table, in the order of a workbook's tabs."""
+        return [self.summary(), self.runs(), self.inbound(), self.missed(), *self.groups()]
+
     def summary(self) -> Sheet:
         digest = self._digest
         rows: list[Row] = [["Scenario", None, digest.title]]

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from goldenhour.atomic import ensure_writable, write_whole
 from goldenhour.errors import InputError
@@ -10,7 +11,11 @@ from goldenhour.io.read import PlanSource, ScenarioSource, as_scenario_of, read_
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.digest import Digest
+from goldenhour.report.results import frames_of
 from goldenhour.report.sheets import Sheets
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PAGE_ENDINGS = (".html", ".htm")
 _ENDINGS = ("", ".json", *PAGE_ENDINGS, ".xlsx", ".csv", ".geojson")
@@ -46,6 +51,14 @@ def write_plan(
     return list(files)
 
 
+def data_frames(scenario: ScenarioSource, plan: PlanSource) -> dict[str, "DataFrame"]:
+    """Return each sheet of a plan's workbook as a pandas data frame, such as `run_sheets`."""
+    plan = read_plan(plan)
+    if not isinstance(scenario, Scenario):
+        scenario = as_scenario_of(plan, scenario)
+    return frames_of(Sheets(Digest(scenario, plan)).workbook())
+
+
 def write_page(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write the HTML page, whatever the file's ending."""
     write_whole(path, _page(scenario, plan))
@@ -66,8 +79,7 @@ def _contents(scenario: Scenario, plan: Plan, path: Path) -> dict[Path, bytes]:
     if ending == ".csv":
         runs, inbound = sheets.runs(with_unserved=True), sheets.inbound()
         return {path: csv_bytes(runs), _inbound_beside(path): csv_bytes(inbound)}
-    tabs = [sheets.summary(), sheets.runs(), sheets.inbound(), sheets.missed(), *sheets.groups()]
-    return {path: workbook_bytes(tabs)}
+    return {path: workbook_bytes(sheets.workbook())}
 
 
 def _page(scenario: Scenario, plan: Plan) -> bytes:
