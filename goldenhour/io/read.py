@@ -1,7 +1,8 @@
 """Reads scenarios, plans and events, and refuses bad ones with every problem listed."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,14 +12,21 @@ from pydantic import ValidationError
 from goldenhour.collector import collector_paused
 from goldenhour.errors import InputError
 from goldenhour.io.reading.assembly import Request, assemble, recheck
-from goldenhour.io.reading.cells import word
+from goldenhour.io.reading.cells import Context, read_cell, reader_for, word
 from goldenhour.io.reading.events import parse_events, typed_events
-from goldenhour.io.reading.faults import refusal
+from goldenhour.io.reading.faults import (
+    Fault,
+    faults_in as faults_in,
+    printable,
+    quoted,
+    refusal,
+    suggestion,
+)
 from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.options import Conventions, Dates, DecimalMark, Times
 from goldenhour.io.reading.rows import KINDS, Origin
-from goldenhour.io.reading.sources import open_source
+from goldenhour.io.reading.sources import Upload as Upload, open_source
 from goldenhour.io.reading.text import decode, read_bytes
 from goldenhour.io.reading.validation import faults_of
 from goldenhour.io.reading.versions import refuse_other_format
@@ -30,6 +38,12 @@ from goldenhour.model.scenario import Scenario
 FilePath: TypeAlias = str | os.PathLike[str]
 ScenarioSource: TypeAlias = Scenario | Mapping[str, Any] | FilePath
 PlanSource: TypeAlias = Plan | Mapping[str, Any] | FilePath
+
+MOST_UNPACKED = 100_000_000
+_SETTING_OPTIONS = ("objective", "start", "metric", "speed", "detour", "speed_factor")
+_CONVENTION_OPTIONS = ("columns", "times", "dates", "decimal", "encoding")
+_OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates")
+UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS)
 
 
 def read_scenario(
@@ -79,6 +93,53 @@ def read_scenario(
         return assemble(open_source(source, request.conventions), request)
 
 
+def read_uploaded(
+    scenario: Mapping[str, Any] | Upload | None = None,
+    tables: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    most_bytes: int = MOST_UNPACKED,
+) -> Scenario:
+    """Read a scenario that came over a network, in which nothing may name a file.
+
+    `tables` has an Upload or a list of records for each kind. `options` are those keywords of
+    `read_scenario` that UPLOAD_OPTIONS lists, as JSON values or as a form's text. `most_bytes`
+    limits what each zip or workbook may unpack to. `faults_in(error)` gives the problems as data.
+    """
+    tables, options = (
+        tables or {},
+        {k: v for k, v in (options or {}).items() if v not in (None, "")},
+    )
+    faults = [
+        Fault(printable(str(name)), f"there is no such {what}; {suggestion(str(name), known)}")
+        for what, given, known in (("table", tables, KINDS), ("option", options, UPLOAD_OPTIONS))
+        for name in given
+        if name not in known
+    ]
+    faults += [
+        Fault(name, f"{quoted(given)} is not data; send the content, since no file can be named")
+        for name, given in {"scenario": scenario, **tables}.items()
+        if not isinstance(given, Upload | Mapping | list | None)
+    ]
+    others = {}
+    for name, like in zip(_OTHER_OPTIONS, ("seats", "closed", "closed"), strict=True):
+        try:
+            others[name] = read_cell(like, options.get(name), reader_for(like, [], Context()))
+        except CellError as error:
+            faults.append(Fault(name, str(error)))
+    if faults:
+        raise refusal(faults)
+    conventions = {name: options[name] for name in _CONVENTION_OPTIONS if name in options}
+    request = Request(
+        Conventions(**conventions, most_bytes=most_bytes),
+        {kind: table for kind, table in tables.items() if table is not None},
+        {name: options.get(name) for name in _SETTING_OPTIONS},
+        **others,
+    )
+    with collector_paused():
+        return assemble(replace(open_source(scenario, request.conventions), folder=None), request)
+
+
 def as_scenario(scenario: ScenarioSource, objective: str | None = None) -> Scenario:
     """Return a fully validated scenario, or raise InputError."""
     if not isinstance(scenario, Scenario):
@@ -99,10 +160,10 @@ def as_scenario_of(plan: Plan, scenario: ScenarioSource) -> Scenario:
     return as_scenario(scenario, plan.objective if "objective" in plan.model_fields_set else None)
 
 
-def read_json(path: FilePath) -> Any:
+def read_json(file: FilePath | Upload) -> Any:
     """Return the data of a JSON file in any encoding. A repeated key is refused."""
-    source = str(path)
-    data, faults = parse_json(source, decode(source, read_bytes(Path(path))))
+    source, content = file if isinstance(file, Upload) else (str(file), read_bytes(Path(file)))
+    data, faults = parse_json(source, decode(source, content))
     if faults:
         raise refusal(faults)
     return data
@@ -149,6 +210,14 @@ def read_event(event: Event | Mapping[str, Any], start: datetime | None = None) 
     if faults := list(rows.faults()):
         raise refusal(faults)
     return events[0]
+
+
+def read_event_list(items: Sequence[Any], start: datetime | None = None) -> list[Event]:
+    """Return the typed events of a list, or raise InputError with the problems of them all."""
+    rows, events = typed_events(Origin("", "event {}", range(1, len(items) + 1)), items, start)
+    if faults := list(rows.faults()):
+        raise refusal(faults)
+    return events
 
 
 def _plan(source: str, data: Any) -> Plan:

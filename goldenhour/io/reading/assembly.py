@@ -11,7 +11,15 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
-from goldenhour.io.reading.faults import Fault, listed, quoted, refusal, some_of, suggestion
+from goldenhour.io.reading.faults import (
+    Fault,
+    faults_in,
+    listed,
+    quoted,
+    refusal,
+    some_of,
+    suggestion,
+)
 from goldenhour.io.reading.fleet import made_fleet, match_bases
 from goldenhour.io.reading.headers import IGNORE, HeaderReader, choice_faults
 from goldenhour.io.reading.limits import refuse_too_many
@@ -109,7 +117,7 @@ def _lists(source: Source, request: Request, settings: dict[str, Any], context: 
         try:
             lists[kind] = _rows(kind, source, request, given, context)
         except InputError as error:
-            general = [Fault("", problem) for problem in error.problems]
+            general = list(faults_in(error))
             lists[kind] = Rows(in_document("", kind, 0), [], general=general, whole=False)
     match_bases(lists["ambulances"], lists["hospitals"])
     return lists

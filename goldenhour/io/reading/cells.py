@@ -17,19 +17,29 @@ from goldenhour.io.reading.numerals import CellError, NumberReader, decimal_mark
 from goldenhour.io.reading.options import Conventions
 from goldenhour.io.reading.spans import span
 from goldenhour.io.reading.table import Spoilt
-from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR, TRUTHS, UNKNOWN, WORDS, key_of
+from goldenhour.io.reading.vocabulary import (
+    BEDS_OF_COLOUR,
+    COLOURS,
+    COUNTED,
+    TRUTHS,
+    UNKNOWN,
+    WORDS,
+    key_of,
+)
 
 Reader: TypeAlias = Callable[[Any], Any]
 
 NAMES = {"id", "name", "base", "key", "ambulance", "casualty", "hospital", "osm", "format"}
-MOMENTS = {"deadline", "reported_at", "available_at", "at"}
-SPANS = {"on_scene", "handover", "reach_soft", "reach_hard"}
-COUNTS = {"beds", "seats", "way", *BEDS_OF_COLOUR}
+NAMES |= {"site", "district", "of"}
+MOMENTS = {"deadline", "reported_at", "available_at", "at", "ready_at", "from"}
+SPANS = {"on_scene", "handover", "reach_soft", "reach_hard", "treatment"}
+COUNTS = {"beds", "seats", "way", "bays", "number", *BEDS_OF_COLOUR}
 COMPASS = {"lat": "NS", "lon": "EW"}
-FLAGS = {"transport", "removed", "in_service", "closed"}
+FLAGS = {"transport", "removed", "in_service", "closed", "helipad", "untriaged", "force", "next"}
 LISTS = {"offers", "needs"}
 MEASURES = {"x", "y", "weight", "radius_km", "factor", "late_cost", "a", "b", "c", "d"}
-MEASURES |= {"speed_kmh", "speed_factor", "detour"}
+MEASURES |= {"speed_kmh", "speed_factor", "detour", "flight_kmh", "worth", "deadline_spread"}
+MEASURES |= {"fallback"}
 NUMBERS = {*MOMENTS, *SPANS, *COUNTS, *COMPASS, *MEASURES}
 
 _SAMPLE = 100
@@ -89,7 +99,12 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
     if name in WORDS:
         return partial(word, WORDS[name])
     if name not in NUMBERS:
-        kinds = ((NAMES, text), (FLAGS, _flag), (LISTS, _list), ({"beds_by_triage"}, _by_colour))
+        kinds: tuple[tuple[set[str], Reader], ...]
+        kinds = ((NAMES, text), (FLAGS, _flag), (LISTS, _list), ({"casualties"}, _ids))
+        kinds += (
+            ({"beds_by_triage"}, _by_colour),
+            ({"counts"}, partial(_by_colour, groups=COUNTED)),
+        )
         return next((reader for names, reader in kinds if name in names), lambda cell: cell)
     told = {"point": ".", "comma": ",", None: None}[context.conventions.decimal]
     numbers = NumberReader(told or decimal_mark(cells) or context.mark, context.semicolons)
@@ -178,6 +193,11 @@ def _list(cell: Any) -> list[str]:
     return [item.rstrip(".") for item in items if item is not None]
 
 
+def _ids(cell: Any) -> list[str]:
+    items = cell if isinstance(cell, list | tuple) else text(cell).split(",")
+    return [text(item) for item in map(tidy, items) if item is not None]
+
+
 def _beds(numbers: NumberReader, cell: Any) -> int | None:
     if isinstance(cell, str) and cell.lower() == "unlimited":
         return None
@@ -185,14 +205,16 @@ def _beds(numbers: NumberReader, cell: Any) -> int | None:
     return None if count in _UNKNOWN_COUNTS else count
 
 
-def _by_colour(cell: Any) -> dict[str, int]:
+def _by_colour(cell: Any, groups: Mapping[str, str] = COLOURS) -> dict[str, int]:
     pairs = list(cell.items()) if isinstance(cell, Mapping) else None
     if isinstance(cell, str):
         parts = [_BEDS_OF_A_COLOUR.fullmatch(part) for part in re.split("[,;]", cell.strip("{}"))]
         pairs = [part.groups() for part in parts if part] if all(parts) else None
     if pairs is None:
-        raise CellError(f'{quoted(cell)} is not beds by colour; write {{"red": 4, "yellow": 10}}')
-    beds = {word(WORDS["triage"], colour): tidy(count) for colour, count in pairs}
+        raise CellError(
+            f'{quoted(cell)} is not numbers by colour; write {{"red": 4, "yellow": 10}}'
+        )
+    beds = {word(groups, colour): tidy(count) for colour, count in pairs}
     if len(beds) < len(pairs):
         raise CellError("a colour is given twice; keep one")
     return {colour: NumberReader().count(n) for colour, n in beds.items() if n is not None}

@@ -1,11 +1,10 @@
 """Finds the columns that would give a wrong plan if they were read, or left out, as usual."""
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from goldenhour.io.reading.faults import quoted
+from goldenhour.io.reading.faults import misspelling_of, quoted
 from goldenhour.io.reading.headers import LONGEST_HEADER, HeaderReader, Layout, field_names
 from goldenhour.io.reading.rows import Kind
 from goldenhour.io.reading.vocabulary import FIELDS, key_of
@@ -89,14 +88,8 @@ def _misspelt(kind: Kind, layout: Layout, left_out: Mapping[int, str]) -> Iterat
     """Leaving out such a column would silently give every row the default."""
     missing = {key_of(n): n for n in field_names(FIELDS[kind]) if n not in layout.columns}
     for title in left_out.values():
-        key = key_of(title[:LONGEST_HEADER])
-        alike = [
-            name
-            for name in missing
-            if name[0] == key[:1] and abs(len(name) - len(key)) < 2 and len(name) > 3
-        ]
-        if close := difflib.get_close_matches(key, alike, n=1, cutoff=0.75):
-            name = missing[close[0]]
+        if close := misspelling_of(key_of(title[:LONGEST_HEADER]), missing):
+            name = missing[close]
             yield title, f"it looks like a misspelt {name}; give --column {name}={quoted(title)}"
 
 

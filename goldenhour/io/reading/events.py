@@ -12,12 +12,24 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.cells import Context, read_cell, reader_for
 from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.dates import Start
-from goldenhour.io.reading.faults import Fault, complaint_about, path_of, quoted, some_of
+from goldenhour.io.reading.faults import (
+    Fault,
+    complaint_about,
+    misspelling_of,
+    path_of,
+    quoted,
+    some_of,
+)
+from goldenhour.io.reading.headers import field_and_unit
 from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.rows import UNREADABLE, Origin, Rows
 from goldenhour.io.reading.vocabulary import EVENT_FIELDS, WORDS, key_of
 from goldenhour.model.events import EVENT_TYPES, Event
+from goldenhour.model.record import Located
+
+_OF_ANY_EVENT = {name for fields in EVENT_FIELDS.values() for name in fields.values()}
+_CHANGE_A_PLAN = {key_of(name) for name in _OF_ANY_EVENT - {*Located.model_fields, "number"}}
 
 
 def parse_events(source: str, text: str) -> tuple[Origin, list[Any], list[Fault]]:
@@ -71,12 +83,29 @@ def _named(origin: Origin, items: Sequence[Any]) -> Rows:
         except CellError as error:
             rows.blame(index, "type" if isinstance(item, Mapping) else "", str(error))
     for name, indices in of_type.items():
-        named = named_rows(origin, [items[n] for n in indices], EVENT_FIELDS[name])
+        fields = EVENT_FIELDS[name]
+        named = named_rows(origin, [_with_extra(items[n], fields) for n in indices], fields)
         for index, record in zip(indices, named.records, strict=True):
             rows.records[index] = record
         for (position, field), complaint in named.complaints.items():
             rows.blame(indices[position], field, complaint)
     return rows
+
+
+def _with_extra(item: Mapping[Any, Any], fields: Mapping[str, str]) -> Mapping[Any, Any]:
+    """Move a feed's own fields under `extra`. What may be a mistake stays, to be refused."""
+    own = {
+        str(key): value
+        for key, value in item.items()
+        if field_and_unit(str(key), fields)[0] is None
+        and key_of(str(key)) not in _CHANGE_A_PLAN
+        and not misspelling_of(key_of(str(key)), fields)
+    }
+    if not own or not isinstance(extra := item.get("extra") or {}, Mapping):
+        return item
+    return {key: value for key, value in item.items() if key not in own} | {
+        "extra": {**own, **extra}
+    }
 
 
 def _type_of(item: Any) -> str:

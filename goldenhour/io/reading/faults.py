@@ -37,23 +37,40 @@ class Fault(NamedTuple):
         return f"{self.place}: {self.complaint}" if self.place else self.complaint
 
 
-def refusal(faults: Iterable[Fault]) -> InputError:
-    return InputError(*listed(faults))
+class ReadError(InputError):
+    """An input cannot be read. `faults` has the place and the complaint of each problem."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*map(str, faults))
+        self.faults = faults
 
 
-def listed(faults: Iterable[Fault]) -> list[str]:
-    """Return a line for each fault, cutting short a flood of one kind so that it hides no other."""
+def refusal(faults: Iterable[Fault]) -> ReadError:
+    """Return the error that lists these faults."""
+    return ReadError(*listed(faults))
+
+
+def faults_in(error: InputError) -> tuple[Fault, ...]:
+    """Return an error's problems as data. One that has no place has an empty one."""
+    if isinstance(error, ReadError):
+        return error.faults
+    return tuple(Fault("", problem) for problem in error.problems)
+
+
+def listed(faults: Iterable[Fault]) -> list[Fault]:
+    """Return the faults to show, cutting short a flood of one kind so that it hides no other."""
     kinds: dict[str, list[Fault]] = defaultdict(list)
     for fault in faults:
         kinds[_PARTICULARS.sub("", fault.complaint)].append(fault)
-    lines: list[str] = []
+    lines: list[Fault] = []
     for alike in kinds.values():
-        lines += map(str, alike[:MOST_OF_A_KIND])
+        lines += alike[:MOST_OF_A_KIND]
         if more := alike[MOST_OF_A_KIND:]:
-            lines.append(f"... and {len(more):,} more like that, the last at {more[-1].place}")
+            rest = f"... and {len(more):,} more like that, the last at {more[-1].place}"
+            lines.append(Fault("", rest))
     if len(lines) > MOST_IN_ALL:
         total = sum(map(len, kinds.values()))
-        lines[MOST_IN_ALL:] = [f"... and more: {total:,} problems in all"]
+        lines[MOST_IN_ALL:] = [Fault("", f"... and more: {total:,} problems in all")]
     return lines
 
 
@@ -96,6 +113,12 @@ def suggestion(word: str, known: Collection[str]) -> str:
     if close:
         return f"did you mean {quoted(by_lower_case[close[0]])}?"
     return f"use one of {some_of(known, 16)}"
+
+
+def misspelling_of(key: str, known: Iterable[str]) -> str | None:
+    """Return the known name from which this one differs by a slip of the finger."""
+    alike = [n for n in known if n[0] == key[:1] and abs(len(n) - len(key)) < 2 and len(n) > 3]
+    return next(iter(difflib.get_close_matches(key, alike, n=1, cutoff=0.75)), None)
 
 
 def path_of(location: Sequence[str | int]) -> str:

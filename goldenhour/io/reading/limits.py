@@ -19,10 +19,10 @@ def refuse_too_many(place: str, kind: str, count: int) -> None:
         )
 
 
-def refuse_too_large(place: str, size: int, verb: str = "holds") -> None:
-    if size > MOST_BYTES:
+def refuse_too_large(place: str, size: int, verb: str = "holds", most: int | None = None) -> None:
+    if size > (most := most or MOST_BYTES):
         raise InputError(
-            f"{place}: {verb} more than the limit of {MOST_BYTES // 10**6} MB; "
+            f"{place}: {verb} more than the limit of {most / 10**6:g} MB; "
             "remove what is not needed, or split the scenario by district"
         )
 

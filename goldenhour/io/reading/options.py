@@ -25,6 +25,8 @@ class Conventions:
     dates: Dates | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    most_bytes: int | None = None
+    """The most that a zip or a workbook may unpack to, if less than the usual limit."""
 
     def __post_init__(self) -> None:
         problems = [
@@ -38,7 +40,7 @@ class Conventions:
             problems.append('columns: write a header for each field, as in {"beds": "YATAK"}')
         try:
             "".encode(self.encoding or "utf-8")
-        except LookupError:
+        except (LookupError, TypeError, ValueError):
             problems.append(
                 f"--encoding: {quoted(self.encoding)} is not known; try one like cp1252"
             )

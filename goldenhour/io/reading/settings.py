@@ -26,7 +26,7 @@ _TRAVEL = set(FIELDS["travel"].values())
 class SettingsReader:
     """Collects faults as it goes, and puts UNREADABLE in place of each faulty value."""
 
-    def __init__(self, source: str, folder: Path, conventions: Conventions) -> None:
+    def __init__(self, source: str, folder: Path | None, conventions: Conventions) -> None:
         self._source, self._folder, self._conventions = source, folder, conventions
         self.faults: list[Fault] = []
         self.start: Start | None = None
@@ -86,7 +86,7 @@ class SettingsReader:
         if isinstance(minutes := tidy(travel.get("minutes")), list | tuple):
             travel["minutes"] = [self._matrix_row(n, tidy(row)) for n, row in enumerate(minutes)]
         if isinstance(travel.get("osm"), str):
-            travel["osm"] = self._extract("travel.osm", self._folder / travel["osm"])
+            travel["osm"] = self._extract("travel.osm", self._folder, travel["osm"])
         return travel
 
     def _matrix_row(self, number: int, row: Any) -> Any:
@@ -104,7 +104,10 @@ class SettingsReader:
         except CellError as error:
             return self._blame(path, error)
 
-    def _extract(self, path: str, file: Path) -> object:
+    def _extract(self, path: str, folder: Path | None, name: str) -> object:
+        if folder is None:
+            return self._blame(path, "an upload cannot name a file; send a matrix of travel times")
+        file = folder / name
         try:
             return str(file.resolve(strict=True))
         except (OSError, ValueError):
@@ -131,7 +134,7 @@ class SettingsReader:
             name, flag = SETTINGS[key_of(option)], f"--{option.replace('_', '-')}"
             self._flags_by_place[within(self._source, f"travel.{name}")] = flag
             if name == "osm":
-                travel = {"metric": "roads", **travel, "osm": self._extract(flag, Path(cell))}
+                travel = {"metric": "roads", **travel, "osm": self._extract(flag, Path(), cell)}
             elif (value := self._value(flag, name, cell)) is not None:
                 (travel if name in _TRAVEL else settings)[name] = value
         own = settings.get("travel", {})

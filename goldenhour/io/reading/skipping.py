@@ -3,14 +3,13 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from goldenhour.errors import InputError
-from goldenhour.io.reading.faults import listed, quoted
+from goldenhour.io.reading.faults import ReadError, listed, quoted
 from goldenhour.io.reading.options import log
 from goldenhour.io.reading.rows import Lists, Rows, within
 from goldenhour.model.scenario import SkippedCasualty
 
 
-class BadRowsError(InputError):
+class BadRowsError(ReadError):
     """Every problem lies in a row that could be skipped."""
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from goldenhour.errors import InputError
 from goldenhour.io.reading.delimited import delimited_table
-from goldenhour.io.reading.faults import Fault, quoted, some_of
+from goldenhour.io.reading.faults import Fault, printable, quoted, some_of
 from goldenhour.io.reading.headers import HeaderReader
 from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.limits import HEADER_WITHIN
@@ -31,12 +31,26 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ONE_TABLE = "name the tables with --hospitals, --ambulances and --casualties"
 
 
+class Upload(NamedTuple):
+    """A file's content. Its name is shown in messages, and is never opened."""
+
+    name: str
+    data: bytes
+
+
+def _loaded(given: Upload | str | os.PathLike[str]) -> Upload:
+    if isinstance(given, Upload):
+        return Upload(printable(given.name), given.data)
+    return Upload(str(Path(given)), read_bytes(Path(given)))
+
+
 @dataclass
 class Source:
     """A scenario as it was found: a JSON document, or tables that are read when asked for."""
 
     name: str = ""
-    folder: Path = field(default_factory=Path)
+    folder: Path | None = field(default_factory=Path)
+    """Where the files that it names are, or None if it may name none."""
     document: Mapping[str, Any] | None = None
     tables: dict[str, Callable[[], Table]] = field(default_factory=dict)
     contents: list[str] = field(default_factory=list)
@@ -49,13 +63,13 @@ def open_source(given: Any, conventions: Conventions) -> Source:
         return Source(document=given)
     if isinstance(given, Scenario):
         return Source(document=given.to_dict())
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, Upload | str | os.PathLike):
         raise InputError(f"{quoted(given)} is not a scenario; give a path, a dict or a Scenario")
-    path = Path(given)
-    if _is_folder(path):
-        return _folder(path, conventions)
-    data = read_bytes(path)
-    if book := _as_workbook(str(path), data):
+    if not isinstance(given, Upload) and _is_folder(Path(given)):
+        return _folder(Path(given), conventions)
+    name, data = _loaded(given)
+    path = Path(name)
+    if book := _as_workbook(name, data, conventions):
         return _sheets(path, book)
     text = decode(str(path), data, conventions.encoding)
     if not text.strip():
@@ -72,11 +86,11 @@ def open_source(given: Any, conventions: Conventions) -> Source:
 
 def open_table(kind: str, given: Any, conventions: Conventions) -> Table:
     """Return one table, from a file of any kind or from Python data."""
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, Upload | str | os.PathLike):
         return object_table(kind, given)
-    path = Path(given)
-    source, data = str(path), read_bytes(path)
-    if book := _as_workbook(source, data):
+    source, data = _loaded(given)
+    path = Path(source)
+    if book := _as_workbook(source, data, conventions):
         return _sheet_for(kind, source, book)
     text = decode(source, data, conventions.encoding)
     if not _is_json(path, text):
@@ -96,12 +110,12 @@ def open_table(kind: str, given: Any, conventions: Conventions) -> Table:
     return table
 
 
-def _as_workbook(source: str, data: bytes) -> "Workbook | None":
+def _as_workbook(source: str, data: bytes, conventions: Conventions) -> "Workbook | None":
     if not data.startswith(_WORKBOOK_MARKS):
         return None
     from goldenhour.io.reading.workbook import Workbook
 
-    return Workbook(source, data)
+    return Workbook(source, data, conventions.most_bytes)
 
 
 def _is_folder(path: Path) -> bool:

@@ -31,7 +31,7 @@ def _meanings(**words: str) -> dict[str, str]:
 
 def fields_of(model: type[Record], **synonyms: str) -> dict[str, str]:
     """Return a model's fields by the keys of their own names and of their synonyms."""
-    return _meanings(**dict.fromkeys(model.model_fields, "") | synonyms)
+    return _meanings(**{f.alias or name: "" for name, f in model.model_fields.items()} | synonyms)
 
 
 TABLES = _meanings(
@@ -99,6 +99,7 @@ FIELDS = {
 SETTINGS = FIELDS["scenario"] | FIELDS["travel"]
 _SYNONYMS_IN_EVENTS = {
     "casualty": FIELDS["casualties"],
+    "site": _meanings(**_PLACE),
     "hospital": FIELDS["hospitals"],
     "ambulance": FIELDS["ambulances"],
     "road": _meanings(**_PLACE, radius_km="radius"),
@@ -130,6 +131,7 @@ COLOURS = _meanings(
     expectant="grey, gray, T4, P4, priority 4",
     black="deceased, dead, morgue",
 )
+COUNTED = COLOURS | _meanings(untriaged="not triaged, not yet triaged")
 WORDS = {
     "triage": COLOURS,
     "level": _meanings(
@@ -143,7 +145,7 @@ WORDS = {
     "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),
     "type": _meanings(**dict.fromkeys(EVENT_TYPES, "")),
-    "state": _meanings(picked_up="", delivered="", treated="", not_found=""),
+    "state": _meanings(arrived="", picked_up="", delivered="", treated="", not_found=""),
 }
 TRUTHS = _meanings(true="yes, y, t, 1", false="no, n, f, 0")
 UNKNOWN = {"n/a", "na", "null", "none", "unknown", "not available", "-", "–", "—", "?"}

@@ -29,12 +29,12 @@ _LONGEST_CELL = 1 << 14
 
 
 class Workbook:
-    def __init__(self, source: str, data: bytes) -> None:
+    def __init__(self, source: str, data: bytes, most_bytes: int | None) -> None:
         self._source = source
         with self._explained():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
             if self._archive:
-                _refuse_bomb(source, self._archive)
+                _refuse_bomb(source, self._archive, most_bytes)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheet_names: list[str] = self._book.sheet_names
 
@@ -68,8 +68,9 @@ class Workbook:
             ) from None
 
 
-def _refuse_bomb(source: str, archive: zipfile.ZipFile) -> None:
-    refuse_too_large(source, sum(each.file_size for each in archive.infolist()), "unpacks to")
+def _refuse_bomb(source: str, archive: zipfile.ZipFile, most: int | None) -> None:
+    size = sum(each.file_size for each in archive.infolist())
+    refuse_too_large(source, size, "unpacks to", most)
     # A member that is longer than it claims fails its checksum here, before calamine trusts it.
     for member in archive.infolist():
         with archive.open(member) as file:

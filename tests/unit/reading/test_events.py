@@ -64,3 +64,32 @@ def test_one_event_from_python():
 def test_an_unclear_time_gets_a_cure_that_needs_no_flag():
     message = refusal(read_event, {"type": "clock", "at": "14:30"})
     assert message.endswith("has no start; write minutes since the start")
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ({"type": "Undo", "number": "7"}, {"number": 7}),
+        (
+            {"type": "site", "id": "S", "counts": "P1=2, not triaged=3"},
+            {"counts": {"red": 2, "untriaged": 3}},
+        ),
+        (
+            {"type": "acknowledge", "ambulance": "A", "casualties": "a, b"},
+            {"casualties": ["a", "b"]},
+        ),
+        ({"type": "pin", "casualty": 7, "Force": "yes"}, {"force": True}),
+        ({"type": "hospital", "id": "H", "bays": "4", "from": "1:30"}, {"bays": 4, "from": 90}),
+        (
+            {"type": "clock", "at": 1, "source": "CAD", "id": 9},
+            {"extra": {"source": "CAD", "id": 9}},
+        ),
+    ],
+)
+def test_each_kind_of_event_is_read_leniently(written, meant):
+    assert meant.items() <= read_event(written).to_dict().items()
+
+
+@pytest.mark.parametrize("key", ["in_servce", "status"])
+def test_what_may_be_a_mistake_is_not_kept_as_a_feed_s_own_field(key):
+    assert "no such field" in refusal(read_event, {"type": "ambulance", "id": "A1", key: "no"})
