@@ -7,7 +7,7 @@ from goldenhour.core import build_problem
 from goldenhour.core.build import Pin
 from goldenhour.model.scenario import Scenario
 from goldenhour.travel.straight import StraightTravel
-from tests.support import random_scenario
+from tests.support import random_scenario, realistic_scenario
 
 TRAVELS = ("straight", "matrix", "zones", "estimated")
 
@@ -18,11 +18,12 @@ class Estimated(StraightTravel):
     exact_between_casualties = False
 
 
-def strained_case(seed, objective, casualties=4):
+def strained_case(seed, objective, casualties=4, *, realistic=False):
     rng, travel = random.Random(seed), TRAVELS[seed % len(TRAVELS)]
     ambulances = max(1, casualties // rng.choice([2, 4, 4]))
     sizes = {"ambulances": ambulances, "hospitals": 2 + casualties // 8, "casualties": casualties}
-    data = random_scenario(seed, **sizes, objective=objective, matrix=travel == "matrix")
+    draw = realistic_scenario if realistic else random_scenario
+    data = draw(seed, **sizes, objective=objective, matrix=travel == "matrix")
     for change in (_seats, _tight_limits, _late_reports, _no_distance):
         if rng.random() < 0.4:
             change(data, rng)
@@ -46,8 +47,9 @@ def _seats(data, rng):
 
 def _tight_limits(data, rng):
     for casualty in data["casualties"]:
-        casualty["deadline"] *= rng.uniform(0.4, 1)
-    for rule in data.get("triage", {}).values():
+        if "deadline" in casualty:
+            casualty["deadline"] *= rng.uniform(0.4, 1)
+    for rule in data["triage"].values() if data["objective"] == "triage" else ():
         rule["reach_soft"] = rng.uniform(1, 8)
         if rng.random() < 0.5:
             del rule["reach_hard"]
@@ -56,7 +58,8 @@ def _tight_limits(data, rng):
 def _late_reports(data, rng):
     for casualty in data["casualties"]:
         casualty["reported_at"] = rng.choice([0, 10, 25])
-        casualty["deadline"] += casualty["reported_at"]
+        if "deadline" in casualty:
+            casualty["deadline"] += casualty["reported_at"]
 
 
 def _no_distance(data, rng):

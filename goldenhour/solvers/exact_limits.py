@@ -10,7 +10,8 @@ _MOST_CHOICES = 5000
 _MOST_CASUALTIES_IN_SUBSETS = 24
 _MOST_PLACES_IN_SUBSETS = 64
 # Past these, a proof over subsets is so unlikely that its worker is better spent on the search.
-_MOST_CASUALTIES_TO_PROVE = {"saved": 24, "survivors": 0, "makespan": 20, "triage": 16}
+_MOST_TO_PROVE_A_FINISH = 20
+_MOST_TO_PROVE_BY_COLOUR = 16
 # The programme over loads has a table with a row for each casualty and a column for each sum.
 _MOST_CELLS_IN_LOADS = 2_000_000
 _WEIGHT_STEPS = np.array([1, 2, 4, 10])
@@ -30,7 +31,9 @@ def quickest_prover(problem: Problem) -> str | None:
     model = formulation(problem)
     if model and model.name == "queues":
         return "cpsat"
-    provable = problem.casualty_count <= _MOST_CASUALTIES_TO_PROVE[problem.objective.name]
+    objective = problem.objective
+    most = _MOST_TO_PROVE_BY_COLOUR if objective.by_colour else _MOST_TO_PROVE_A_FINISH
+    provable = objective.maximises or problem.casualty_count <= most
     return "dp" if provable and fits_subsets(problem) else None
 
 
@@ -41,8 +44,22 @@ def takes(solver: str, problem: Problem) -> bool:
     return formulation(problem) is not None
 
 
+def is_uniform(problem: Problem) -> bool:
+    """Whether all vehicles have the same travel times, and every casualty takes one seat."""
+    return not problem.mixed_fleet and bool((problem.casualties.seats == 1).all())
+
+
+def ends_at_handover(problem: Problem) -> bool:
+    """Whether the vehicles are uniform, and the value follows from handover times and weights."""
+    if problem.objective.maximises:
+        return problem.objective.on_time_only and problem.plain
+    return is_uniform(problem)
+
+
 def formulation(problem: Problem) -> Formulation | None:
     """Return the most compact model that is exact, unless it would be too large."""
+    if not ends_at_handover(problem):
+        return None
     people, sites, fleet = problem.casualty_count, problem.hospital_count, problem.ambulance_count
     model = Formulation("circuit", (people + fleet) ** 2 * (sites + 1))
     if not problem.chained and not waits_for_reports(problem):
@@ -60,7 +77,9 @@ def waits_for_reports(problem: Problem) -> bool:
 
 
 def is_region(problem: Problem) -> bool:
-    return problem.objective.on_time_only and problem.hospital_count == 1 and not problem.chained
+    """Whether it is jobs on parallel machines: single trips to one hospital, by deadlines."""
+    single_trips = problem.hospital_count == 1 and not problem.chained
+    return problem.objective.on_time_only and single_trips and is_uniform(problem)
 
 
 def fits_loads(problem: Problem) -> bool:
@@ -68,7 +87,7 @@ def fits_loads(problem: Problem) -> bool:
     people, hospitals, fleet = problem.casualties, problem.hospitals, problem.ambulances
     if not is_region(problem) or problem.ambulance_count > 2 or waits_for_reports(problem):
         return False
-    if people.pinned.any() or (fleet.place != hospitals.place).any():
+    if not problem.plain or people.pinned.any() or (fleet.place != hospitals.place).any():
         return False
     weights, colours = people.weight[problem.at_stake], people.colour[problem.at_stake]
     wards = hospitals.colour_beds[0]
@@ -83,4 +102,4 @@ def fits_loads(problem: Problem) -> bool:
 def fits_subsets(problem: Problem) -> bool:
     places = problem.hospital_count + problem.ambulance_count
     few = problem.casualty_count <= _MOST_CASUALTIES_IN_SUBSETS
-    return few and places <= _MOST_PLACES_IN_SUBSETS
+    return few and places <= _MOST_PLACES_IN_SUBSETS and ends_at_handover(problem)

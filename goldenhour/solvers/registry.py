@@ -55,6 +55,11 @@ def _objection(name: str, scenario: Scenario) -> str | None:
         return f"there is no solver {name!r}"
     if scenario.objective not in SOLVERS[name].objectives:
         return f"{name} cannot handle the objective {scenario.objective}"
+    if SOLVERS[name].package == "baselines":
+        if any(unit.flight_kmh or unit.speed_factor != 1 for unit in scenario.ambulances):
+            return f"{name} cannot handle helicopters, or ambulances with a speed_factor"
+        if any(scenario.completed(person).seats > 1 for person in scenario.casualties):
+            return f"{name} cannot handle casualties who take several seats"
     if SOLVERS[name].regional:
         if any(unit.seats > 1 for unit in scenario.ambulances):
             return f"{name} cannot handle ambulances with several seats"

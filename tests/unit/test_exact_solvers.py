@@ -28,7 +28,7 @@ from tests.exact_cases import (
     run,
     shuttle_case,
 )
-from tests.support import problem_of, random_scenario
+from tests.support import problem_of, random_scenario, realistic_scenario
 
 OBJECTIVES = ["saved", "makespan", "triage"]
 FAMILIES = {
@@ -58,6 +58,15 @@ def findings(solve, problem, **control):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_plans_and_bounds_are_those_of_brute_force(family, seed):
     assert_exact(FAMILIES[family](seed), cpsat.solve, dp.solve)
+
+
+@pytest.mark.parametrize("objective", [*OBJECTIVES, "survivors"])
+def test_with_queues_and_unlike_vehicles_a_solver_is_right_or_declines(solve, objective):
+    for seed in range(12):
+        data = realistic_scenario(seed, casualties=4, objective=objective, vehicles=seed % 2)
+        problem = problem_of(data)
+        best = optimum(problem).score
+        assert all(holds(bound, best) for bound in run(solve, problem).bounds), seed
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -5,13 +5,14 @@ import random
 import pytest
 
 from goldenhour.core import Pin, Routes, build_problem, judge
+from goldenhour.errors import InputError
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers import load
 from goldenhour.solvers.control import Control
-from goldenhour.solvers.registry import SOLVERS
+from goldenhour.solvers.registry import SOLVERS, check_choice
 from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
-from tests.support import plan_of, problem_of, random_scenario, referee
+from tests.support import plan_of, problem_of, random_scenario, realistic_scenario, referee
 
 SEARCHES = ["grasp", "grasp-tabu", "genetic", "tabu"]
 METHODS = ["critical-first", "allocate-schedule", "nearest-2opt", *SEARCHES]
@@ -57,6 +58,18 @@ def test_every_answer_keeps_the_rules_whatever_the_problem_mixes(name, matrix):
             assert problem.at_stake[aboard].all()
             assert scores[-1].value == pytest.approx(problem.casualties.weight[aboard].sum())
     assert served > 40
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_queues_are_taken_and_unlike_vehicles_are_refused(name):
+    for seed in range(6):
+        data = realistic_scenario(seed, objective=objective_of(name), vehicles=False)
+        check_choice([name], Scenario.model_validate(data))
+        assert judge(problem_of(data), answers(name, problem_of(data), iterations=200)[-1])
+    data["ambulances"][0]["flight_kmh"] = 200
+    with pytest.raises(InputError, match="cannot handle helicopters"):
+        check_choice([name], Scenario.model_validate(data))
+    assert not any(len(routes.stops) for routes in answers(name, problem_of(data)))
 
 
 @pytest.mark.parametrize("name", METHODS)

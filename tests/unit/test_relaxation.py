@@ -51,6 +51,14 @@ def test_no_plan_beats_a_bound(objective, short_lists, monkeypatch):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_plan_beats_a_bound_with_queues_and_unlike_vehicles(objective):
+    for seed in range(24):
+        problem = strained_case(seed, objective, realistic=True)
+        best, bounds = optimum(problem, pins=False).score, bounds_of(problem)
+        assert bounds and all(holds(bound, best) for bound in bounds), seed
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
 def test_no_search_beats_a_bound_where_casualties_queue(objective):
     for seed in range(8):
         problem = strained_case(seed, objective, casualties=24)

@@ -12,9 +12,12 @@ from goldenhour.solvers.baselines.papers.allocation import MOST_AMBULANCES, allo
 from goldenhour.solvers.baselines.papers.dispatch import Dispatch
 from goldenhour.solvers.baselines.papers.path import schedule
 from goldenhour.solvers.control import Control
+from goldenhour.solvers.exact_limits import is_uniform
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
+    if not is_uniform(problem):
+        return
     dispatch = Dispatch(problem)
     working = np.arange(problem.ambulance_count)
     while len(working) and dispatch.waiting.any() and not control.should_stop():

@@ -12,10 +12,13 @@ from goldenhour.core.columns import COLOURS
 from goldenhour.solvers import Findings
 from goldenhour.solvers.baselines.papers.dispatch import Dispatch, remaining_time
 from goldenhour.solvers.control import Control
+from goldenhour.solvers.exact_limits import is_uniform
 from goldenhour.travel import NO_ROAD
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
+    if not is_uniform(problem):
+        return
     dispatch = Dispatch(problem)
     queue = np.lexsort((remaining_time(problem), ~problem.casualties.pinned))
     for position in range(len(queue) if problem.ambulance_count else 0):

@@ -7,7 +7,7 @@ import numpy as np
 
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Bound, Problem
-from goldenhour.solvers.bounds.weights import heaviest_with_beds, round_down
+from goldenhour.solvers.bounds.weights import heaviest_with_beds, prizes_of, round_down
 
 
 def pooled_bound(problem: Problem, candidates: Ints, work: Ints, ready: Ints) -> Bound:
@@ -25,7 +25,7 @@ def pooled_bound(problem: Problem, candidates: Ints, work: Ints, ready: Ints) ->
     value = heaviest_with_beds(problem, among, moore_hodgson(work, capacity))
     if len(np.unique(weights)) > 1:
         value = min(value, _most_weight_in_fractions(work, capacity, weights))
-    return Bound(round_down(value, weights))
+    return Bound(round_down(value, prizes_of(problem, weights)))
 
 
 def fleet_seconds(deadlines: Ints, ready: Ints) -> Ints:

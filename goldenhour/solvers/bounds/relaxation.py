@@ -7,6 +7,7 @@ from dataclasses import replace
 from goldenhour.core import Bound, Problem, Routes, build_problem
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers import Findings
+from goldenhour.solvers.bounds.fastest import with_fastest_fleet
 from goldenhour.solvers.bounds.finish import priced_finishes, quick_finish
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.nearest import OutOfTimeError
@@ -25,9 +26,11 @@ _DECIMALS = 6
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     objective, best = problem.objective, None
+    if objective.maximises and not objective.on_time_only:
+        return
     bounds = saved_bounds if objective.on_time_only else _bounds_in_minutes
     with suppress(OutOfTimeError):
-        for bound in bounds(_without_dear_zones(problem), Meter(control)):
+        for bound in bounds(with_fastest_fleet(_without_dear_zones(problem)), Meter(control)):
             if best is None or bound.tightness(objective) > best.tightness(objective):
                 best = bound
                 yield bound

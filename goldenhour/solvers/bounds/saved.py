@@ -14,7 +14,7 @@ from goldenhour.solvers.bounds.network import build_network, least_work, servabl
 from goldenhour.solvers.bounds.pooled import fleet_seconds, pooled_bound
 from goldenhour.solvers.bounds.pricing import Pricing, shares_of
 from goldenhour.solvers.bounds.teams import Teams, form_teams
-from goldenhour.solvers.bounds.weights import heaviest_with_beds, round_down
+from goldenhour.solvers.bounds.weights import heaviest_with_beds, prizes_of, round_down
 
 # The trip that is just worth making is somewhat longer than the median.
 _MARGINAL_TRIP = 1.5
@@ -42,7 +42,7 @@ def saved_bounds(problem: Problem, meter: Meter) -> Iterator[Bound]:
         dual = LagrangianDual(problem, network, teams, calls, layers)
         _limit_seconds(problem, teams, dual)
         for value in _MostWeight(dual, weights.mean(), rate).bounds(meter, share):
-            yield Bound(round_down(value, weights))
+            yield Bound(round_down(value, prizes_of(problem, weights)))
 
 
 def _limit_seconds(problem: Problem, teams: Teams, dual: LagrangianDual) -> None:

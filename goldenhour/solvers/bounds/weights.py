@@ -24,6 +24,11 @@ def whole_scale(weights: Floats) -> int | None:
     return None
 
 
+def prizes_of(problem: Problem, weights: Floats) -> Floats:
+    """Return all that casualties of these weights can add to `saved`, at any hospital."""
+    return np.outer(np.unique(weights), np.union1d(problem.hospitals.share, [1])).ravel()
+
+
 def round_down(value: float, weights: Floats) -> float:
     """Lower a bound to a multiple of the weights' greatest common divisor, as every sum is."""
     scale = whole_scale(weights)

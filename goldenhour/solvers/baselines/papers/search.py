@@ -23,6 +23,7 @@ from goldenhour.solvers.baselines.papers.moves import Moves, make_moves
 from goldenhour.solvers.baselines.papers.repair import repair
 from goldenhour.solvers.baselines.papers.tours import Tours, ground_of, tour_of
 from goldenhour.solvers.control import Control
+from goldenhour.solvers.exact_limits import is_uniform
 
 # About two milliseconds of work between looks at the clock.
 _GENES_AT_ONCE = 60_000
@@ -147,7 +148,7 @@ def run(
     method: Callable[[Search], Iterator[None]], problem: Problem, start: Routes, control: Control
 ) -> Findings:
     """Run a method, which yields between its steps, until it ends or the budget does."""
-    if not problem.casualty_count or not problem.ambulance_count:
+    if not problem.casualty_count or not problem.ambulance_count or not is_uniform(problem):
         yield start
         return
     search = Search(problem, start, control)
