@@ -20,6 +20,7 @@ from goldenhour.farm.connection import client
 from goldenhour.farm.processes import ProcessGroup, Supervised
 from goldenhour.farm.server import server_command
 from goldenhour.folders import new_socket_folder
+from goldenhour.solvers.registry import DEFAULT_SOLVERS
 
 SERVERS = ("valkey", "redis-server")
 """The embedded server, and the system's own."""
@@ -104,7 +105,7 @@ class Rig:
             URL_VARIABLE: self.url,
             settings.WAIT_VARIABLE: str(PATIENCE_SECONDS),
             settings.WORKERS_VARIABLE: str(self.slots),
-            settings.WARM_VARIABLE: ",".join(settings.DEFAULT_SOLVERS),
+            settings.WARM_VARIABLE: ",".join(DEFAULT_SOLVERS),
             **variables,
         }
         return self._group.start(name, command, environment, self.log.append)

@@ -1,7 +1,7 @@
 """Flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -12,6 +12,10 @@ Url = Annotated[
 Workers = Annotated[
     int | None,
     typer.Option(min=1, help="Processes of the embedded farm.  [default: one a core]"),
+]
+Executor = Annotated[
+    Literal["celery", "local"],
+    typer.Option(help="Solve on a farm (celery), or in this process with no Redis (local)."),
 ]
 Seconds = Annotated[
     float | None, typer.Option(help="From submission to the final plan.  [default: 10]")

@@ -2,16 +2,20 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, get_args
+from weakref import WeakSet
 
 from pydantic import ValidationError
+from redis import Redis
 
 from goldenhour.client.job import Job
+from goldenhour.client.local_job import NEEDS_A_FARM, LocalJob
 from goldenhour.client.restoring import LogLike, restore_job
 from goldenhour.errors import InputError
 from goldenhour.farm.connection import connect, reaching
 from goldenhour.farm.embedded import EmbeddedFarm
 from goldenhour.farm.roster import job_ids
+from goldenhour.farm.settings import worker_count
 from goldenhour.farm.store import JobStore
 from goldenhour.io.read import as_scenario, read_plan
 from goldenhour.io.reading.faults import complaint_about
@@ -23,24 +27,39 @@ from goldenhour.solvers.registry import check_choice
 
 ScenarioLike: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 PlanLike: TypeAlias = Plan | Mapping[str, Any] | str | os.PathLike[str]
+ExecutorName: TypeAlias = Literal["celery", "local"]
 
 
 class Client:
     """Works with the farm at `url` or GOLDENHOUR_URL. With neither it starts a farm of its own,
     with `workers` processes (one a core), which ends when the client is closed.
+
+    With `executor="local"` there is no farm: jobs are solved in `workers` threads of this process,
+    and take no events.
     """
 
-    def __init__(self, url: str | None = None, *, workers: int | None = None) -> None:
-        url = url or os.environ.get("GOLDENHOUR_URL")
-        self._embedded = None
-        if not url:
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        workers: int | None = None,
+        executor: ExecutorName = "celery",
+    ) -> None:
+        if executor not in get_args(ExecutorName):
+            raise InputError(f"executor is {executor!r}: choose celery or local")
+        if executor == "local" and url:
+            raise InputError("executor: local uses no farm. Leave out the executor, or the URL.")
+        self.url: str = "" if executor == "local" else url or os.environ.get("GOLDENHOUR_URL", "")
+        if self.url and workers is not None:
+            raise InputError("workers: a running farm has its own. Leave out workers, or the URL.")
+        self._workers = worker_count(workers)
+        self._embedded: EmbeddedFarm | None = None
+        self._local_jobs: WeakSet[Job] = WeakSet()
+        if executor == "celery" and not self.url:
             self._embedded = EmbeddedFarm(workers=workers)
             self._embedded.start()
-            url = self._embedded.url
-        elif workers is not None:
-            raise InputError("workers: a running farm has its own. Leave out workers, or the URL.")
-        self.url: str = url
-        self._redis = connect(url)
+            self.url = self._embedded.url
+        self._connection = connect(self.url) if self.url else None
 
     def __enter__(self) -> Self:
         return self
@@ -50,7 +69,10 @@ class Client:
 
     def close(self) -> None:
         """Disconnect. Jobs on a farm that was given by its URL go on."""
-        self._redis.close()
+        for job in list(self._local_jobs):
+            job.cancel()
+        if self._connection:
+            self._connection.close()
         if self._embedded:
             self._embedded.stop()
 
@@ -85,9 +107,11 @@ class Client:
             seed=seed,
         )
         scenario = with_margin(scenario, options.margin)
-        extras = {}
-        if warm_start is not None:
-            extras["warm_start"] = read_plan(warm_start).model_dump_json().encode()
+        earlier = None if warm_start is None else read_plan(warm_start)
+        if not self.url:
+            self._local_jobs.add(job := LocalJob(scenario, options, earlier, self._workers))
+            return job
+        extras = {"warm_start": earlier.model_dump_json().encode()} if earlier else {}
         if self._embedded:
             self._embedded.prepare(options.solvers)
         with reaching(self.url):
@@ -111,18 +135,29 @@ class Client:
                 self._embedded.prepare(store.options().solvers)
         return self._job(store)
 
+    @property
+    def _redis(self) -> Redis:
+        if self._connection is None:
+            raise InputError(NEEDS_A_FARM)
+        return self._connection
+
     def _job(self, store: JobStore, scenario: Scenario | None = None) -> Job:
         return Job(store, self.url, scenario, supervised=self._embedded is not None)
 
 
 def solve(
-    scenario: ScenarioLike, *, url: str | None = None, workers: int | None = None, **options: Any
+    scenario: ScenarioLike,
+    *,
+    url: str | None = None,
+    workers: int | None = None,
+    executor: ExecutorName = "celery",
+    **options: Any,
 ) -> Plan:
     """Plan a scenario and wait for the result. The options are those of `Client.submit`."""
     # Checked first, so that bad input never waits for a farm to start.
     scenario = as_scenario(scenario, options.pop("objective", None))
     checked_options(scenario, **{k: v for k, v in options.items() if k in Options.model_fields})
-    with Client(url, workers=workers) as client:
+    with Client(url, workers=workers, executor=executor) as client:
         return client.submit(scenario, **options).result()
 
 

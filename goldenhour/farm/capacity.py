@@ -30,11 +30,6 @@ class Capacity:
         self._refresh()
         return math.ceil(self._slots / self._jobs)
 
-    @property
-    def crowded(self) -> bool:
-        """Whether other jobs are waiting for workers too."""
-        return self.jobs > 1
-
     def _refresh(self) -> None:
         if time.monotonic() > self._taken_at + FRESH_SECONDS:
             jobs: Any = self._redis.scard(ACTIVE)

@@ -21,6 +21,7 @@ from goldenhour.farm.logs import LEVEL_VARIABLE
 from goldenhour.farm.processes import ProcessGroup, Supervised, log_fields
 from goldenhour.farm.server import server_command
 from goldenhour.folders import new_socket_folder
+from goldenhour.solvers.registry import DEFAULT_SOLVERS
 
 _START_SECONDS = 600
 """Far more than a first compilation takes on a slow, busy machine."""
@@ -33,7 +34,7 @@ class EmbeddedFarm:
         """`solvers` are made ready at the start, as well as the default ones."""
         self.url = ""
         self._slots = settings.worker_count(workers)
-        self._warm = dict.fromkeys((*settings.DEFAULT_SOLVERS, *solvers))
+        self._warm = dict.fromkeys((*DEFAULT_SOLVERS, *solvers))
         self._group: ProcessGroup | None = None
         self._owner = os.getpid()
         self._preparing = threading.Lock()

@@ -25,8 +25,6 @@ WORKER_MODULE = "goldenhour_workers"
 FLOWER_MODULE = "goldenhour.farm.dashboard"
 FLOWER_MISSING = "Flower is not installed: install goldenhour with the extra `flower` or `all`"
 MOST_WORKERS = 1024
-DEFAULT_SOLVERS = ("last-pass", "insertion", "relaxation", "ruin-recreate", "eddbf", "cpsat", "dp")
-"""They compile side by side in this order, so those that share the fewest kernels come first."""
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )

@@ -1,10 +1,14 @@
 """A plan in the making: a planner, and the documents that its routes become."""
 
-from goldenhour.core import OBJECTIVES, Problem, Routes, score
+from collections.abc import Mapping
+
+from goldenhour.core import OBJECTIVES, Problem, Routes, build_problem, score
 from goldenhour.core.objectives.base import same_value
-from goldenhour.core.plan_writer import Document, PlanWriter, printed
+from goldenhour.core.plan_writer import Document, PlanWriter, printed, read_routes
 from goldenhour.model.notes import notes as scenario_notes
+from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.budget import Budget
 from goldenhour.planning.options import Options
 from goldenhour.planning.planner import Planner
 from goldenhour.travel import travel_notes
@@ -32,6 +36,38 @@ class Draft:
         """Holds the bounds on `problem`. Those of a planner with a narrower one do not count."""
         self.began = began
         self.notes = notes + planner.notes()
+
+    @staticmethod
+    def first(
+        scenario: Scenario, options: Options, began: float, warm_start: Plan | None = None
+    ) -> "Draft":
+        """Return the draft of a scenario as it was submitted, with its first plan made."""
+        problem, names = build_problem(scenario), [site.id for site in scenario.hospitals]
+        start = read_routes(scenario, warm_start) if warm_start else None
+        planner = Planner(problem, names, options, start=start)
+        return Draft(scenario, problem, planner, began, plan_notes(scenario, options), options)
+
+    def plan(self, *, final: bool) -> Plan:
+        """Return the plan as it stands."""
+        return Plan.model_validate(self.document(self.routes(final=final)))
+
+    def note_failures(self, failures: Mapping[str, str]) -> None:
+        """Say in the plan's notes which solvers failed, and why."""
+        self.notes += [f"{solver} failed: {why}" for solver, why in failures.items()]
+
+    def progress(self, state: str, budget: Budget) -> Document:
+        """Return the fields of the job's status."""
+        planner, solving = self.planner, state == "solving"
+        outcomes = planner.outcomes().values()
+        return {
+            "state": state,
+            "phase": planner.phase if solving else "",
+            **self.standing(),
+            "regions": len(outcomes),
+            "regions_closed": sum(outcome.closed for outcome in outcomes),
+            "seconds_left": budget.seconds_left() if budget.timed and solving else None,
+            "solver_share": planner.solver_share,
+        }
 
     def routes(self, *, final: bool) -> Routes:
         """Return the routes to publish now."""

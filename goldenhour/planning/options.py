@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from goldenhour.planning.budget import Budget
+
 DEFAULT_SECONDS = 10.0
 
 
@@ -22,3 +24,9 @@ class Options(BaseModel):
     """Whether the client took the limits on beds out of the scenario."""
     margin: Annotated[float, Field(ge=0, le=1e4)] = 0
     """The minutes that clients take off each deadline before they store it."""
+
+    def budget(self, began: float) -> Budget:
+        """Return the budget of a plan that was begun at this moment, by `time.monotonic`."""
+        if self.iterations:
+            return Budget(iterations=self.iterations)
+        return Budget(began + self.seconds)

@@ -36,6 +36,8 @@ SOLVERS = {
     "genetic": Solver("baselines", "search", ("triage",)),
     "tabu": Solver("baselines", "search", ("triage",)),
 }
+DEFAULT_SOLVERS = ("last-pass", "insertion", "relaxation", "ruin-recreate", "eddbf", "cpsat", "dp")
+"""They compile side by side in this order, so those that share the fewest kernels come first."""
 
 
 def check_choice(names: Sequence[str], scenario: Scenario) -> None:

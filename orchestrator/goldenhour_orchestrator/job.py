@@ -6,8 +6,6 @@ import time
 from celery import Celery
 
 from goldenhour.collector import collector_paused
-from goldenhour.core import build_problem
-from goldenhour.core.plan_writer import read_routes
 from goldenhour.farm import metrics
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore, server_time
@@ -16,8 +14,7 @@ from goldenhour.live.pin_cost import Pricing
 from goldenhour.live.revision import Revision, RevisionContext
 from goldenhour.model.events import stored_event
 from goldenhour.planning.budget import Budget
-from goldenhour.planning.draft import Draft, plan_notes
-from goldenhour.planning.planner import Planner
+from goldenhour.planning.draft import Draft
 from goldenhour_orchestrator.pace import SPELL_SECONDS, Pace, burst
 from goldenhour_orchestrator.precedence import Precedence
 from goldenhour_orchestrator.publisher import Publisher
@@ -84,24 +81,10 @@ class JobRunner:
 
     def _first_plan(self) -> Draft:
         store, scenario = self._store, self._stored.scenario
-        problem = build_problem(scenario)
         # After a takeover, the published plan is the one to go on from.
         earlier = store.plan() or store.plan("warm_start")
-        planner = Planner(
-            problem,
-            [site.id for site in scenario.hospitals],
-            self._options,
-            start=read_routes(scenario, earlier) if earlier else None,
-        )
         submitted = store.submitted() + self._clock_offset
-        draft = Draft(
-            scenario,
-            problem,
-            planner,
-            submitted,
-            plan_notes(scenario, self._options),
-            self._options,
-        )
+        draft = Draft.first(scenario, self._options, submitted, earlier)
         self._publisher.publish(draft, "solving", self._budget(draft))
         if self._publisher.status.plans == 1:
             metrics.FIRST_PLAN.observe(time.monotonic() - submitted)

@@ -47,13 +47,13 @@ class Publisher:
         if self.is_behind(draft) and now >= self._next_plan_at and in_time:
             self.publish(draft, "solving", budget)
         elif now >= self._next_status_at:
-            self.announce(_progress(draft, "solving", budget))
+            self.announce(draft.progress("solving", budget))
 
     def publish(self, draft: Draft, state: str, budget: Budget) -> None:
         began, working = time.monotonic(), time.thread_time()
         plan = draft.document(draft.routes(final=state != "solving"))
         self._published_steps = len(draft.planner.best.steps)
-        changes = _progress(draft, state, budget) | {"plans": self.status.plans + 1}
+        changes = draft.progress(state, budget) | {"plans": self.status.plans + 1}
         self.announce(changes, to_json(plan), draft.fields(plan))
         self.latest = plan
         self.cost = time.monotonic() - began
@@ -65,17 +65,3 @@ class Publisher:
         self.status = Status.model_validate(self.status.model_dump() | changes)
         self._store.publish(self._lease_token, self.status, plan, fields)
         self._next_status_at = time.monotonic() + STATUS_SECONDS
-
-
-def _progress(draft: Draft, state: str, budget: Budget) -> Document:
-    planner = draft.planner
-    outcomes = planner.outcomes().values()
-    return {
-        "state": state,
-        "phase": planner.phase if state == "solving" else "",
-        **draft.standing(),
-        "regions": len(outcomes),
-        "regions_closed": sum(outcome.closed for outcome in outcomes),
-        "seconds_left": budget.seconds_left() if budget.timed and state == "solving" else None,
-        "solver_share": planner.solver_share,
-    }

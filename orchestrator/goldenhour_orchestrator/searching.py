@@ -68,7 +68,7 @@ class Searcher:
                     break
                 publisher.hurry()
         if not self.has_news():
-            draft.notes += [f"{solver} failed: {why}" for solver, why in farm.failures.items()]
+            draft.note_failures(farm.failures)
             publisher.publish(draft, "cancelled" if self._store.cancelled() else "idle", budget)
 
     def try_out(self, planner: Planner, budget: Budget) -> None:

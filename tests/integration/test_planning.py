@@ -77,6 +77,8 @@ def test_iterations_give_the_same_plan_on_any_number_of_workers(client, city):
     alone = gh.solve(city, workers=1, **options)
     together = solved(client, city, **options)
     assert alone.to_dict() | {"history": []} == together.to_dict() | {"history": []}
+    local = gh.solve(city, executor="local", workers=3, **options)
+    assert local.to_dict() | {"history": []} == together.to_dict() | {"history": []}
     assert solved(client, city, iterations=100_000, seed=6).routes != together.routes
 
 

@@ -7,11 +7,12 @@ import pytest
 from goldenhour import folders
 from goldenhour.client import job
 from goldenhour.errors import InputError
-from goldenhour.farm import celery_executor, dashboard, settings
+from goldenhour.farm import dashboard, settings
 from goldenhour.farm.address import parse
 from goldenhour.farm.broker import celery_app
 from goldenhour.farm.connection import READ_SECONDS
 from goldenhour.farm.logs import JsonLines
+from goldenhour.planning import executor
 from goldenhour_orchestrator import service
 
 
@@ -112,6 +113,4 @@ def test_celery_is_told_what_its_defaults_get_wrong():
 
 
 def test_no_blocking_read_outlasts_the_sockets_timeout():
-    assert (
-        max(job.LISTEN_SECONDS, celery_executor.LISTEN_SECONDS, service.LOOK_SECONDS) < READ_SECONDS
-    )
+    assert max(job.LISTEN_SECONDS, executor.LISTEN_SECONDS, service.LOOK_SECONDS) < READ_SECONDS

@@ -6,30 +6,23 @@ import time
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from redis import Redis, RedisError
 
 from goldenhour.arrays import unpack
-from goldenhour.core import Bound, Problem, Routes, Subproblem, judge
-from goldenhour.core.ranking import with_room_for_inbound
+from goldenhour.core import Problem, Subproblem
 from goldenhour.farm.messages import Answer, Order
 from goldenhour.farm.race_store import Entry, RaceStore
 from goldenhour.farm.store import JobStore, server_time
+from goldenhour.planning.racing import SolverError, cause_of, problem_for, run_racer
 from goldenhour.solvers import warming
 from goldenhour.solvers.control import Control
-from goldenhour.solvers.registry import SOLVERS
 from goldenhour_workers.watchdog import watched
 
 # A task that kills its process is delivered again, and would be for ever.
 MAX_ATTEMPTS = 3
 POLL_SECONDS = 0.02
-KEPT_CELLS = 8_000_000
 
 log = logging.getLogger(__name__)
-
-
-class SolverError(Exception):
-    """A solver's run came to nothing, for the reason given."""
 
 
 def solve(redis: Redis, **arguments: Any) -> dict[str, Any]:
@@ -56,7 +49,7 @@ def _answer(redis: Redis, order: Order) -> dict[str, Any]:
         raise
     except Exception as failure:  # One broken solver must not stop a race that others can win.
         log.exception("the solver failed", extra=_about(order))
-        error = str(failure) if isinstance(failure, SolverError) else repr(failure)
+        error = cause_of(failure)
     summary = race_store.summary(order.solver)
     store.answer(Answer(order=order.id, waited=now - order.sent_at, solving=solving, error=error))
     return summary | ({"error": error} if error else {})
@@ -81,32 +74,11 @@ def _race(
     control = Control(
         order.seed, seconds, order.iterations, order.stretch, _CallOff(race_store, order.id)
     )
-    searching = SOLVERS[order.solver].role == "search"
-    problem = _subproblem(store.redis, entry.problem_key, entry.subproblem, searching)
-    if searching:
-        _ = problem.legs  # Built here, so that it counts as the farm's overhead.
-    solver = warming.ready(order.solver)
-    began, last = time.monotonic(), None
+    problem = _subproblem(store.redis, entry.problem_key, entry.subproblem, order.solver)
+    solver, began = warming.ready(order.solver), time.monotonic()
     with watched(control, give_up):
-        for finding in solver(problem, entry.incumbent, control):
-            if isinstance(finding, Bound):
-                bound = with_room_for_inbound(problem, finding)
-                goes_on = race_store.offer_bound(bound, problem.objective)
-            else:
-                last = finding
-                goes_on = _offer(race_store, problem, finding, order.solver)
-            if not goes_on:
-                break
-    if last and order.stretch[1] < 1:
-        race_store.leave_last(last)
+        run_racer(race_store, order.solver, solver, problem, entry.incumbent, control)
     return time.monotonic() - began
-
-
-def _offer(race_store: RaceStore, problem: Problem, routes: Routes, solver: str) -> bool:
-    score = judge(problem, routes)
-    if score is None:
-        raise SolverError("its plan breaks the rules")
-    return race_store.offer_routes(routes, score, solver)
 
 
 class _CallOff:
@@ -128,16 +100,9 @@ class _CallOff:
 
 
 @lru_cache(maxsize=1)
-def _subproblem(redis: Redis, problem_key: str, stored: bytes, searching: bool) -> Problem:
+def _subproblem(redis: Redis, problem_key: str, stored: bytes, solver: str) -> Problem:
     """Cached, since a small scenario is the same subproblem round after round."""
-    subproblem, whole = Subproblem(**unpack(stored)), _whole(redis, problem_key)
-    everything = Subproblem.whole(whole)
-    if all(map(np.array_equal, subproblem, everything)):
-        return whole
-    # Round after round cuts the same city, so its driving times are worth keeping if they fit.
-    if searching and everything.table_cells(whole) <= KEPT_CELLS:
-        return subproblem.with_legs_of(whole)
-    return subproblem.of(whole)
+    return problem_for(solver, _whole(redis, problem_key), Subproblem(**unpack(stored)))
 
 
 @lru_cache(maxsize=2)

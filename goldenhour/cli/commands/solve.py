@@ -1,5 +1,6 @@
 """`goldenhour solve`"""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -43,6 +44,7 @@ def solve(
     ] = None,
     url: options.Url = None,
     workers: options.Workers = None,
+    executor: options.Executor = "celery",
 ) -> None:
     """Plan a scenario. Ctrl-C keeps the best plan so far."""
     from goldenhour.cli.progress import console, follow
@@ -74,10 +76,13 @@ def solve(
     checked_options(scenario, **job_options)
     job_options |= {"ignore_beds": ignore_beds, "warm_start": warm_start and read_plan(warm_start)}
 
+    if executor == "local" and url == os.environ.get("GOLDENHOUR_URL"):
+        url = None  # The flag overrules the environment.
+
     if vary:
         print_study(scenario, vary, url, workers, **job_options)
         return
-    with Client(url, workers=workers) as client:
+    with Client(url, workers=workers, executor=executor) as client:
         plan = follow(client.submit(scenario, **job_options), scenario.objective)
     for note in plan.notes:
         console.print(f"note: {note}")
