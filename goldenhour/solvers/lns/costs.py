@@ -2,6 +2,7 @@
 
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
+from goldenhour.solvers.lns.route import left_after_waiting, waiting_in
 from goldenhour.solvers.lns.state import Record, State
 
 _LEVELLING_ROUNDS = 20
@@ -11,6 +12,8 @@ _LEVELLING_ROUNDS = 20
 def route_cost(state: State, route: int) -> float:
     summary, costs = state.routes[route], state.costs
     cost: float = costs.busy * summary.busy + costs.changed_order * changes_order(state, route)
+    if costs.waiting > 0:
+        cost += costs.waiting * waiting_in(state, route)
     if costs.counts_time:
         cost += summary.lateness
         for peak in range(costs.peaks):
@@ -56,18 +59,28 @@ def cost_of_delay(
     person: Record,
     route: int,
     gap: int,
-    since: int,
+    shared: bool,
     arrive: int,
     done: int,
     delay: int,
 ) -> float:
-    """Return what an insertion adds to last completions and lateness.
+    """Return what an insertion adds to waiting, last completions and lateness.
 
-    It moves the completions that follow `since`, and the visits after the gap by `delay`.
+    It moves the visits after the gap by `delay`. If it is `shared` with those who are aboard at
+    the gap, they are now handed over at `done`.
     """
-    end = state.visits[route, state.routes[route].length + 1]
-    at_end = _unabsorbed(delay, end.waited - state.visits[route, gap + 1].waited)
-    cost = _cost_of_finishing(state, route, person, since, done, at_end)
+    visits = state.visits[route]
+    before, after = visits[gap], visits[gap + 1]
+    waiting = person.urgency * (done - person.reported_at) + delay * after.urgency_left
+    if shared:
+        aboard = visits[gap + 1 - before.aboard].urgency_left - after.urgency_left
+        waiting += aboard * (done - visits[gap + before.to_close].free)
+    cost: float = state.costs.waiting * waiting
+    if not state.costs.counts_time:
+        return cost
+    at_end = left_after_waiting(delay, visits[state.routes[route].length + 1].waited - after.waited)
+    since = before.leave if shared else before.free
+    cost += _cost_of_finishing(state, route, person, since, done, at_end)
     if state.costs.counts_lateness:
         cost += person.late_cost * max(0.0, arrive - person.reach_soft)
         if cost < state.offer.cost:
@@ -97,17 +110,11 @@ def _cost_of_lateness(state: State, route: int, first: int, delay: int, enough: 
         visit = state.visits[route, position]
         person = state.people[visit.casualty]
         overdue = visit.arrive - person.reach_soft
-        shift = _unabsorbed(delay, visit.waited - waited)
+        shift = left_after_waiting(delay, visit.waited - waited)
         cost += person.late_cost * (max(0.0, overdue + shift) - max(0.0, overdue))
         if cost >= enough and delay > 0:
             break
     return cost
-
-
-@inlined
-def _unabsorbed(delay: int, waiting: int) -> int:
-    """Return what is left of a delay, or of a gain, after some waiting."""
-    return delay if waiting == 0 else max(0, delay - waiting)
 
 
 @inner

@@ -1,18 +1,27 @@
-"""A quick first plan: keeps the start, and adds whoever fits."""
+"""The solver `insertion`: a quick first plan, which keeps the start and adds whoever fits."""
+
+import math
 
 import numpy as np
 
+from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers import Findings
+from goldenhour.solvers.compiling import by_reference, compiled
 from goldenhour.solvers.control import Control
-from goldenhour.solvers.lns.construct import construct
-from goldenhour.solvers.lns.loading import best_routes, load
-from goldenhour.solvers.lns.prepare import prepare, with_room
-from goldenhour.solvers.lns.sample import sample_problem
+from goldenhour.solvers.lns.costs import set_levels
+from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
+from goldenhour.solvers.lns.recreate import invite_offers, seek_offer
+from goldenhour.solvers.lns.route import take_offer
+from goldenhour.solvers.lns.solution import best_routes, keep_if_best, load, record_route
 from goldenhour.solvers.lns.state import State
-from goldenhour.solvers.lns.sweeping import best_sweep
+from goldenhour.solvers.lns.sweep import best_sweep
 from goldenhour.solvers.lns.tuning import tuning_for
+
+# Each call compares a casualty with up to all others, and must return within milliseconds.
+_COMPARISONS_PER_CALL = 2_000_000
+_LIMIT_GROWTH = 1.25
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
@@ -38,3 +47,54 @@ def build(problem: Problem, state: State, start: Routes, control: Control) -> St
 
 def warm_up() -> None:
     list(solve(sample_problem(), Routes.empty(1), Control()))
+
+
+def construct(state: State, control: Control, breadth: int) -> State:
+    """Add whoever fits, in rounds that allow an ever higher cost for the prize.
+
+    Each casualty is tried with as many hospitals as `breadth` says.
+    """
+    people = state.people
+    waiting = state.unserved[: state.standing["unserved"]]
+    quotes = np.full(len(people), np.inf)
+    quotes[waiting] = people["least"][waiting] / people["prize"][waiting]
+    batch = 1 + _COMPARISONS_PER_CALL // (1 + len(people))
+    while (lowest := quotes.min(initial=np.inf)) < np.inf and not control.should_stop():
+        limit = np.inf if state.costs["counts_time"] else max(0.0, _LIMIT_GROWTH * lowest)
+        queue = np.flatnonzero((quotes <= limit) & (quotes < np.inf))
+        queue = queue[np.argsort(quotes[queue], kind="stable")]
+        while len(queue) and not control.should_stop():
+            state = with_room(state)
+            queue = queue[fill(state, queue[:batch], quotes, limit, breadth) :]
+    return state
+
+
+@compiled
+def fill(whole: State, queue: Ints, quotes: Floats, limit: float, breadth: int) -> int:
+    """Add those whose cost for their prize is within a limit, and quote it for the others.
+
+    Return how many were dealt with, which is not all if a route has filled its row.
+    """
+    state, turn, cramped = by_reference(whole), 0, False
+    while turn < len(queue) and not cramped:
+        casualty = queue[turn]
+        turn += 1
+        quotes[casualty] = math.inf
+        if not invite_offers(state, casualty, breadth):
+            continue
+        if state.costs.counts_time:
+            set_levels(state)
+        for route in range(len(state.serves)):
+            if state.routes[route].seats > 1 or state.routes[route].room >= state.offer.least:
+                seek_offer(state, casualty, route)
+        if state.offer.route == NOBODY:
+            continue
+        quote = state.offer.cost / state.people[casualty].prize
+        if quote <= limit:
+            take_offer(state, casualty)
+            record_route(state, state.offer.route)
+            cramped = state.routes[state.offer.route].length + 2 == state.visits.shape[1]
+        else:
+            quotes[casualty] = quote
+    keep_if_best(state)
+    return turn

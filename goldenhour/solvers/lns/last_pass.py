@@ -3,11 +3,10 @@
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.control import Control
-from goldenhour.solvers.lns.anneal import anneal
-from goldenhour.solvers.lns.construct import construct
-from goldenhour.solvers.lns.loading import best_routes, load
-from goldenhour.solvers.lns.prepare import prepare, with_room
-from goldenhour.solvers.lns.sample import sample_problem
+from goldenhour.solvers.lns.insertion import construct
+from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
+from goldenhour.solvers.lns.ruin_recreate import anneal, begin_ties
+from goldenhour.solvers.lns.solution import best_routes, load
 from goldenhour.solvers.lns.state import State
 from goldenhour.solvers.lns.tuning import tuning_for
 
@@ -19,12 +18,11 @@ _DESCENT_SHARE = 0.4
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
-    # A colour now outweighs any driving, as it does in the rank.
-    tuning = tuning_for(problem)._replace(
-        life=1e4, red_bonus=50.0, unserved_seed=0.5, crossing=0.2, blink=0.0, price_step=0.0
-    )
-    state = _descend(prepare(problem, start, control.seed, tuning), control)
+    state = prepare(problem, start, control.seed, tuning_for(problem))
+    begin_ties(state)
+    state = _descend(state, control)
     load(state, best_routes(state))
+    state.tuning["blink"] = 0
     yield best_routes(_add_all(state, control))
 
 

@@ -1,13 +1,16 @@
-"""Opens a few related routes, and takes some of their casualties out."""
+"""The first half of a step: takes strings of visits out of nearby routes, or exchanges tails."""
 
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
-from goldenhour.solvers.lns.chance import below, uniform
-from goldenhour.solvers.lns.edits import add_to_pool, mend, position_of, remove
-from goldenhour.solvers.lns.journal import back_up, open_route
-from goldenhour.solvers.lns.related import anyone, someone_related
-from goldenhour.solvers.lns.state import Record, State
-from goldenhour.solvers.lns.tails import cross_routes
+from goldenhour.solvers.lns.route import add_to_pool, arrival, drive_to, mend, position_of, remove
+from goldenhour.solvers.lns.solution import back_up, open_route
+from goldenhour.solvers.lns.state import NUMBER_MASK, Record, State
+from goldenhour.solvers.rng import below, mostly_low, uniform
+from goldenhour.travel.base import NO_ROAD
+
+_CELLS_TRIED = 4
+# Even where neighbours are known, those who compete for a bed must sometimes meet.
+_BY_HOSPITAL = 0.1
 
 
 @inlined
@@ -79,3 +82,109 @@ def _is_pooled(step: Record, casualty: int) -> bool:
     for slot in range(step.pooled):
         found |= step.pool[slot] == casualty
     return found
+
+
+@inlined
+def anyone(state: State) -> int:
+    return int(state.cells[below(state.step, len(state.cells))])
+
+
+@inlined
+def _someone_near(state: State, casualty: int) -> int:
+    step = state.step
+    if state.neighbours.shape[1] > 0 and uniform(step) >= _BY_HOSPITAL:
+        return int(state.neighbours[casualty, mostly_low(step, state.neighbours.shape[1])])
+    for _ in range(_CELLS_TRIED if len(state.sites) else 0):
+        rank = mostly_low(step, min(state.tuning.near_cells, len(state.sites)))
+        site = state.sites[state.nearest[casualty, rank] & NUMBER_MASK]
+        if site.cell_size > 0:
+            return int(state.cells[site.cell_start + below(step, site.cell_size)])
+    return anyone(state)
+
+
+@inner
+def someone_related(state: State, casualty: int, draws: int) -> int:
+    """Return, of several who are near in place, the nearest in time."""
+    moment = state.people[casualty].moment
+    best, least = casualty, NO_ROAD
+    for _ in range(draws):
+        other = _someone_near(state, casualty)
+        apart = abs(state.people[other].moment - moment)
+        if other != casualty and apart < least:
+            best, least = other, apart
+    return best
+
+
+@inlined
+def cross_routes(state: State, casualty: int, draws: int) -> bool:
+    """Exchange the tail that starts at or after a casualty's trip with one that suits, if any."""
+    route = state.people[casualty].route
+    gap = position_of(state, route, casualty) - below(state.step, 2)
+    while not state.visits[route, gap].closes:
+        gap -= 1
+    for _ in range(state.tuning.partners):
+        other = state.people[someone_related(state, casualty, draws)].route
+        if other == route or other < 0:
+            continue
+        other_gap = _best_gap(state, route, gap, other)
+        if (
+            other_gap != NOBODY
+            and _can_take_tail(state, route, gap, other, other_gap)
+            and _can_take_tail(state, other, other_gap, route, gap)
+        ):
+            open_route(state, route)
+            open_route(state, other)
+            copy, other_copy = back_up(state, route), back_up(state, other)
+            _take_tail(state, route, gap, other_copy, other_gap)
+            _take_tail(state, other, other_gap, copy, gap)
+            return True
+    return False
+
+
+@inlined
+def _best_gap(state: State, route: int, gap: int, other: int) -> int:
+    """Return the gap of another route at which the exchange costs least, or NOBODY."""
+    before, after = state.visits[route, gap], state.visits[route, gap + 1]
+    visits, window = state.visits[other], state.tuning.tail_window * state.costs.trip
+    best, least = NOBODY, int(state.tuning.tail_detour * state.costs.trip)
+    for other_gap in range(state.routes[other].length + 1):
+        other_before, other_after = visits[other_gap], visits[other_gap + 1]
+        if other_before.free > before.free + window:
+            break
+        no_tails = after.casualty == NOBODY and other_after.casualty == NOBODY
+        if other_before.free < before.free - window or no_tails or not other_before.closes:
+            continue
+        there = drive_to(state, other_after, before.origin)
+        back = drive_to(state, after, other_before.origin)
+        cost = there + back - after.drive - other_after.drive
+        cost += max(0, arrival(other_after, before.free, there) - other_after.latest)
+        cost += max(0, arrival(after, other_before.free, back) - after.latest)
+        if cost < least:
+            best, least = other_gap, cost
+    return best
+
+
+@inner
+def _can_take_tail(state: State, route: int, gap: int, other: int, other_gap: int) -> bool:
+    """Return whether an ambulance has the seats and the crew for another's later visits."""
+    length = state.routes[other].length
+    fits = gap + length - other_gap + 2 <= state.visits.shape[1]
+    for position in range(other_gap + 1, length + 1):
+        visit = state.visits[other, position]
+        fits &= visit.aboard <= state.routes[route].seats
+        fits &= state.serves[route, state.people[visit.casualty].crew]
+    return bool(fits)
+
+
+@inner
+def _take_tail(state: State, route: int, gap: int, source: int, source_gap: int) -> None:
+    """Graft a tail on, and perhaps move the visits on either side of the joint to the pool."""
+    count = state.routes[source].length - source_gap
+    visits, tail = state.visits[route], state.visits[source]
+    for offset in range(1, count + 1):
+        visits[gap + offset] = tail[source_gap + offset]
+    state.routes[route].length = gap + count
+    first = max(1, gap + 1 - below(state.step, state.tuning.joint + 1))
+    last = gap + min(count, below(state.step, state.tuning.joint + 1))
+    remove(state, route, first, last - first + 1)
+    mend(state, route, first - 1, first - 1)

@@ -15,7 +15,7 @@ PEAKS = 3
 """Last completions that the objective can count: one under `makespan`, a colour's in `triage`."""
 MOST_OPEN_ROUTES = 12
 MOST_POOLED = 64
-RANK_FIELDS = 6
+RANK_FIELDS = 8
 NUMBER_BITS = 13
 """An entry of `State.nearest` has the hospital in these low bits, and the time above them."""
 NUMBER_MASK = (1 << NUMBER_BITS) - 1
@@ -41,6 +41,7 @@ PERSON = _record(
     ("moment", "i4"),  # when they are reached, or else the last time that they could be
     ("promised_by", "i4"),  # the ambulance that was told to fetch them next, or NOBODY
     ("colour", "i1"),
+    ("urgency", "i1"),  # what a second of their waiting counts for
     ("peak", "i1"),  # the last completion that they count towards, or NOBODY
     ("transport", "?"),
     ("pinned", "?"),
@@ -66,7 +67,8 @@ VISIT = _record(
     ("casualty", "i4"),
     ("hospital", "i4"),  # where the trip ends; NOBODY if treated on scene
     ("closes", "?"),  # the ambulance is empty afterwards
-    ("colour", "i1"),  # with the next six, copied from the person, so that a route stands alone
+    ("colour", "i1"),  # with the next seven, copied from the person, so that a route stands alone
+    ("urgency", "i1"),
     ("least_fetch", "i4"),
     ("deadline", "i4"),
     ("reach_hard", "i4"),
@@ -85,6 +87,8 @@ VISIT = _record(
     ("due", "i4"),  # the first deadline among those aboard
     ("unloading", "i4"),  # the sum of their handovers
     ("waited", "i4"),  # for reports, since the route began
+    ("to_close", "i4"),  # how many more visits its trip has
+    ("urgency_left", "i4"),  # of this visit and all later ones
 )
 
 ROUTE = _record(
@@ -115,9 +119,11 @@ CHOICE = _record(("hospital", "i4"), ("delivery", "i4"), ("price", "f8"))
 COSTS = _record(
     ("trip", "f8"),  # how long a typical one takes
     ("busy", "f8"),  # for each second
+    ("waiting", "f8"),  # for each second until someone's care, times their urgency
     ("slack", "f8"),  # earned for each second
     ("changed_order", "f8"),
     ("counts_time", "?"),  # the objective is `makespan` or `triage`
+    ("counts_delay", "?"),  # that, or waiting has a cost
     ("counts_lateness", "?"),
     ("peaks", "i8"),  # how many are counted
     ("peak_weight", "f8", PEAKS),
@@ -143,6 +149,7 @@ STANDING = _record(
     ("best_rank", "f8", RANK_FIELDS),
     ("improvements", "i8"),
     ("steps", "i8"),
+    ("last_gain", "i8"),  # the step at which the best plan last gained more than a tie-breaker
 )
 
 

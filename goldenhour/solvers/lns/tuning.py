@@ -24,7 +24,6 @@ class Tuning(NamedTuple):
     life: float = 200.0
     """The prize for the lightest casualty."""
     red_bonus: float = 0.1
-    """A yellow earns half of it."""
     slack_worth: float = 0.0
     """What a route earns for each second by which its visits, on average, could be put off."""
     ample_slack: float = 3.0
@@ -120,6 +119,12 @@ _COLOURS_IN_TURN = Tuning(
     far_route=0.7,
     blink=0.08,
 )
+
+
+TIES = Tuning(
+    first_temperature=0.05, last_temperature=0.002, price_step=0.0, crossing=0.3, strings=3
+)
+"""For the terms of the rank that follow the value."""
 
 
 def tuning_for(problem: Problem) -> Tuning:

@@ -1,8 +1,9 @@
-"""Times a route, and notes at each visit what makes a trial insertion take constant time."""
+"""One route: its times, the slack that it caches, and how visits are put in and taken out."""
 
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.compiling import inlined, inner
-from goldenhour.solvers.lns.state import PEAKS, Record, State
+from goldenhour.solvers.lns.beds import book, redirect
+from goldenhour.solvers.lns.state import MOST_POOLED, PEAKS, Record, State
 
 ON_TIME = 0
 
@@ -39,6 +40,22 @@ def arrival(visit: Record, free: int, drive: int) -> int:
 def room_between(before: Record, after: Record) -> int:
     """Return the most that a trip between two visits could take."""
     return int(after.latest - after.least_fetch - before.free)
+
+
+@inlined
+def left_after_waiting(delay: int, waiting: int) -> int:
+    """Return what is left of a delay, or of a gain, after some waiting for reports."""
+    return delay if waiting == 0 else max(0, delay - waiting)
+
+
+@inner
+def waiting_in(state: State, route: int) -> int:
+    """Return the seconds from report to care, times urgency, summed over a route."""
+    visits, total = state.visits[route], 0
+    for position in range(1, state.routes[route].length + 1):
+        visit = visits[position]
+        total += visit.urgency * (visits[position + visit.to_close].free - visit.reported_at)
+    return total
 
 
 @inlined
@@ -91,7 +108,7 @@ def _time_forwards(state: State, route: int, first: int) -> int:
         visit.free = clock
     end = visits[summary.length + 1]
     end.casualty, end.hospital, end.latest = NOBODY, NOBODY, NO_LIMIT
-    end.drive, end.least_fetch, end.reported_at = 0, 0, 0
+    end.drive, end.least_fetch, end.reported_at, end.urgency_left = 0, 0, 0, 0
     end.arrive, end.waited = clock, waited
     summary.busy = clock - visits[0].free - waited
     return ON_TIME
@@ -104,11 +121,11 @@ def _limit_backwards(state: State, route: int, last: int) -> None:
     while not visits[last].closes:
         last += 1
     set_off_by = visits[last + 1].latest - visits[last + 1].drive
-    by_arrivals, due, span = 0, 0, 0
+    by_arrivals, due, span, closing, urgency = 0, 0, 0, last, visits[last + 1].urgency_left + 0
     for position in range(last, 0, -1):
         visit = visits[position]
         if visit.closes:
-            due, by_arrivals, span = set_off_by, NO_LIMIT, visit.delivery
+            due, by_arrivals, span, closing = set_off_by, NO_LIMIT, visit.delivery, position
         else:
             by_arrivals -= visits[position + 1].drive + visit.on_scene
             span += visits[position + 1].drive
@@ -117,6 +134,8 @@ def _limit_backwards(state: State, route: int, last: int) -> None:
         by_arrivals = min(by_arrivals, visit.reach_hard)
         visit.latest = latest = min(due - span, by_arrivals)
         set_off_by = latest - visit.drive
+        urgency += visit.urgency
+        visit.to_close, visit.urgency_left = closing - position, urgency
 
 
 @inlined
@@ -134,3 +153,74 @@ def _note_finishes(state: State, route: int) -> None:
             summary.finish[person.peak] = done
         lateness += person.late_cost * max(0.0, visit.arrive - person.reach_soft)
     summary.lateness = lateness
+
+
+@inlined
+def begin_visit(state: State, visit: Record, casualty: int, hospital: int, closes: bool) -> None:
+    person = state.people[casualty]
+    visit.casualty, visit.hospital, visit.closes = casualty, hospital, closes
+    visit.colour, visit.urgency = person.colour, person.urgency
+    visit.least_fetch = person.least_fetch
+    visit.deadline, visit.reach_hard = person.deadline, person.reach_hard
+    visit.reported_at = person.reported_at
+    visit.on_scene, visit.handover = person.on_scene, person.handover
+
+
+@inlined
+def take_offer(state: State, casualty: int) -> None:
+    offer, person = state.offer, state.people[casualty]
+    route, gap = offer.route, offer.gap
+    visits = state.visits[route]
+    if offer.joins_earlier:
+        redirect(state, route, gap, offer.hospital)
+        visits[gap].closes = False
+    for position in range(state.routes[route].length + 1, gap, -1):
+        visits[position + 1] = visits[position]
+    state.routes[route].length += 1
+    begin_visit(state, visits[gap + 1], casualty, offer.hospital, not offer.joins_later)
+    book(state, offer.hospital, person.colour, 1)
+    state.step.balance -= person.prize
+    retime(state, route, gap + 1 - offer.joins_earlier, gap + 1)
+
+
+@inner
+def remove(state: State, route: int, first: int, count: int) -> None:
+    """Move a string of visits to the pool. The route's times are stale until it is mended."""
+    visits = state.visits[route]
+    for position in range(first, first + count):
+        visit = visits[position]
+        book(state, visit.hospital, visit.colour, -1)
+        state.step.balance += state.people[visit.casualty].prize
+        add_to_pool(state.step, visit.casualty)
+        if visit.closes:
+            visits[first - 1].closes = True
+    state.routes[route].length -= count
+    for position in range(first, state.routes[route].length + 1):
+        visits[position] = visits[position + count]
+
+
+@inner
+def mend(state: State, route: int, first: int, last: int) -> None:
+    """Retime a route, moving to the pool whoever is now late. Even a removal can cause that."""
+    while True:
+        fault = retime(state, route, first, last)
+        if fault == ON_TIME:
+            return
+        remove(state, route, fault, 1)
+        first, last = min(first, fault - 1), max(last, fault)
+
+
+@inlined
+def add_to_pool(step: Record, casualty: int) -> None:
+    """Note someone to be placed in this step. Those beyond the pool's size wait for another."""
+    if step.pooled < MOST_POOLED:
+        step.pool[step.pooled] = casualty
+        step.pooled += 1
+
+
+@inlined
+def position_of(state: State, route: int, casualty: int) -> int:
+    for position in range(1, state.routes[route].length + 1):
+        if state.visits[route, position].casualty == casualty:
+            return position
+    return NOBODY
