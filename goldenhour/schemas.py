@@ -37,7 +37,7 @@ def schemas() -> dict[str, JsonSchemaValue]:
         made[name]["properties"]["$schema"] = {"type": "string"}
     # In Python an event's class gives its type. In a file only the field can.
     for model in EVENT_TYPES.values():
-        made["event"]["$defs"][model.__name__]["required"].append("type")
+        made["event"]["$defs"][model.__name__].setdefault("required", []).append("type")
     return {f"{name}.schema.json": schema for name, schema in made.items()}
 
 

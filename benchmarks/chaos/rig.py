@@ -14,6 +14,7 @@ from typing import Any, Self
 import psutil
 from redis import RedisError
 
+from benchmarks.chaos.proxy import Proxy
 from goldenhour.farm import presence, settings
 from goldenhour.farm.address import URL_VARIABLE, parse
 from goldenhour.farm.connection import client
@@ -55,7 +56,7 @@ class Rig:
         self.server_name, self.slots = server, slots
         self.folder = new_socket_folder()
         self.password = secrets.token_hex(8)
-        path = self.folder / "redis.sock"
+        self.socket = path = self.folder / "redis.sock"
         self.url = f"unix://:{self.password}@{path}"
         self.redis = client(parse(self.url))
         self.log: deque[str] = deque(maxlen=2000)
@@ -76,6 +77,9 @@ class Rig:
         self.redis.close()
         self._group.kill()
         shutil.rmtree(self.folder, ignore_errors=True)
+
+    def url_through(self, proxy: Proxy) -> str:
+        return f"redis://:{self.password}@{settings.LOOPBACK}:{proxy.port}/0"
 
     def start(self, workers: int = 1, orchestrators: int = 1) -> None:
         self.start_server()
@@ -101,7 +105,9 @@ class Rig:
     def spawn(self, name: str, command: Sequence[str], **variables: str) -> Supervised:
         environment = {
             **{key: value for key, value in os.environ.items() if "GOLDENHOUR" not in key},
-            "PYTHONPATH": str(_ROOT),
+            "PYTHONPATH": os.pathsep.join(
+                [str(_ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
+            ),
             URL_VARIABLE: self.url,
             settings.WAIT_VARIABLE: str(PATIENCE_SECONDS),
             settings.WORKERS_VARIABLE: str(self.slots),

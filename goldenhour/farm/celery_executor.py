@@ -12,6 +12,7 @@ from redis import RedisError
 from goldenhour.arrays import pack
 from goldenhour.core import Problem
 from goldenhour.farm import metrics
+from goldenhour.farm.blobs import write_blob
 from goldenhour.farm.capacity import Capacity
 from goldenhour.farm.connection import is_out_of_memory
 from goldenhour.farm.messages import Order
@@ -110,7 +111,7 @@ class CeleryExecutor(Executor):
         try:
             if not self._problem_stored:
                 stored = pack(self._problem.to_arrays())
-                self._store.redis.set(self._problem_key, stored, ex=SCRATCH_SECONDS)
+                write_blob(self._store.redis, self._problem_key, "arrays", stored, SCRATCH_SECONDS)
                 self._problem_stored = True
             if race.id not in self._open:
                 self._race_store(race).open(

@@ -22,9 +22,34 @@ OUTAGE_SECONDS = 15.0
 """Long enough for Redis to restart, or for Sentinel to promote a replica."""
 _RETRY_SECONDS = 0.1
 _SENTINEL_SECONDS = 1.0
-_PASSING = (exceptions.ConnectionError, exceptions.TimeoutError, exceptions.ReadOnlyError)
 
 _Result = TypeVar("_Result")
+
+
+class _ToPrimary(redis.connection.AbstractConnection):
+    """Hangs up on a server that a failover has demoted, so as to look up its address again."""
+
+    def read_response(self, *arguments: Any, **named: Any) -> Any:
+        try:
+            return super().read_response(*arguments, **named)
+        except exceptions.ResponseError as error:
+            # Inside a script the refusal is only text, and a blocking read is ended with another.
+            if not any(words in str(error) for words in ("read only replica", "UNBLOCKED")):
+                raise
+            self.disconnect()  # type: ignore[no-untyped-call]
+            raise exceptions.ConnectionError("the server is a replica, not the primary") from error
+
+
+class _Plain(_ToPrimary, redis.Connection):
+    pass
+
+
+class _Encrypted(_ToPrimary, redis.SSLConnection):
+    pass
+
+
+class _Socket(_ToPrimary, redis.UnixDomainSocketConnection):
+    pass
 
 
 def connect(url: str) -> redis.Redis:
@@ -48,16 +73,20 @@ def client(address: Address, read_seconds: float = READ_SECONDS) -> redis.Redis:
         "socket_connect_timeout": CONNECT_SECONDS,
         "max_connections": 10_000,
         "retry": Retry(NoBackoff(), 0),
-        **_tls(address),
     }
-    if address.socket:
-        return redis.Redis(unix_socket_path=address.socket, **options)
     if address.service:
         sentinels: Any = redis.Sentinel
+        options |= _tls(address)
         found = sentinels(address.hosts, sentinel_kwargs=sentinel_options(address), **options)
         master: redis.Redis = found.master_for(address.service)
         return master
-    return redis.Redis(*address.hosts[0], **options)
+    if address.socket:
+        options |= {"connection_class": _Socket, "path": address.socket}
+    else:
+        host, port = address.hosts[0]
+        kind = _Encrypted if address.tls else _Plain
+        options |= {"connection_class": kind, "host": host, "port": port, **address.tls}
+    return redis.Redis.from_pool(redis.ConnectionPool(**options))
 
 
 @contextmanager
@@ -71,16 +100,33 @@ def reaching(url: str) -> Iterator[None]:
 
 def patiently(url: str, call: Callable[[], _Result]) -> _Result:
     """Like `reaching`, but wait out a short outage. The call must be harmless to repeat."""
-    deadline = None
     with reaching(url):
-        while True:
-            try:
-                return call()
-            except _PASSING as error:
-                deadline = deadline or time.monotonic() + OUTAGE_SECONDS
-                if isinstance(error, exceptions.AuthenticationError) or time.monotonic() > deadline:
-                    raise
-            time.sleep(_RETRY_SECONDS)
+        return through_outage(call)
+
+
+def through_outage(call: Callable[[], _Result]) -> _Result:
+    """Repeat a call for as long as a restart or a failover may take."""
+    deadline = None
+    while True:
+        try:
+            return call()
+        except (exceptions.ConnectionError, exceptions.TimeoutError) as error:
+            deadline = deadline or time.monotonic() + OUTAGE_SECONDS
+            if isinstance(error, exceptions.AuthenticationError) or time.monotonic() > deadline:
+                raise
+        time.sleep(_RETRY_SECONDS)
+
+
+def may_use_channels(redis: redis.Redis) -> bool:
+    """Whether this user may publish and subscribe, as Celery's monitoring does."""
+    try:
+        with redis.pubsub() as listener:  # type: ignore[no-untyped-call]
+            listener.psubscribe("/*")
+            listener.get_message(timeout=READ_SECONDS)
+        redis.publish("/goldenhour.probe", "")
+    except exceptions.NoPermissionError:
+        return False
+    return True
 
 
 def explain(error: exceptions.RedisError, address: Address) -> str:

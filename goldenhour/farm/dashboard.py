@@ -7,7 +7,9 @@ from typing import Any
 
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm import settings
+from goldenhour.farm.address import parse
 from goldenhour.farm.broker import celery_app
+from goldenhour.farm.connection import client, may_use_channels, reaching
 from goldenhour.farm.service import run, wait_for_redis
 
 KEPT_TASKS = 10_000
@@ -16,11 +18,10 @@ log = logging.getLogger("dashboard")
 
 
 def main(url: str) -> None:
-    from flower.app import Flower
     from flower.urls import settings as web_settings
     from tornado.options import options
 
-    listen = os.environ.get(settings.FLOWER_VARIABLE) or str(settings.FLOWER_PORT)
+    listen = settings.environment().flower
     options.address, options.port = settings.listening_address(listen, settings.FLOWER_VARIABLE)
     options.basic_auth = login_for(options.address)
     options.read_only = True
@@ -31,7 +32,10 @@ def main(url: str) -> None:
     logging.getLogger("flower").setLevel(logging.ERROR)  # it warns of every farm with no worker
 
     wait_for_redis(url)
-    flower: Any = Flower(capp=celery_app(url), options=options, **web_settings)
+    with reaching(url), client(parse(url)) as redis:
+        if not may_use_channels(redis):
+            raise FarmError("Flower needs a Redis user that may use channels: give it &*")
+    flower = _discreet_flower(url, options=options, **web_settings)
     flower.capp.control.enable_events()  # Flower itself would first ask after five seconds
     try:
         port = flower.start_http_server()
@@ -44,11 +48,39 @@ def main(url: str) -> None:
     flower.start()
 
 
+def _discreet_flower(url: str, **named: Any) -> Any:
+    """Return a Flower that shows no password of the farm's, and asks for its login everywhere."""
+    from flower.app import Flower
+    from flower.views.monitor import Metrics
+    from tornado.web import authenticated
+
+    shown = str(parse(url))
+
+    class Discreet(Flower):  # type: ignore[misc]
+        broker_uri = shown
+
+        @property
+        def workers(self) -> Any:
+            for worker in (workers := super().workers).values():
+                for name in ("broker_url", "broker_transport_options"):
+                    worker.get("conf", {}).pop(name, None)
+                if "stats" in worker:
+                    worker["stats"]["broker"] = {"farm": shown}
+            return workers
+
+    class GuardedMetrics(Metrics):  # type: ignore[misc]
+        get = authenticated(Metrics.get)
+
+    flower = Discreet(capp=celery_app(url), **named)
+    flower.add_handlers(".*", [("/metrics", GuardedMetrics)])
+    return flower
+
+
 def login_for(host: str) -> list[str]:
-    login = os.environ.get(settings.LOGIN_VARIABLE)
+    login = settings.environment().flower_login
     if not login and settings.is_loopback(host):
         return []
-    user, _, password = (login or "").partition(":")
+    user, _, password = login.partition(":")
     if not user or not password:
         raise InputError(
             f"Flower on {host} needs a login: set {settings.LOGIN_VARIABLE} to USER:PASSWORD"

@@ -1,5 +1,6 @@
 """A service's HTTP port: /healthz, /readyz and Prometheus's /metrics."""
 
+import socket
 import threading
 from collections.abc import Callable
 from http import HTTPStatus
@@ -9,6 +10,14 @@ from typing import Any
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from goldenhour.errors import FarmError
+
+
+def listen_on(host: str, port: int) -> socket.socket:
+    """Return a listening socket. Every address, 0.0.0.0 or ::, means both IPv4 and IPv6."""
+    if host in ("0.0.0.0", "::") and socket.has_dualstack_ipv6():
+        return socket.create_server(("::", port), family=socket.AF_INET6, dualstack_ipv6=True)
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    return socket.create_server((host, port), family=family)
 
 
 def serve_health(
@@ -41,7 +50,10 @@ def serve_health(
             """Probes would drown the log."""
 
     try:
-        server = ThreadingHTTPServer((host, port), Handler)
+        listener = listen_on(host, port)
     except OSError as error:
         raise FarmError(f"cannot listen on {host}:{port}: {error.strerror}") from error
+    server = ThreadingHTTPServer((host, port), Handler, bind_and_activate=False)
+    server.socket.close()
+    server.socket = listener
     threading.Thread(target=server.serve_forever, name="health", daemon=True).start()

@@ -10,9 +10,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
+from platformdirs.unix import Unix
+
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm import settings
 from goldenhour.farm.address import PASSWORD_VARIABLE, host_and_port
+from goldenhour.farm.append_only_file import repair_append_only_file
 from goldenhour.farm.embedded import EmbeddedFarm
 from goldenhour.farm.logs import LEVEL_VARIABLE
 from goldenhour.farm.processes import Supervised
@@ -25,8 +28,8 @@ _FLOWER_START_SECONDS = 30.0
 
 
 def default_folder() -> Path:
-    shared = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share"
-    return Path(shared) / "goldenhour" / "farm"
+    """Return the farm's folder. It is in the same place on Linux and macOS."""
+    return Unix("goldenhour").user_data_path / "farm"
 
 
 class LastingFarm(EmbeddedFarm):
@@ -44,7 +47,7 @@ class LastingFarm(EmbeddedFarm):
         super().__init__(workers, settings.solvers_to_warm())
         self.data = data.expanduser().resolve()
         self._listen = settings.listening_address(listen, "--listen") if listen else None
-        self._password = os.environ.get(PASSWORD_VARIABLE, "")
+        self._password = settings.environment().password
         if self._listen and not self._password and not settings.is_loopback(self._listen[0]):
             raise InputError(f"--listen {listen} opens the farm to others: set {PASSWORD_VARIABLE}")
         self._asked_ports = (flower_port, metrics_port)
@@ -57,6 +60,8 @@ class LastingFarm(EmbeddedFarm):
     def start(self) -> None:
         self._lock = _claim(self.data)
         try:
+            if repaired := repair_append_only_file(self.data / "redis"):
+                self._on_line(repaired)
             self.metrics_port = _free_port(self._asked_ports[1], METRICS_PORT)
             if find_spec("flower"):
                 self.flower_port = _free_port(self._asked_ports[0], settings.FLOWER_PORT)
@@ -95,7 +100,7 @@ class LastingFarm(EmbeddedFarm):
         return url, options
 
     def _variables(self, service: str) -> dict[str, str]:
-        variables = {LEVEL_VARIABLE: os.environ.get(LEVEL_VARIABLE, "info")}
+        variables = {LEVEL_VARIABLE: settings.environment().log_level}
         if service == "orchestrator":
             variables[settings.HTTP_VARIABLE] = str(self.metrics_port)
         return variables | {settings.FLOWER_VARIABLE: str(self.flower_port)}

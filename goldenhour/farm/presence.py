@@ -10,7 +10,7 @@ from redis import Redis
 
 from goldenhour.errors import FarmError
 
-PROTOCOL = 1
+PROTOCOL = 2
 """The version of the keys and messages in Redis. Raise it when old code would misread them."""
 BEAT_SECONDS = 1.0
 SILENCE_SECONDS = 4.0
@@ -24,7 +24,9 @@ _NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6\n"
 _ANNOUNCE = f"""{_NOW}
 redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
 redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
-redis.call('SET', KEYS[2], ARGV[3], 'NX')
+if (tonumber(redis.call('GET', KEYS[2])) or 0) < tonumber(ARGV[3]) then
+    redis.call('SET', KEYS[2], ARGV[3])
+end
 """
 _LIVING = f"{_NOW} return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')"
 
@@ -74,9 +76,9 @@ class IncompatibleFarmError(FarmError):
 
 
 def require_compatible(redis: Redis) -> None:
-    """Refuse a farm that another version of goldenhour has set up."""
+    """Refuse a farm that a later version of goldenhour has set up."""
     found = cast(bytes | None, redis.get(_PROTOCOL_KEY))
-    if found is not None and found != str(PROTOCOL).encode():
+    if found is not None and not (found.isdigit() and int(found) <= PROTOCOL):
         raise IncompatibleFarmError(
             f"the farm speaks protocol {found.decode(errors='replace')} and this version of "
             f"goldenhour speaks protocol {PROTOCOL}: install the version that the farm runs, "

@@ -29,7 +29,7 @@ class Service:
         self.redis = client(self.address)
         self._beaten_at: float | None = None
         self._troubled = False
-        if listen := os.environ.get(settings.HTTP_VARIABLE):
+        if listen := settings.environment().http:
             from goldenhour.farm.health import serve_health  # an embedded farm starts without it
 
             host, port = settings.listening_address(listen, settings.HTTP_VARIABLE)
@@ -68,7 +68,7 @@ class Service:
 def wait_for_redis(url: str) -> None:
     """Wait out a Redis that is not up yet, but not a wrong password or version."""
     address = parse(url)
-    deadline = time.monotonic() + settings.seconds_to_wait()
+    deadline = time.monotonic() + settings.environment().wait
     pause = 0.02
     with client(address, GREETING_SECONDS) as redis:
         while True:
@@ -98,7 +98,7 @@ def run(name: str, main: Callable[[str], None]) -> None:
     try:
         url = settings.service_url()
         address = parse(url)
-        level = os.environ.get(logs.LEVEL_VARIABLE) or "info"
+        level = settings.environment().log_level
         logs.set_up(name, level, (address.password, address.sentinel_password))
         main(url)
     except (InputError, FarmError) as error:

@@ -1,8 +1,10 @@
 """What a service reads from its environment."""
 
 import ipaddress
-import os
 import sys
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from goldenhour.errors import InputError
 from goldenhour.farm.address import URL_VARIABLE
@@ -36,19 +38,39 @@ def module_command(module: str) -> list[str]:
     return [sys.executable, "-P", "-m", module]
 
 
+class Environment(BaseSettings):
+    """Each field is read from the variable GOLDENHOUR_<FIELD>, unless that is empty."""
+
+    model_config = SettingsConfigDict(env_prefix="GOLDENHOUR_", env_ignore_empty=True)
+
+    url: str = ""
+    password: str = Field("", repr=False)
+    workers: str = ""
+    warm: str = ""
+    http: str = ""
+    wait: int = Field(3, ge=0, description="give a whole number of seconds")
+    """How long a starting service waits for Redis. A running one waits for ever."""
+    unwatched: bool = Field(False, description="give 1 or 0")
+    flower: str = str(FLOWER_PORT)
+    flower_login: str = Field("", repr=False)
+    log_level: str = "info"
+
+
+def environment() -> Environment:
+    """Read the variables, or raise an InputError that names a bad one."""
+    try:
+        return Environment()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0])
+        cure = Environment.model_fields[name].description
+        raise InputError(f"GOLDENHOUR_{name.upper()} is {fault['input']!r}: {cure}") from None
+
+
 def service_url() -> str:
-    url = os.environ.get(URL_VARIABLE)
-    if not url:
-        raise InputError(f"no farm is named: give --url, or set {URL_VARIABLE}")
-    return url
-
-
-def seconds_to_wait() -> int:
-    """Return how long a starting service waits for Redis. A running one waits for ever."""
-    seconds = os.environ.get(WAIT_VARIABLE) or "3"
-    if not seconds.isdecimal():
-        raise InputError(f"{WAIT_VARIABLE} is {seconds!r}: give a whole number of seconds")
-    return int(seconds)
+    if url := environment().url:
+        return url
+    raise InputError(f"no farm is named: give --url, or set {URL_VARIABLE}")
 
 
 def listening_address(text: str, source: str) -> tuple[str, int]:
@@ -74,7 +96,7 @@ def worker_count(asked: int | str | None) -> int:
 
 
 def solvers_to_warm() -> list[str]:
-    names = [name for name in os.environ.get(WARM_VARIABLE, "").split(",") if name]
+    names = [name for name in environment().warm.split(",") if name]
     if unknown := [name for name in names if name not in SOLVERS]:
         raise InputError(f"{WARM_VARIABLE} names {unknown[0]!r}: choose from {', '.join(SOLVERS)}")
     return names or list(SOLVERS)

@@ -4,20 +4,23 @@ import re
 import secrets
 import zlib
 from collections.abc import Mapping
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple, Self
 
 from redis import Redis
 
 from goldenhour.collector import collector_paused
 from goldenhour.errors import FarmError, InputError
+from goldenhour.farm.blobs import count_field, read_blob, write_blob, write_fields
+from goldenhour.farm.connection import through_outage
 from goldenhour.farm.messages import Answer, Status
 from goldenhour.farm.roster import ACTIVE, JOBS, ring
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
-FORMAT = 1
+FORMAT = 2
+"""Since 2, a large field may be stored in parts."""
 SCRATCH_SECONDS = 3600
 EVEN_WHEN_FULL = "redis.call('DEL', 'goldenhour:nothing')"
 """Starts a script whose small writes must not be refused: Redis checks its memory only at a
@@ -25,11 +28,16 @@ script's first write, and never refuses a removal."""
 
 _JOB_ID = re.compile(r"[0-9a-f]{12}")
 _STREAM_LENGTH = 10_000
+_LARGE_FIELDS = ("scenario", "network", "warm_start", "plan")
+_FIELDS_AT_ONCE = 100
 
 # KEYS: job, news. ARGV: token, status, plan or "", then further fields and values.
 _PUBLISH = f"""{EVEN_WHEN_FULL}
 if redis.call('HGET', KEYS[1], 'holder') ~= ARGV[1] then return 0 end
-if ARGV[3] ~= '' then redis.call('HSET', KEYS[1], 'plan', ARGV[3]) end
+if ARGV[3] ~= '' then
+    redis.call('HSET', KEYS[1], 'plan', ARGV[3])
+    redis.call('HDEL', KEYS[1], '{count_field("plan")}')
+end
 redis.call('HSET', KEYS[1], 'status', ARGV[2])
 if #ARGV > 3 then redis.call('HSET', KEYS[1], unpack(ARGV, 4)) end
 redis.call('HDEL', KEYS[1], 'claims')
@@ -81,28 +89,38 @@ class JobStore:
     def create(
         cls, redis: Redis, scenario: Scenario, options: Options, extras: dict[str, bytes]
     ) -> Self:
-        """Store a new job and call an orchestrator to it. `extras` are read back by `field`."""
-        submitted = server_time(redis)
+        """Store a new job and call an orchestrator to it. `extras` are read back by `field`.
+
+        Every step may be repeated after a timeout. Until the last, the job is unseen and expires.
+        """
         store = cls(redis, secrets.token_hex(6))
-        fields: dict[Any, Any] = {
-            "format": FORMAT,
-            "name": scenario.name or "",
-            "submitted": submitted,
-            "options": options.model_dump_json(),
+        fields = {
+            "name": (scenario.name or "").encode(),
+            "options": options.model_dump_json().encode(),
             "scenario": zlib.compress(scenario.model_dump_json(exclude_unset=True).encode(), 1),
-            "status": Status().model_dump_json(),
+            "status": Status().model_dump_json().encode(),
             **extras,
         }
         if scenario.metric == "roads":
             from goldenhour.travel.roads import checked_network
 
             fields["network"] = checked_network(scenario)
-        with redis.pipeline() as batch:
-            batch.hset(store._job, mapping=fields)
-            batch.zadd(JOBS, {store.id: submitted})
-            store.call(batch)
-            batch.execute()
+        for name in fields.keys() & _LARGE_FIELDS:
+            write_blob(redis, store._job, name, fields.pop(name), SCRATCH_SECONDS)
+        small = iter(fields.items())
+        while batch := dict(islice(small, _FIELDS_AT_ONCE)):
+            write_fields(redis, store._job, batch, SCRATCH_SECONDS)
+        through_outage(store._list)
         return store
+
+    def _list(self) -> None:
+        submitted = server_time(self.redis)
+        with self.redis.pipeline() as batch:
+            batch.hset(self._job, mapping={"format": FORMAT, "submitted": submitted})
+            batch.persist(self._job)
+            batch.zadd(JOBS, {self.id: submitted})
+            self.call(batch)
+            batch.execute()
 
     @classmethod
     def open(cls, redis: Redis, job_id: str) -> Self:
@@ -113,8 +131,7 @@ class JobStore:
         return store
 
     def field(self, name: str) -> bytes | None:
-        value: Any = self.redis.hget(self._job, name)
-        return None if value is None else bytes(value)
+        return read_blob(self.redis, self._job, name)
 
     def _required(self, name: str) -> bytes:
         value = self.field(name)

@@ -22,15 +22,21 @@ class TaskSender:
         self.solving_seconds = 0.0
 
     def send(self, order: Order) -> None:
-        self._app.send_task(
-            SOLVE_TASK,
-            kwargs=order.model_dump(exclude_none=True),
-            kwargsrepr=f"job {order.job}, {order.region}, {order.solver}",  # what Flower shows
-            task_id=order.id,
-            queue=NEWCOMER_QUEUE if self.solving_seconds < NEWCOMER_SECONDS else TASK_QUEUE,
-            time_limit=order.seconds and order.seconds + LAST_RESORT_SECONDS,
-            retry=False,
-        )
+        with self._app.producer_or_acquire() as producer:
+            try:
+                self._app.send_task(
+                    SOLVE_TASK,
+                    kwargs=order.model_dump(exclude_none=True),
+                    kwargsrepr=f"job {order.job}, {order.region}, {order.solver}",  # for Flower
+                    task_id=order.id,
+                    queue=NEWCOMER_QUEUE if self.solving_seconds < NEWCOMER_SECONDS else TASK_QUEUE,
+                    time_limit=order.seconds and order.seconds + LAST_RESORT_SECONDS,
+                    retry=False,
+                    producer=producer,
+                )
+            except Exception:
+                producer.connection.collect()  # after a failover it may lead to a replica
+                raise
 
     def lost(self, unanswered: Collection[str]) -> set[str]:
         """Return the orders that were neither queued nor running, now and when last asked.

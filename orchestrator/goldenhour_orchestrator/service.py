@@ -14,6 +14,7 @@ from redis import Redis, RedisError
 
 from goldenhour.farm import metrics, presence, roster
 from goldenhour.farm.broker import queued_tasks
+from goldenhour.farm.connection import is_out_of_memory
 from goldenhour.farm.store import JobStore, LeaseLostError, delete_job
 from goldenhour_orchestrator.job import JobRunner
 from goldenhour_orchestrator.lease import Lease, acquire, renew
@@ -23,6 +24,8 @@ LOOK_SECONDS = 0.25
 """Also how long a job is left for a replica that has fewer."""
 MOST_DEATHS = 5
 """A job that kills every orchestrator, by its size for one, must not do so for ever."""
+MOST_REFUSALS = 5
+"""Nor is a job tried for ever if Redis, which serves everything else, refuses its commands."""
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +40,7 @@ def serve(redis: Redis, app: Celery, stop: threading.Event, beat: Callable[[], N
             replica.claim_jobs()
             position = roster.await_doorbell(redis, position, LOOK_SECONDS)
         except RedisError:  # `beat` reports it, once
+            replica.refusals.clear()
             time.sleep(LOOK_SECONDS)
     replica.join()
 
@@ -49,6 +53,8 @@ class _Replica:
         self._name = secrets.token_hex(8)
         self._held: dict[str, tuple[threading.Thread, Lease]] = {}
         self._seen_at: dict[str, float] = {}
+        self.refusals: dict[str, list[Exception]] = {}
+        """By job, the errors that have interrupted it since Redis was last out of reach."""
         self._replicas = 1
         self._next_beat = 0.0
 
@@ -90,12 +96,15 @@ class _Replica:
         log.info("job taken up", extra=about)
         try:
             self._run(store, lease)
+            self.refusals.pop(store.id, None)
             log.info("job at rest", extra=about)
         except (LeaseLostError, ShutdownError):
             log.info("job let go", extra=about)
         except (RedisError, OperationalError) as error:
             # The job stays active, and is taken up again from its published plan.
             log.warning("job interrupted: %s", error, extra=about)
+            if not is_out_of_memory(error):
+                self.refusals.setdefault(store.id, []).append(error)
             time.sleep(LOOK_SECONDS)
         finally:
             with suppress(RedisError):
@@ -111,6 +120,9 @@ class _Replica:
         if lease.deaths >= MOST_DEATHS:
             why = f"{lease.deaths} orchestrators died on it; it may need more memory than they have"
             store.abandon(lease.token, why)
+            return
+        if len(refusals := self.refusals.get(store.id, [])) >= MOST_REFUSALS:
+            store.abandon(lease.token, f"Redis keeps refusing this job's data: {refusals[-1]}")
             return
         try:
             JobRunner(store, self._app, lease.token, self._stop).run()

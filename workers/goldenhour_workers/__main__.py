@@ -1,14 +1,13 @@
 """A worker as a process, configured by its environment."""
 
 import gc
-import os
 
 from goldenhour.farm import presence, settings
 from goldenhour.farm.service import Service, run
 
 
 def main(url: str) -> None:
-    slots = settings.worker_count(os.environ.get(settings.WORKERS_VARIABLE))
+    slots = settings.worker_count(settings.environment().workers)
     solvers = settings.solvers_to_warm()
     service = Service(url, presence.Member.this_process("worker", slots))
 

@@ -1,7 +1,6 @@
 """The Celery worker: its one task, and its heartbeat."""
 
 import logging
-import os
 import sys
 import time
 from contextlib import suppress
@@ -14,6 +13,7 @@ from redis import RedisError
 
 from goldenhour.farm import presence, settings
 from goldenhour.farm.broker import SOLVE_TASK, TAKEN_TASKS, celery_app
+from goldenhour.farm.connection import may_use_channels, through_outage
 from goldenhour.farm.service import Service
 from goldenhour_workers import task, workarounds
 
@@ -27,6 +27,10 @@ def work(service: Service) -> None:
         return task.solve(service.redis, **arguments)
 
     app = celery_app(service.url)
+    watchable = through_outage(lambda: may_use_channels(service.redis))
+    if not watchable:
+        log.warning("this Redis user may not use channels (&*), so Flower cannot see this worker")
+    app.conf.worker_enable_remote_control = watchable
     app.task(name=SOLVE_TASK, typing=False)(solve)
     app.steps["consumer"].add(_heartbeat(service))
     signals.setup_logging.connect(_keep_our_logging)
@@ -41,7 +45,8 @@ def work(service: Service) -> None:
         without_mingle=True,
         without_gossip=True,
         # Flower asks only every five seconds, and cannot name a task whose start it has missed.
-        task_events=not os.environ.get(settings.UNWATCHED_VARIABLE),
+        task_events=watchable and not settings.environment().unwatched,
+        without_heartbeat=not watchable,
         redirect_stdouts=False,
     )
     worker.start()

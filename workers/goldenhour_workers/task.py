@@ -10,6 +10,7 @@ from redis import Redis, RedisError
 
 from goldenhour.arrays import unpack
 from goldenhour.core import Problem, Subproblem
+from goldenhour.farm.blobs import read_blob
 from goldenhour.farm.messages import Answer, Order
 from goldenhour.farm.race_store import Entry, RaceStore
 from goldenhour.farm.store import JobStore, server_time
@@ -107,7 +108,7 @@ def _subproblem(redis: Redis, problem_key: str, stored: bytes, solver: str) -> P
 
 @lru_cache(maxsize=2)
 def _whole(redis: Redis, problem_key: str) -> Problem:
-    stored: Any = redis.get(problem_key)
+    stored = read_blob(redis, problem_key, "arrays")
     if stored is None:
         raise SolverError("its problem is no longer stored")
     return Problem.from_arrays(unpack(stored))
