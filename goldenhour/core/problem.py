@@ -36,6 +36,8 @@ class Problem:
     """A plan's value and waiting include what its patients cost these in the queues."""
     districts: tuple[str | None, ...] = ()
     """By `Casualties.row`. Workers have no use for them, and are not sent them."""
+    serves_late: bool = True
+    """Whether a finished plan fetches those who can no longer be on time."""
 
     @property
     def casualty_count(self) -> int:
@@ -70,12 +72,15 @@ class Problem:
         return bool(((self.ambulances.speed != 1) | self.ambulances.flies).any())
 
     @cached_property
+    def fallback(self) -> bool:
+        """Whether a hospital may take someone whose speciality it lacks."""
+        return bool((self.hospitals.share[self.hospitals.offers] < 1).any())
+
+    @cached_property
     def plain(self) -> bool:
         """Whether there is no queue, no fallback, no other speed, and a seat is enough for each."""
-        fallback = (self.hospitals.share[self.hospitals.offers] < 1).any()
-        return not (
-            self.queues or self.mixed_fleet or fallback or (self.casualties.seats > 1).any()
-        )
+        wide = (self.casualties.seats > 1).any()
+        return not (self.queues or self.mixed_fleet or self.fallback or wide)
 
     def seconds(self, drivers: Ints, origins: Ints, destinations: Ints) -> Ints:
         """Return each ambulance's time from one place to another, broadcast as numpy does."""
@@ -115,6 +120,7 @@ class Problem:
             optional |= {"inbound": np.stack([hospital, handed_over])}
         return optional | {
             "objective": np.array(self.objective.name),
+            "serves_late": np.array(self.serves_late),
             **prefixed("curves", self.curves._asdict()),
             **prefixed("casualties", self.casualties._asdict()),
             **prefixed("hospitals", self.hospitals._asdict()),
@@ -134,6 +140,7 @@ class Problem:
             Curves(**under("curves", arrays)),
             restore_travel(flight) if flight else None,
             Inbound(Casualties(**patients), *arrays["inbound"]) if patients else None,
+            serves_late=bool(arrays["serves_late"]),
         )
 
 

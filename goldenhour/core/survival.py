@@ -73,8 +73,14 @@ def chance_at(
 ) -> Floats:
     """Return each one's chance if care starts at that second, and 1 for those without a curve."""
     curve = people.curve[who]
-    form, chance = curves.form[curve], np.ones(len(who))
-    t = np.maximum(0, care - people.curve_origin[who]) / people.curve_scale[who]
+    elapsed = np.maximum(0, care - people.curve_origin[who]) / people.curve_scale[who]
+    in_time = care <= people.deadline[who] if on_time is None else on_time
+    return np.where(curves.form[curve] == STEP, in_time, chance_on(curves, curve, elapsed))
+
+
+def chance_on(curves: Curves, curve: Ints, t: Floats) -> Floats:
+    """Return what each curve gives after a time in its own unit. A step is left at 1."""
+    form, chance = curves.form[curve], np.ones(len(curve))
     with np.errstate(over="ignore"):
         start, half, shape, _ = curves.parameters[curve[these := form == LOGISTIC]].T
         chance[these] = start / (1 + (t[these] / half) ** shape)
@@ -83,6 +89,4 @@ def chance_at(
     for table in np.unique(curve[form == TABLE]).tolist():
         first, end = curves.parameters[table, :2].astype(int)
         chance[curve == table] = np.interp(t[curve == table], *curves.points[:, first:end])
-    in_time = care <= people.deadline[who] if on_time is None else on_time
-    chance[form == STEP] = in_time[form == STEP]
     return chance

@@ -5,7 +5,9 @@ import numpy as np
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
+from goldenhour.solvers.lns.driving import delivery_time
 from goldenhour.solvers.lns.state import NUMBER_MASK, Record, State
+from goldenhour.travel.base import NO_ROAD
 
 _CANDIDATES = 12
 _ROUNDS = 60
@@ -69,16 +71,16 @@ def redirect(state: State, route: int, last: int, hospital: int) -> None:
 
 
 @inlined
-def shortlist_hospitals(state: State, casualty: int, breadth: int) -> int:
-    """List the nearest hospitals that would admit a casualty, and return how many there are."""
+def shortlist_hospitals(state: State, route: int, casualty: int, breadth: int) -> int:
+    """List the nearest hospitals at which a route could leave a casualty, and return how many."""
     person, count = state.people[casualty], 0
     for rank in range(len(state.sites)):
         hospital = state.nearest[casualty, rank] & NUMBER_MASK
         if admits(state, hospital, person):
             site, choice = state.sites[hospital], state.shortlist[count]
             choice.hospital, choice.price = hospital, site.price
-            choice.delivery = state.carry[casualty, hospital] + site.handover
-            count += 1
+            choice.delivery = delivery_time(state, route, casualty, hospital)
+            count += not state.costs.mixed_fleet or choice.delivery < NO_ROAD
             if count == breadth:
                 break
     return count

@@ -1,7 +1,9 @@
 """What the search minimises: a smooth stand-in for the objective that adds up over routes."""
 
 from goldenhour.core.columns import NOBODY
-from goldenhour.solvers.compiling import inlined, inner
+from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
+from goldenhour.solvers.lns.care import loss_at
+from goldenhour.solvers.lns.queues import cost_of_admission, has_queue
 from goldenhour.solvers.lns.route import left_after_waiting, waiting_in
 from goldenhour.solvers.lns.state import Record, State
 
@@ -14,6 +16,9 @@ def route_cost(state: State, route: int) -> float:
     cost: float = costs.busy * summary.busy + costs.changed_order * changes_order(state, route)
     if costs.waiting > 0:
         cost += costs.waiting * waiting_in(state, route)
+    if costs.counts_care:
+        for position in range(1, summary.length + 1):
+            cost += state.visits[route, position].loss
     if costs.counts_time:
         cost += summary.lateness
         for peak in range(costs.peaks):
@@ -88,6 +93,54 @@ def cost_of_delay(
     return cost
 
 
+@inner
+def cost_of_care(
+    state: State,
+    route: int,
+    gap: int,
+    shared: bool,
+    hospital: int,
+    done: int,
+    delay: int,
+    enough: float,
+) -> float:
+    """Return what an insertion costs the route's patients in worth, or `enough` and more.
+
+    The arguments are those of `cost_of_delay`, with the hospital at which the trip ends.
+    """
+    visits, cost = state.visits[route], 0.0
+    for position in range(gap + 1 - visits[gap].aboard if shared else gap + 1, gap + 1):
+        visit, was_done = visits[position], visits[gap + visits[gap].to_close].free
+        if visit.hospital == hospital:
+            cost += _cost_of_shift(state, visit, was_done, done - was_done)
+        else:
+            patient = state.patients[visit.casualty]
+            cost += cost_of_admission(state, patient, hospital, done)
+            cost -= cost_of_admission(state, patient, visit.hospital, was_done)
+    waited = visits[gap + 1].waited
+    for position in range(gap + 1, state.routes[route].length + 1):
+        closing = visits[position + visits[position].to_close]
+        shift = left_after_waiting(delay, closing.waited - waited)
+        if shift == 0 or (cost >= enough and shift > 0):
+            break
+        cost += _cost_of_shift(state, visits[position], closing.free, shift)
+    return cost
+
+
+@inlined
+def _cost_of_shift(state: State, visit: Record, done: int, shift: int) -> float:
+    """Someone who waits for a bay loses nothing by a handover that is still before their turn."""
+    patient = state.patients[visit.casualty]
+    if not has_queue(state, visit.hospital):
+        return float(loss_at(state, patient, visit.hospital, done + shift) - visit.loss)
+    turn = patient.waits_until if patient.hospital == visit.hospital else 0
+    before, after = max(turn, done), max(turn, done + shift)
+    if before == after:
+        return 0.0
+    hospital = visit.hospital
+    return loss_at(state, patient, hospital, after) - loss_at(state, patient, hospital, before)
+
+
 @inlined
 def _cost_of_finishing(
     state: State, route: int, person: Record, since: int, done: int, delay: int
@@ -115,6 +168,21 @@ def _cost_of_lateness(state: State, route: int, first: int, delay: int, enough: 
         if cost >= enough and delay > 0:
             break
     return cost
+
+
+@compiled
+def mean_cost_of_delay(whole: State, delay: int) -> float:
+    """Return the worth that a route loses, on average, by a delay from its middle on."""
+    state, total, busy = by_reference(whole), 0.0, 0
+    for route in range(len(state.serves)):
+        visits, length = state.visits[route], state.routes[route].length
+        busy += length > 0
+        for position in range(1, length + 1):
+            visit = visits[position]
+            patient, done = state.patients[visit.casualty], visits[position + visit.to_close].free
+            later = loss_at(state, patient, visit.hospital, done + delay)
+            total += (later - loss_at(state, patient, visit.hospital, done)) * position / length
+    return total / max(1, busy)
 
 
 @inner

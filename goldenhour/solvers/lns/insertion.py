@@ -8,24 +8,35 @@ from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers import Findings
-from goldenhour.solvers.compiling import by_reference, compiled
+from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.costs import set_levels
+from goldenhour.solvers.lns.dispatch import best_dispatch
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import invite_offers, seek_offer
 from goldenhour.solvers.lns.route import take_offer
-from goldenhour.solvers.lns.solution import best_routes, keep_if_best, load, record_route
+from goldenhour.solvers.lns.solution import (
+    back_up,
+    begin,
+    best_routes,
+    keep_if_best,
+    load,
+    open_route,
+    record_route,
+    settle,
+)
 from goldenhour.solvers.lns.state import State
 from goldenhour.solvers.lns.sweep import best_sweep
 from goldenhour.solvers.lns.tuning import tuning_for
 
 # Each call compares a casualty with up to all others, and must return within milliseconds.
 _COMPARISONS_PER_CALL = 2_000_000
+_EFFORT_WITH_CARE = 20
 _LIMIT_GROWTH = 1.25
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
-    state = prepare(problem, start, control.seed, tuning_for(problem)._replace(blink=0.0))
+    state = prepare(problem, start, control.seed, tuning_for(problem))
     yield best_routes(build(problem, state, start, control))
 
 
@@ -33,9 +44,12 @@ def build(problem: Problem, state: State, start: Routes, control: Control) -> St
     """Try a sweep and cheapest insertion, where each suits. The state keeps the better plan."""
     breadth = state.tuning["hospitals"]
     directed = problem.casualties.pinned.any() or (problem.ambulances.promised != NOBODY).any()
-    if not problem.objective.on_time_only or len(start.stops) or directed:
+    if not problem.objective.maximises or len(start.stops) or directed:
         return construct(state, control, breadth)
-    swept = best_sweep(state, control)
+    if problem.objective.on_time_only and problem.plain:
+        swept = best_sweep(state, control)
+    else:
+        swept = best_dispatch(problem, state, control)
     state = with_room(state, np.bincount(swept.drivers()[swept.stops >= 0]).max(initial=0))
     load(state, swept)
     state = construct(state, control, breadth)
@@ -46,7 +60,8 @@ def build(problem: Problem, state: State, start: Routes, control: Control) -> St
 
 
 def warm_up() -> None:
-    list(solve(sample_problem(), Routes.empty(1), Control()))
+    for objective in ("saved", "survivors"):
+        list(solve(sample_problem(objective), Routes.empty(1), Control()))
 
 
 def construct(state: State, control: Control, breadth: int) -> State:
@@ -58,9 +73,12 @@ def construct(state: State, control: Control, breadth: int) -> State:
     waiting = state.unserved[: state.standing["unserved"]]
     quotes = np.full(len(people), np.inf)
     quotes[waiting] = people["least"][waiting] / people["prize"][waiting]
-    batch = 1 + _COMPARISONS_PER_CALL // (1 + len(people))
+    at_once = state.costs["counts_time"] or state.costs["counts_care"]
+    effort = _EFFORT_WITH_CARE if state.costs["counts_care"] else 1
+    batch = 1 + _COMPARISONS_PER_CALL // (1 + effort * len(people))
+    state.step["blink"], state.step["capricious"] = 0, False
     while (lowest := quotes.min(initial=np.inf)) < np.inf and not control.should_stop():
-        limit = np.inf if state.costs["counts_time"] else max(0.0, _LIMIT_GROWTH * lowest)
+        limit = np.inf if at_once else max(0.0, _LIMIT_GROWTH * lowest)
         queue = np.flatnonzero((quotes <= limit) & (quotes < np.inf))
         queue = queue[np.argsort(quotes[queue], kind="stable")]
         while len(queue) and not control.should_stop():
@@ -84,17 +102,33 @@ def fill(whole: State, queue: Ints, quotes: Floats, limit: float, breadth: int) 
             continue
         if state.costs.counts_time:
             set_levels(state)
+        if state.costs.counts_care:
+            state.offer.cost = state.people[casualty].prize
+        least = state.offer.least + 0
         for route in range(len(state.serves)):
-            if state.routes[route].seats > 1 or state.routes[route].room >= state.offer.least:
+            if state.routes[route].seats > 1 or state.routes[route].room >= least:
                 seek_offer(state, casualty, route)
         if state.offer.route == NOBODY:
             continue
         quote = state.offer.cost / state.people[casualty].prize
         if quote <= limit:
-            take_offer(state, casualty)
-            record_route(state, state.offer.route)
+            _insert(state, casualty)
             cramped = state.routes[state.offer.route].length + 2 == state.visits.shape[1]
         else:
             quotes[casualty] = quote
     keep_if_best(state)
     return turn
+
+
+@inlined
+def _insert(state: State, casualty: int) -> None:
+    route = state.offer.route
+    if state.costs.has_queues:  # The offer's cost was an estimate.
+        begin(state)
+        open_route(state, route)
+        back_up(state, route)
+        take_offer(state, casualty)
+        settle(state, 0.0)
+    else:
+        take_offer(state, casualty)
+        record_route(state, route)

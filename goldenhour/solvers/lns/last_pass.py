@@ -22,7 +22,6 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     begin_ties(state)
     state = _descend(state, control)
     load(state, best_routes(state))
-    state.tuning["blink"] = 0
     yield best_routes(_add_all(state, control))
 
 

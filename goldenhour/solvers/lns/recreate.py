@@ -5,13 +5,15 @@ import math
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.beds import admits, admits_aboard, shortlist_hospitals
-from goldenhour.solvers.lns.costs import cost_of_delay, cost_of_going_first
+from goldenhour.solvers.lns.care import loss_at
+from goldenhour.solvers.lns.costs import cost_of_care, cost_of_delay, cost_of_going_first
+from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
+from goldenhour.solvers.lns.queues import cost_of_admission
 from goldenhour.solvers.lns.route import (
     arrival,
     drive_to,
     left_after_waiting,
     room_between,
-    scene_of,
     take_offer,
 )
 from goldenhour.solvers.lns.solution import back_up
@@ -23,11 +25,14 @@ from goldenhour.solvers.rng import uniform
 def recreate(state: State) -> None:
     step = state.step
     _order_pool(state)
+    step.capricious = state.tuning.caprice > 0 and uniform(step) < state.tuning.caprice
+    step.blink = uniform(step) if step.capricious else state.tuning.blink
     for turn in range(step.pooled):
         casualty = step.pool[turn]
         if not invite_offers(state, casualty, state.tuning.hospitals):
             continue
-        state.offer.cost = state.people[casualty].prize
+        if not step.capricious:
+            state.offer.cost = state.people[casualty].prize
         for slot in range(step.opened):
             seek_offer(state, casualty, step.routes[slot])
         if state.offer.route != NOBODY:
@@ -56,11 +61,17 @@ def _order_pool(state: State) -> None:
 @inlined
 def invite_offers(state: State, casualty: int, breadth: int) -> bool:
     """Forget the last offer and shortlist hospitals. Return False if none has a bed."""
+    offer = state.offer
+    offer.cost, offer.route, offer.breadth, offer.least = math.inf, NOBODY, breadth, 0
+    return bool(state.costs.mixed_fleet) or _shortlist(state, 0, casualty)
+
+
+@inner
+def _shortlist(state: State, route: int, casualty: int) -> bool:
     person, offer, nearest = state.people[casualty], state.offer, state.shortlist[0]
-    offer.cost, offer.route, offer.shortlisted = math.inf, NOBODY, 1
-    nearest.hospital, nearest.delivery, nearest.price = NOBODY, 0, 0.0
+    offer.shortlisted, nearest.hospital, nearest.delivery, nearest.price = 1, NOBODY, 0, 0.0
     if person.transport:
-        offer.shortlisted = shortlist_hospitals(state, casualty, breadth)
+        offer.shortlisted = shortlist_hospitals(state, route, casualty, offer.breadth)
     offer.least = person.least_fetch + person.on_scene + person.handover + nearest.delivery
     return bool(offer.shortlisted > 0)
 
@@ -71,16 +82,21 @@ def seek_offer(state: State, casualty: int, route: int) -> None:
     person, summary, visits = state.people[casualty], state.routes[route], state.visits[route]
     if not state.serves[route, person.crew] or summary.length + 2 >= len(visits):
         return
+    if person.seats > summary.seats:
+        return
+    if state.costs.mixed_fleet and not _shortlist(state, route, casualty):
+        return
     shares, least = summary.seats > 1 and person.transport, state.offer.least
     fee = cost_of_going_first(state, route, casualty)
     for gap in range(summary.length + 1):
         before, after = visits[gap], visits[gap + 1]
-        if (before.leave if shares else before.free) > person.last_call:
+        sets_off = before.leave if shares else before.free
+        if sets_off > person.last_call or _is_hopeless(state, casualty, sets_off):
             break
         if room_between(before, after) >= least and before.closes:
             _try_own_trip(state, casualty, route, gap, fee)
         if shares:
-            if 0 < before.aboard < summary.seats:
+            if 0 < before.load <= summary.seats - person.seats:
                 _try_ending_trip(state, casualty, route, gap)
             if after.hospital != NOBODY:
                 _try_joining_trip(state, casualty, route, gap, fee)
@@ -88,10 +104,39 @@ def seek_offer(state: State, casualty: int, route: int) -> None:
 
 
 @inlined
+def _is_hopeless(state: State, casualty: int, sets_off: int) -> bool:
+    """Whether a trip that begins at this second, or later, loses more than the offer costs."""
+    if not state.costs.counts_care:
+        return False
+    done = sets_off + state.offer.least
+    return bool(loss_at(state, state.patients[casualty], NOBODY, done) > state.offer.cost)
+
+
+@inlined
+def _with_care(
+    state: State,
+    cost: float,
+    casualty: int,
+    route: int,
+    gap: int,
+    shared: bool,
+    hospital: int,
+    done: int,
+    delay: int,
+) -> float:
+    """Return a cost with the worth that the newcomer and the others lose, or one past the offer."""
+    cost += cost_of_admission(state, state.patients[casualty], hospital, done)
+    if cost < state.offer.cost or shared:
+        enough = state.offer.cost - cost
+        cost += cost_of_care(state, route, gap, shared, hospital, done, delay, enough)
+    return cost
+
+
+@inlined
 def _try_own_trip(state: State, casualty: int, route: int, gap: int, fee: float) -> None:
     person, offer, busy = state.people[casualty], state.offer, state.costs.busy
     before, after = state.visits[route, gap], state.visits[route, gap + 1]
-    fetch = state.reach[casualty, before.origin]
+    fetch = fetch_time(state, route, casualty, before.origin)
     arrive = arrival(person, before.free, fetch)
     if arrive > person.reach_hard:
         return
@@ -104,14 +149,19 @@ def _try_own_trip(state: State, casualty: int, route: int, gap: int, fee: float)
         if done > due or fixed + busy * (choice.delivery + after.least_fetch) >= least:
             break
         origin = choice.hospital if person.transport else scene_of(state, casualty)
-        onward = drive_to(state, after, origin)
+        onward = drive_to(state, route, after, origin)
         resume = arrival(after, done, onward)
         cost = fixed + busy * (choice.delivery + onward) + choice.price
         if resume <= after.latest and cost < least:
-            least = cost
+            if not (state.costs.counts_care or state.step.capricious):
+                least = cost
+            delay = resume - after.arrive
             if state.costs.counts_delay:
-                delay = resume - after.arrive
                 cost += cost_of_delay(state, person, route, gap, False, arrive, done, delay)
+            if state.costs.counts_care:
+                cost = _with_care(
+                    state, cost, casualty, route, gap, False, choice.hospital, done, delay
+                )
             _bid(state, cost, route, gap, choice.hospital, False, False)
 
 
@@ -120,7 +170,7 @@ def _try_ending_trip(state: State, casualty: int, route: int, gap: int) -> None:
     """Try the casualty as a trip's last pickup. Any later pickups become a trip of their own."""
     person, offer = state.people[casualty], state.offer
     before, after = state.visits[route, gap], state.visits[route, gap + 1]
-    fetch = state.reach[casualty, scene_of(state, before.casualty)]
+    fetch = fetch_time(state, route, casualty, scene_of(state, before.casualty))
     arrive = arrival(person, before.leave, fetch)
     work = person.on_scene + person.handover
     unloaded = arrive + work + before.unloading
@@ -132,11 +182,11 @@ def _try_ending_trip(state: State, casualty: int, route: int, gap: int) -> None:
     for rank in range(offer.shortlisted + 1):
         hospital = state.shortlist[rank].hospital if rank < offer.shortlisted else before.hospital
         site = state.sites[hospital]
-        delivery = state.carry[casualty, hospital] + site.handover
+        delivery = delivery_time(state, route, casualty, hospital)
         done = unloaded + delivery
         if done > due:
             continue
-        onward = drive_to(state, after, hospital)
+        onward = drive_to(state, route, after, hospital)
         resume = arrival(after, done, onward)
         cost = state.costs.busy * (fetch + work + delivery + onward - replaced)
         cost += (before.aboard + 1) * site.price - refund
@@ -145,9 +195,11 @@ def _try_ending_trip(state: State, casualty: int, route: int, gap: int) -> None:
             and cost < offer.cost
             and admits_aboard(state, route, gap, hospital, person)
         ):
+            delay = resume - after.arrive
             if state.costs.counts_delay:
-                delay = resume - after.arrive
                 cost += cost_of_delay(state, person, route, gap, True, arrive, done, delay)
+            if state.costs.counts_care:
+                cost = _with_care(state, cost, casualty, route, gap, True, hospital, done, delay)
             _bid(state, cost, route, gap, hospital, True, False)
 
 
@@ -156,11 +208,11 @@ def _try_joining_trip(state: State, casualty: int, route: int, gap: int, fee: fl
     """Try the casualty as a pickup on the way to the visit after the gap."""
     person, visits = state.people[casualty], state.visits[route]
     before, after = visits[gap], visits[gap + 1]
-    fetch = state.reach[casualty, before.origin]
+    fetch = fetch_time(state, route, casualty, before.origin)
     arrive = arrival(person, before.free, fetch)
     if arrive > min(after.latest - person.on_scene, person.reach_hard):
         return
-    onward = state.reach[after.casualty, scene_of(state, casualty)]
+    onward = fetch_time(state, route, after.casualty, scene_of(state, casualty))
     resume = arrival(after, arrive + person.on_scene, onward)
     added = fetch + person.on_scene + person.handover + onward - after.drive
     cost = fee + state.costs.busy * added + state.sites[after.hospital].price
@@ -170,13 +222,17 @@ def _try_joining_trip(state: State, casualty: int, route: int, gap: int, fee: fl
     closing, following = visits[last], visits[last + 1]
     done = closing.free + left_after_waiting(delay, closing.waited - after.waited) + person.handover
     if (
-        closing.aboard < state.routes[route].seats
+        closing.load + person.seats <= state.routes[route].seats
         and done <= min(min(following.latest - following.drive, closing.due), person.deadline)
         and admits(state, after.hospital, person)
     ):
+        shared, delay = not before.closes, delay + person.handover
         if state.costs.counts_delay:
-            delay += person.handover
-            cost += cost_of_delay(state, person, route, gap, not before.closes, arrive, done, delay)
+            cost += cost_of_delay(state, person, route, gap, shared, arrive, done, delay)
+        if state.costs.counts_care:
+            cost = _with_care(
+                state, cost, casualty, route, gap, shared, after.hospital, done, delay
+            )
         _bid(state, cost, route, gap, after.hospital, False, True)
 
 
@@ -191,6 +247,6 @@ def _bid(
     joins_later: bool,
 ) -> None:
     offer = state.offer
-    if cost < offer.cost and uniform(state.step) >= state.tuning.blink:
+    if cost < offer.cost and uniform(state.step) >= state.step.blink:
         offer.cost, offer.route, offer.gap, offer.hospital = cost, route, gap, hospital
         offer.joins_earlier, offer.joins_later = joins_earlier, joins_later

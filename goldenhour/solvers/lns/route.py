@@ -3,6 +3,9 @@
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.beds import book, redirect
+from goldenhour.solvers.lns.care import loss_at
+from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
+from goldenhour.solvers.lns.queues import has_queue
 from goldenhour.solvers.lns.state import MOST_POOLED, PEAKS, Record, State
 
 ON_TIME = 0
@@ -21,13 +24,15 @@ def retime(state: State, route: int, first: int, last: int) -> int:
         _limit_backwards(state, route, last)
         if state.costs.counts_time:
             _note_finishes(state, route)
+        if state.costs.counts_care:
+            _note_losses(state, route, first)
     return fault
 
 
 @inlined
-def drive_to(state: State, visit: Record, origin: int) -> int:
+def drive_to(state: State, route: int, visit: Record, origin: int) -> int:
     """Return the drive to a visit, which is none if it is the end mark."""
-    return 0 if visit.casualty == NOBODY else int(state.reach[visit.casualty, origin])
+    return 0 if visit.casualty == NOBODY else fetch_time(state, route, visit.casualty, origin)
 
 
 @inlined
@@ -59,21 +64,14 @@ def waiting_in(state: State, route: int) -> int:
 
 
 @inlined
-def scene_of(state: State, casualty: int) -> int:
-    """Return the column of `reach` for setting off from a casualty."""
-    return len(state.sites) + len(state.serves) + casualty
-
-
-@inlined
 def _look_up_legs(state: State, route: int, first: int, last: int) -> None:
     visits = state.visits[route]
     for position in range(first, last + 1):
         visit = visits[position]
-        visit.drive = state.reach[visit.casualty, visits[position - 1].origin]
+        visit.drive = fetch_time(state, route, visit.casualty, visits[position - 1].origin)
         if visit.closes and visit.hospital != NOBODY:
-            handover = state.sites[visit.hospital].handover
             visit.origin = visit.hospital
-            visit.delivery = state.carry[visit.casualty, visit.hospital] + handover
+            visit.delivery = delivery_time(state, route, visit.casualty, visit.hospital)
         else:
             visit.origin, visit.delivery = scene_of(state, visit.casualty), 0
 
@@ -83,9 +81,9 @@ def _time_forwards(state: State, route: int, first: int) -> int:
     summary, visits = state.routes[route], state.visits[route]
     before = visits[first - 1]
     clock, waited = before.free + 0, before.waited + 0
-    aboard, unloading, due = 0, 0, NO_LIMIT
+    aboard, load, unloading, due = 0, 0, 0, NO_LIMIT
     if not before.closes:
-        aboard, unloading, due = before.aboard, before.unloading, before.due
+        aboard, load, unloading, due = before.aboard, before.load, before.unloading, before.due
     for position in range(first, summary.length + 1):
         visit = visits[position]
         if visit.reported_at > clock:
@@ -97,14 +95,16 @@ def _time_forwards(state: State, route: int, first: int) -> int:
         visit.arrive, visit.waited = clock, waited
         clock += visit.on_scene
         aboard += visit.hospital != NOBODY
+        load += visit.seats
         unloading += visit.handover
         due = min(due, visit.deadline)
         visit.leave, visit.aboard, visit.unloading, visit.due = clock, aboard, unloading, due
+        visit.load = load
         if visit.closes:
             clock += visit.delivery + unloading
             if clock > due:
                 return position
-            aboard, unloading, due = 0, 0, NO_LIMIT
+            aboard, load, unloading, due = 0, 0, 0, NO_LIMIT
         visit.free = clock
     end = visits[summary.length + 1]
     end.casualty, end.hospital, end.latest = NOBODY, NOBODY, NO_LIMIT
@@ -156,11 +156,24 @@ def _note_finishes(state: State, route: int) -> None:
 
 
 @inlined
+def _note_losses(state: State, route: int, first: int) -> None:
+    visits = state.visits[route]
+    while not visits[first - 1].closes:
+        first -= 1
+    for position in range(first, state.routes[route].length + 1):
+        visit = visits[position]
+        visit.loss = 0.0
+        if not has_queue(state, visit.hospital):
+            done = visits[position + visit.to_close].free
+            visit.loss = loss_at(state, state.patients[visit.casualty], visit.hospital, done)
+
+
+@inlined
 def begin_visit(state: State, visit: Record, casualty: int, hospital: int, closes: bool) -> None:
     person = state.people[casualty]
     visit.casualty, visit.hospital, visit.closes = casualty, hospital, closes
     visit.colour, visit.urgency = person.colour, person.urgency
-    visit.least_fetch = person.least_fetch
+    visit.least_fetch, visit.seats = person.least_fetch, person.seats
     visit.deadline, visit.reach_hard = person.deadline, person.reach_hard
     visit.reported_at = person.reported_at
     visit.on_scene, visit.handover = person.on_scene, person.handover

@@ -154,8 +154,8 @@ def _best_gap(state: State, route: int, gap: int, other: int) -> int:
         no_tails = after.casualty == NOBODY and other_after.casualty == NOBODY
         if other_before.free < before.free - window or no_tails or not other_before.closes:
             continue
-        there = drive_to(state, other_after, before.origin)
-        back = drive_to(state, after, other_before.origin)
+        there = drive_to(state, route, other_after, before.origin)
+        back = drive_to(state, other, after, other_before.origin)
         cost = there + back - after.drive - other_after.drive
         cost += max(0, arrival(other_after, before.free, there) - other_after.latest)
         cost += max(0, arrival(after, other_before.free, back) - after.latest)
@@ -171,7 +171,7 @@ def _can_take_tail(state: State, route: int, gap: int, other: int, other_gap: in
     fits = gap + length - other_gap + 2 <= state.visits.shape[1]
     for position in range(other_gap + 1, length + 1):
         visit = state.visits[other, position]
-        fits &= visit.aboard <= state.routes[route].seats
+        fits &= visit.load <= state.routes[route].seats
         fits &= state.serves[route, state.people[visit.casualty].crew]
     return bool(fits)
 
@@ -187,4 +187,6 @@ def _take_tail(state: State, route: int, gap: int, source: int, source_gap: int)
     first = max(1, gap + 1 - below(state.step, state.tuning.joint + 1))
     last = gap + min(count, below(state.step, state.tuning.joint + 1))
     remove(state, route, first, last - first + 1)
-    mend(state, route, first - 1, first - 1)
+    # Another kind of vehicle takes other times over the whole tail.
+    retimed = state.routes[route].length if state.costs.mixed_fleet else first - 1
+    mend(state, route, first - 1, retimed)

@@ -12,28 +12,20 @@ from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.beds import adjust_prices, infer_prices
 from goldenhour.solvers.lns.costs import set_levels
 from goldenhour.solvers.lns.insertion import build
-from goldenhour.solvers.lns.prepare import (
-    opening_prizes,
-    prepare,
-    sample_problem,
-    set_scale,
-    weigh_ties,
-    with_room,
-)
+from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import recreate
 from goldenhour.solvers.lns.ruin import ruin
 from goldenhour.solvers.lns.solution import (
     begin,
     best_routes,
-    commit,
-    cost_of_step,
     current_routes,
-    keep_if_best,
     load,
-    undo,
+    settle,
+    update_queues,
 )
 from goldenhour.solvers.lns.state import State
-from goldenhour.solvers.lns.tuning import TIES, Tuning, tuning_for
+from goldenhour.solvers.lns.tuning import KEPT_FOR_TIES, TIES, Tuning, tuning_for
+from goldenhour.solvers.lns.weighing import opening_prizes, set_scale, weigh_ties
 from goldenhour.solvers.rng import uniform
 
 _STEPS_PER_CALL = 512
@@ -57,6 +49,7 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     if not len(start.stops):
         state = build(problem, state, start, control)
         load(state, best_routes(state))
+        set_scale(state)
     schedule, (first, last) = Schedule(state, tuning), control.stretch
     infer_prices(state, tuning.price_markup)
     steps, yielded, yielded_at = 0, 1, time.monotonic()
@@ -81,7 +74,9 @@ def _steps_next(control: Control, done: int) -> int:
 
 
 def warm_up() -> None:
-    list(solve(sample_problem(), Routes.empty(1), Control(iterations=1, stretch=(0, 0.5))))
+    for objective in ("saved", "survivors"):
+        control = Control(iterations=1, stretch=(0, 0.5))
+        list(solve(sample_problem(objective), Routes.empty(1), control))
 
 
 @compiled
@@ -94,12 +89,10 @@ def anneal(whole: State, steps: int, temperature: float, vacancy: float) -> None
         state.standing.steps += 1
         begin(state)
         ruin(state)
+        if state.costs.has_queues and state.tuning.requeue:
+            update_queues(state, True)
         recreate(state)
-        if cost_of_step(state) <= -temperature * math.log(1 - uniform(state.step)):
-            commit(state)
-            keep_if_best(state)
-        else:
-            undo(state)
+        settle(state, -temperature * math.log(1 - uniform(state.step)))
 
 
 class Schedule:
@@ -124,7 +117,8 @@ class Schedule:
 
     def _seek_value(self, state: State, steps: int, progress: float) -> None:
         tuning = self._tuning
-        set_scale(state)
+        if state.costs["counts_time"]:
+            set_scale(state)
         temperature = _glide(tuning.first_temperature, tuning.last_temperature, progress)
         state.tuning["price_step"] = _glide(tuning.price_step, tuning.last_price_step, progress)
         vacancy = tuning.first_vacancy + (tuning.last_vacancy - tuning.first_vacancy) * progress
@@ -133,7 +127,7 @@ class Schedule:
         # Slack costs driving, so it is sought only while someone could use it.
         wants_room = state.standing["unserved"] > 0 and state.sites["beds"].any()
         state.costs["slack"] = tuning.slack_worth if wants_room else 0
-        if progress < _URGING_ENDS:
+        if progress < _URGING_ENDS and tuning.urging:
             state.tuning["unserved_seed"] = tuning.urged_seed
             self._urge(state)
         else:
@@ -151,7 +145,7 @@ class Schedule:
 def _start_of_ties(state: State, progress: float) -> float | None:
     """Return the point of the schedule from which only ties are left, if it has been passed."""
     standing = state.standing
-    if not state.costs["counts_time"] and not standing["unserved"]:
+    if not (state.costs["counts_time"] or state.costs["counts_care"] or standing["unserved"]):
         return 0.0
     idle = standing["steps"] - standing["last_gain"] >= _IDLE_STEPS_EACH * len(state.cells)
     return _TIES_BEGIN if idle and progress >= _TIES_BEGIN else None
@@ -159,10 +153,11 @@ def _start_of_ties(state: State, progress: float) -> float | None:
 
 def begin_ties(state: State) -> None:
     """Go back to the best plan, and from there seek the terms of the rank that follow the value."""
-    load(state, best_routes(state))
     weigh_ties(state)
+    load(state, best_routes(state))
     for name, setting in TIES._asdict().items():
-        state.tuning[name] = setting
+        if name not in KEPT_FOR_TIES:
+            state.tuning[name] = setting
 
 
 def _glide(first: float, last: float, progress: float) -> float:

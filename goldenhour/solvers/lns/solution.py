@@ -7,12 +7,21 @@ from goldenhour.core import Routes
 from goldenhour.core.columns import NOBODY, RED
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
 from goldenhour.solvers.lns.beds import book_route
+from goldenhour.solvers.lns.care import note_shortfall
 from goldenhour.solvers.lns.costs import changes_order, route_cost
+from goldenhour.solvers.lns.queues import (
+    announce,
+    announce_route,
+    commit_queues,
+    has_queue,
+    mark_stale,
+    run_stale_queues,
+    undo_queues,
+    withdraw_if_unannounced,
+)
 from goldenhour.solvers.lns.route import begin_visit, mend, room_between, waiting_in
-from goldenhour.solvers.lns.state import MOST_OPEN_ROUTES, RANK_FIELDS, State
+from goldenhour.solvers.lns.state import MOST_OPEN_ROUTES, ORDERS, RANK_FIELDS, TIME, State
 
-# One order serves all objectives. Under `saved` TIME is 0, and under the others REDS is.
-PINS, WEIGHT, TIME, ORDERS, REDS, SERVED, WAITING, DRIVING = range(RANK_FIELDS)
 # Finer than a plan's value is given, and coarser than the noise of adding in another order.
 _TIME_STEPS_PER_SECOND = 1e5
 
@@ -48,8 +57,35 @@ def back_up(state: State, route: int) -> int:
     return _backup(state, slot)
 
 
+@inner
+def update_queues(state: State, with_harm: bool) -> None:
+    """Run the queues that the step has changed so far. Insertions need to know the harm."""
+    step = state.step
+    for slot in range(step.opened):
+        if step.backed_up[slot]:
+            announce_route(state, step.routes[slot])
+    for slot in range(step.opened):
+        backup = _backup(state, slot)
+        for position in range(1, state.routes[backup].length + 1 if step.backed_up[slot] else 0):
+            withdraw_if_unannounced(state, state.visits[backup, position].casualty)
+    run_stale_queues(state, with_harm)
+
+
+@inner
+def settle(state: State, allowance: float) -> bool:
+    """Keep the step if it costs no more than this, or else undo it. Return whether it is kept."""
+    if state.costs.has_queues:
+        update_queues(state, False)
+    if _cost_of_step(state) > allowance:
+        _undo(state)
+        return False
+    _commit(state)
+    keep_if_best(state)
+    return True
+
+
 @inlined
-def cost_of_step(state: State) -> float:
+def _cost_of_step(state: State) -> float:
     step = state.step
     cost: float = step.balance
     for slot in range(step.opened):
@@ -59,8 +95,9 @@ def cost_of_step(state: State) -> float:
 
 
 @inlined
-def undo(state: State) -> None:
+def _undo(state: State) -> None:
     step = state.step
+    undo_queues(state)
     for slot in range(step.opened):
         if step.backed_up[slot]:
             route = step.routes[slot]
@@ -70,8 +107,10 @@ def undo(state: State) -> None:
 
 
 @inlined
-def commit(state: State) -> None:
+def _commit(state: State) -> None:
     step = state.step
+    if step.queues:
+        commit_queues(state)
     for slot in range(step.opened):
         backup = _backup(state, slot)
         if step.backed_up[slot] and _is_same(state, step.routes[slot], backup):
@@ -151,14 +190,22 @@ def rerank(state: State, route: int) -> None:
         weight,
         0.0,
         -1.0 * changes_order(state, route),
-        0.0 if state.costs.counts_time else float(reds),
+        float(reds * state.costs.counts_reds),
         float(summary.length),
         -float(waiting_in(state, route)),
         -float(driving),
     )
     for field in range(RANK_FIELDS):
-        total[field] += share[field] - summary.rank[field]
+        total[field] -= summary.rank[field]
         summary.rank[field] = share[field]
+    for position in range(1, summary.length + 1 if state.costs.counts_care else 0):
+        visit = state.visits[route, position]
+        if not has_queue(state, visit.hospital):
+            done = state.visits[route, position + visit.to_close].free
+            patient = state.patients[visit.casualty]
+            note_shortfall(state, summary.rank, patient, visit.hospital, done)
+    for field in range(RANK_FIELDS):
+        total[field] += summary.rank[field]
     summary.differs_from_best = True
 
 
@@ -233,7 +280,27 @@ def _load(whole: State, offsets: Ints, stops: Ints) -> None:
         book_route(state, route, 1)
         mend(state, route, 1, state.routes[route].length)
         record_route(state, route)
+    if state.costs.has_queues:
+        _load_queues(state)
     keep_if_best(state)
+
+
+@inlined
+def _load_queues(state: State) -> None:
+    for route in range(len(state.serves)):
+        announce_route(state, route)
+    for casualty in range(len(state.people)):
+        withdraw_if_unannounced(state, casualty)
+    for number in range(state.inbound.shape[1]):
+        hospital, handed_over = state.inbound[0, number], state.inbound[1, number]
+        if has_queue(state, hospital):
+            announce(state, len(state.people) + number, hospital, handed_over)
+    # The stakes may have changed since the queues last ran.
+    for hospital in range(len(state.sites)):
+        if has_queue(state, hospital):
+            mark_stale(state, hospital)
+    run_stale_queues(state, False)
+    commit_queues(state)
 
 
 def best_routes(state: State) -> Routes:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from goldenhour.arrays import Bools, Table
+from goldenhour.arrays import Bools, Floats, Table
 from goldenhour.core.columns import COLOURS
 
 Record: TypeAlias = Any
@@ -16,16 +16,18 @@ PEAKS = 3
 MOST_OPEN_ROUTES = 12
 MOST_POOLED = 64
 RANK_FIELDS = 8
+# One order serves all objectives. A field that an objective does not count stays 0.
+PINS, WEIGHT, TIME, ORDERS, REDS, SERVED, WAITING, DRIVING = range(RANK_FIELDS)
 NUMBER_BITS = 13
 """An entry of `State.nearest` has the hospital in these low bits, and the time above them."""
 NUMBER_MASK = (1 << NUMBER_BITS) - 1
 
 
-def _record(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
+def record_type(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
     return np.dtype(list(fields), align=True)
 
 
-PERSON = _record(
+PERSON = record_type(
     ("deadline", "i4"),
     ("reach_hard", "i4"),
     ("reported_at", "i4"),
@@ -34,6 +36,7 @@ PERSON = _record(
     ("least", "i4"),  # the shortest trip for them alone, from setting off to being free again
     ("last_call", "i4"),  # an ambulance that sets off later is too late
     ("least_fetch", "i4"),  # no drive to them takes less
+    ("seats", "i4"),
     ("crew", "i4"),
     ("care", "i4"),
     ("route", "i4"),  # as of the last commit
@@ -54,7 +57,55 @@ PERSON = _record(
     ("late_cost", "f8"),
 )
 
-SITE = _record(
+PATIENT = record_type(
+    ("stake", "f8"),  # what it costs if they come to nothing
+    ("weight", "f8"),  # in whole millionths
+    ("late_cost", "f8"),  # what it costs besides if care starts after `due`
+    ("curve_origin", "f8"),
+    ("curve_unit", "f8"),  # the seconds after which the middle of their curve's row is reached
+    ("curve", "i4"),  # a row of `State.chances`, or NOBODY for a step at `due`
+    ("due", "i4"),
+    ("care", "i4"),  # a column of `State.shares`
+    ("treatment", "i4"),
+    ("order", "i4"),  # settles ties in a queue
+    ("queue_class", "i1"),
+    ("urgency", "i1"),
+    ("counts_as_red", "?"),  # with the next, for as long as they are on time
+    ("counts_as_pin", "?"),
+    # `queues` keeps the rest.
+    ("hospital", "i4"),  # in whose queue they stand, or NOBODY
+    ("handed_over", "i4"),
+    ("waits_until", "i4"),  # as of the last commit, and 0 if a bay was free
+    ("next_newcomer", "i4"),
+    ("seen", "i8"),  # the last update of the queues that found them in a route
+)
+
+QUEUE = record_type(
+    ("bays", "i8"),  # 0 if care always starts with the handover
+    ("ready_at", "i8"),
+    ("row", "i8"),  # of `State.arrivals` and `State.turns`. It has two, so that a step can undo
+    ("newcomer", "i8"),  # the first of a list that is linked by `next_newcomer`
+    ("changed", "?"),  # in this step
+    ("stale", "?"),
+    ("rank", "f8", RANK_FIELDS),  # its share of the plan's rank, as of the last commit
+)
+
+ARRIVAL = record_type(("key", "i8"), ("patient", "i4"), ("handed_over", "i4"))
+
+TURN = record_type(
+    ("patient", "i4"),
+    ("handed_over", "i4"),
+    ("start", "i4"),
+    ("bay_free", "i4"),  # when the bay that they take became free
+    ("queue_class", "i4"),
+    ("treatment", "i4"),
+    ("loss", "f8"),
+    ("harm", "f8"),  # to them and those behind, for each second of a treatment put in before
+)
+
+TOTAL = record_type(("count", "i8"), ("cost", "f8"))
+
+SITE = record_type(
     ("price", "f8"),  # of a bed
     ("handover", "i4"),
     ("beds", "i4"),  # still free
@@ -63,12 +114,13 @@ SITE = _record(
     ("cell_size", "i4"),
 )
 
-VISIT = _record(
+VISIT = record_type(
     ("casualty", "i4"),
     ("hospital", "i4"),  # where the trip ends; NOBODY if treated on scene
     ("closes", "?"),  # the ambulance is empty afterwards
-    ("colour", "i1"),  # with the next seven, copied from the person, so that a route stands alone
+    ("colour", "i1"),  # with the next eight, copied from the person, so that a route stands alone
     ("urgency", "i1"),
+    ("seats", "i4"),
     ("least_fetch", "i4"),
     ("deadline", "i4"),
     ("reach_hard", "i4"),
@@ -84,17 +136,21 @@ VISIT = _record(
     ("free", "i4"),  # after the delivery, if there is one
     ("latest", "i4"),  # the last arrival that keeps this visit and all later ones on time
     ("aboard", "i4"),  # on leaving the scene
+    ("load", "i4"),  # the seats that they take
     ("due", "i4"),  # the first deadline among those aboard
     ("unloading", "i4"),  # the sum of their handovers
     ("waited", "i4"),  # for reports, since the route began
     ("to_close", "i4"),  # how many more visits its trip has
     ("urgency_left", "i4"),  # of this visit and all later ones
+    ("loss", "f8"),  # of their stake, unless a queue counts it
 )
 
-ROUTE = _record(
+ROUTE = record_type(
     ("length", "i8"),
     ("seats", "i8"),
     ("promised", "i8"),
+    ("speed", "f8"),
+    ("flies", "?"),
     ("busy", "i8"),  # driving and work
     ("room", "i8"),  # the most time that it has for one more trip, as of the last commit
     ("lateness", "f8"),
@@ -103,27 +159,32 @@ ROUTE = _record(
     ("differs_from_best", "?"),
 )
 
-OFFER = _record(
+OFFER = record_type(
     ("cost", "f8"),
     ("route", "i8"),
     ("gap", "i8"),  # the position of the visit that it follows
     ("hospital", "i8"),
     ("joins_earlier", "?"),
     ("joins_later", "?"),
+    ("breadth", "i8"),  # how many hospitals are tried
     ("shortlisted", "i8"),  # how much of `State.shortlist` is filled
     ("least", "i8"),  # no trip to a shortlisted hospital takes less
 )
 
-CHOICE = _record(("hospital", "i4"), ("delivery", "i4"), ("price", "f8"))
+CHOICE = record_type(("hospital", "i4"), ("delivery", "i4"), ("price", "f8"))
 
-COSTS = _record(
+COSTS = record_type(
     ("trip", "f8"),  # how long a typical one takes
     ("busy", "f8"),  # for each second
     ("waiting", "f8"),  # for each second until someone's care, times their urgency
     ("slack", "f8"),  # earned for each second
     ("changed_order", "f8"),
     ("counts_time", "?"),  # the objective is `makespan` or `triage`
-    ("counts_delay", "?"),  # that, or waiting has a cost
+    ("counts_care", "?"),  # what a casualty is worth depends on where and when care starts
+    ("counts_delay", "?"),  # `counts_time`, or waiting has a cost
+    ("counts_reds", "?"),
+    ("has_queues", "?"),
+    ("mixed_fleet", "?"),
     ("counts_lateness", "?"),
     ("peaks", "i8"),  # how many are counted
     ("peak_weight", "f8", PEAKS),
@@ -132,9 +193,13 @@ COSTS = _record(
     ("scale", "f8"),  # what a typical trip costs
 )
 
-STEP = _record(
+STEP = record_type(
     ("random", "u8"),
     ("balance", "f8"),  # bed prices paid less prizes won, since the step began
+    ("blink", "f8"),  # the chance of overlooking an offer
+    ("capricious", "?"),  # any offer may be taken, however poor it looks
+    ("updates", "i8"),  # of the queues, ever
+    ("queues", "i8"),  # how much of `State.changed_queues` is filled
     ("opened", "i8"),
     ("routes", "i8", MOST_OPEN_ROUTES),
     ("backed_up", "u1", MOST_OPEN_ROUTES),
@@ -143,7 +208,7 @@ STEP = _record(
     ("pool_keys", "f8", MOST_POOLED),
 )
 
-STANDING = _record(
+STANDING = record_type(
     ("unserved", "i8"),  # how much of `State.unserved` is filled
     ("rank", "f8", RANK_FIELDS),
     ("best_rank", "f8", RANK_FIELDS),
@@ -164,8 +229,28 @@ class State(NamedTuple):
     """[ambulance, position]: the best plan's stops, as in `Routes`, after their count."""
     reach: Table
     carry: Table
+    flight: Table
+    """`reach` for the ambulances that fly."""
+    helipad: Bools
     serves: Bools
     offers: Bools
+    shares: Floats
+    patients: Records
+    """The casualties, and then the inbound."""
+    chances: Floats
+    """[curve, point]"""
+    inbound: Table
+    """[2, inbound patient]: the hospital, and the second of the handover."""
+    queues: Records
+    arrivals: Records
+    """[row of a queue, patient]: by class, and within it in the order of joining."""
+    turns: Records
+    """[row of a queue, patient]: in the order of care, and then an end mark."""
+    totals: Records
+    """[row of a queue]"""
+    bays: Table
+    """Room for running one queue."""
+    changed_queues: Table
     nearest: Table
     """[casualty, rank]: the hospitals that could admit them, quickest first, then the rest."""
     neighbours: Table

@@ -10,7 +10,8 @@ from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.beds import admits, book
-from goldenhour.solvers.lns.route import arrival, scene_of
+from goldenhour.solvers.lns.driving import scene_of
+from goldenhour.solvers.lns.route import arrival
 from goldenhour.solvers.lns.state import NUMBER_BITS, NUMBER_MASK, State
 
 _ROUNDS = 6

@@ -67,6 +67,11 @@ class Tuning(NamedTuple):
     order_noise: float = 0.5
     blink: float = 0.01
     """The chance of overlooking an offer."""
+    caprice: float = 0.0
+    """The share of steps that overlook many, since the cost of an offer is only an estimate."""
+    requeue: int = 1
+    inertia: float = 0.5
+    bay_worth: float = 0.3
 
     def record(self) -> Record:
         fields = np.dtype(list(Tuning.__annotations__.items()))
@@ -119,15 +124,44 @@ _COLOURS_IN_TURN = Tuning(
     far_route=0.7,
     blink=0.08,
 )
-
+_CHANCES = Tuning(
+    first_temperature=0.05,
+    last_temperature=0.002,
+    price_step=0.005,
+    price_markup=1.0,
+    urging=0.0,
+    thrift=0.002,
+    unserved_seed=0.05,
+    crossing=0.5,
+    tail_window=0.5,
+    tail_detour=0.5,
+)
+_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=8, caprice=0.02)
+# A few casualties have few plans, and the search can afford to stumble through all of them.
+_FEW_CASUALTIES = 12
+_CAPRICE_AMONG_FEW = 0.5
 
 TIES = Tuning(
     first_temperature=0.05, last_temperature=0.002, price_step=0.0, crossing=0.3, strings=3
 )
 """For the terms of the rank that follow the value."""
+KEPT_FOR_TIES = ("caprice", "hospitals")
 
 
 def tuning_for(problem: Problem) -> Tuning:
-    if problem.objective.on_time_only:
-        return _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
-    return _LAST_COMPLETION if problem.objective.last_completion else _COLOURS_IN_TURN
+    tuning = _tuning_of_kind(problem)
+    if problem.casualty_count <= _FEW_CASUALTIES:
+        return tuning._replace(caprice=_CAPRICE_AMONG_FEW, far_route=0.7, strings=3, hospitals=8)
+    return tuning
+
+
+def _tuning_of_kind(problem: Problem) -> Tuning:
+    objective = problem.objective
+    if not objective.maximises:
+        return _LAST_COMPLETION if objective.last_completion else _COLOURS_IN_TURN
+    if not objective.on_time_only:
+        return _CHANCES_IN_QUEUES if problem.queues else _CHANCES
+    tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
+    if problem.queues or problem.fallback:
+        return tuning._replace(urging=0.0, hospitals=_CHANCES_IN_QUEUES.hospitals)
+    return tuning
