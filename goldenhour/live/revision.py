@@ -99,7 +99,7 @@ class Revision(Draft):
         routes = with_tails(
             problem, self._adopted, self._told, late=late, whole=not (final or anyone_idle)
         )
-        self._told = routes = append_rest(problem, routes, late=late)
+        self._told = routes = append_rest(replace(problem, serves_late=late), routes)
         if score(problem, routes).merit > score(problem, self._adopted).merit:
             # Someone at the end of a route is on time after all. No later plan may lose them.
             self._adopted = repair(problem, routes)

@@ -13,8 +13,9 @@ from goldenhour.arrays import Bools, Ints
 from goldenhour.core import Problem, Routes, replay
 from goldenhour.core.admissions import beds_taken
 from goldenhour.core.columns import COLOURS, NO_LIMIT
+from goldenhour.core.problem import at_speed
 from goldenhour.core.timeline import legs_of
-from goldenhour.planning.beds import FreeBeds, carry_table
+from goldenhour.planning.beds import Backlogs, FreeBeds, carry_table
 from goldenhour.planning.districts import bisect
 from goldenhour.planning.regions import members
 from goldenhour.travel import NO_ROAD
@@ -42,12 +43,13 @@ def append_on_time(problem: Problem, routes: Routes) -> Routes:
     return appender.routes()
 
 
-def append_rest(problem: Problem, routes: Routes, *, late: bool) -> Routes:
-    """Append whoever is left, by colour. Without `late`, only the pinned and those on time."""
+def append_rest(problem: Problem, routes: Routes) -> Routes:
+    """Append whoever is left, by colour: the late too, if the problem serves them."""
     people = problem.casualties
     waiting = _waiting(problem, routes)
     keys = (people.deadline, _URGENCY[people.colour], ~people.pinned)
     order = waiting[np.lexsort([key[waiting] for key in keys])]
+    late = problem.serves_late or not problem.objective.on_time_only
     appender = _Appender(problem, routes, may_be_late=late | people.pinned)
     appender.add_by_district(order)
     appender.add_from_anywhere(order)
@@ -68,6 +70,8 @@ class _Call(NamedTuple):
     colour: int
     crew: int
     transport: bool
+    seats: int
+    treatment: int
     reported_at: int
     on_scene: int
     handover: int
@@ -81,7 +85,7 @@ class _Ending(NamedTuple):
 
 
 class _Appender:
-    """Gives each casualty the ambulance that gets there first, and the nearest free bed."""
+    """Gives each casualty the ambulance that gets there first, and the soonest care."""
 
     def __init__(self, problem: Problem, routes: Routes, *, may_be_late: Bools | bool) -> None:
         self._problem = problem
@@ -95,6 +99,7 @@ class _Appender:
         self._place[busy] = legs_of(problem, routes)[1][last_stop]
         self._free_at[busy] = replay(problem, routes).depart[last_stop]
         self._beds = FreeBeds(problem, beds_taken(problem, routes))
+        self._backlogs = Backlogs(problem, routes) if problem.queues else None
 
     def routes(self) -> Routes:
         drivers, stops = np.array(self._drivers, np.int64), np.array(self._stops, np.int64)
@@ -140,23 +145,42 @@ class _Appender:
         origin_of = np.searchsorted(origins, self._place[fleet])
         reach = problem.travel.table_to(places, origins).astype(np.int64)
         carry = carry_table(problem, batch, sites).astype(np.int64)
-        barred = {
-            crew: ~serves * NO_ROAD
-            for crew in np.unique(people.crew[batch]).tolist()
-            if not (serves := problem.ambulances.serves[fleet, crew]).all()
-        }
+        flight, airlift = self._by_air(batch, origins, sites) if problem.flight else (reach, carry)
+        units = problem.ambulances
+        speed, flies = units.speed[fleet], units.flies[fleet]
+        barred: dict[tuple[int, int], Ints | None] = {}
         cut_off = []
-        for call, fetch, onward in zip(self._calls(batch), reach, carry, strict=True):
-            arrive = fetch.take(origin_of)
+        for row, call in enumerate(self._calls(batch)):
+            arrive = reach[row].take(origin_of)
+            if problem.mixed_fleet:
+                arrive = at_speed(np.where(flies, flight[row].take(origin_of), arrive), speed)
+                if call.transport and not self._beds.among(call.colour, sites, airlift[row]):
+                    arrive[flies] = NO_ROAD
             arrive += np.maximum(free_at, call.reported_at) if call.reported_at else free_at
-            if call.crew in barred:
-                arrive += barred[call.crew]
+            if (need := (call.crew, call.seats * call.transport)) not in barred:
+                able = units.serves[fleet, need[0]] & (units.seats[fleet] >= need[1])
+                barred[need] = None if able.all() else ~able * NO_ROAD
+            if (bar := barred[need]) is not None:
+                arrive += bar
             first = arrive.argmin()
             if arrive.item(first) >= NO_ROAD:
                 cut_off.append(call.casualty)
-            elif ending := self._serve(call, fleet.item(first), arrive.item(first), sites, onward):
+                continue
+            onward = carry[row]
+            if problem.mixed_fleet:
+                onward = at_speed(airlift[row] if flies[first] else onward, speed[first])
+            if ending := self._serve(call, fleet.item(first), arrive.item(first), sites, onward):
                 origin_of[first], free_at[first] = column_of[ending.place], ending.at
         return cut_off
+
+    def _by_air(self, batch: Ints, origins: Ints, sites: Ints) -> tuple[Ints, Ints]:
+        """Return the times of flights to the casualties, and from them to the hospitals."""
+        problem = self._problem
+        assert problem.flight
+        reach = problem.flight.table_to(problem.casualties.place[batch], origins)
+        carry = carry_table(problem, batch, sites, problem.flight)
+        carry[:, ~problem.hospitals.helipad[sites]] = NO_ROAD
+        return reach.astype(np.int64), carry.astype(np.int64)
 
     def _calls(self, batch: Ints) -> Iterator[_Call]:
         people = self._problem.casualties._replace(deadline=self._deadline)
@@ -172,11 +196,15 @@ class _Appender:
         stops, place = [call.casualty], call.place
         if call.transport:
             carry += self._beds.admission[call.colour].take(sites)
-            nearest = carry.argmin()
-            done += carry.item(nearest) + call.handover
-            if done > call.deadline:
+            care = carry = carry + (done + call.handover)
+            if self._backlogs:
+                care = self._backlogs.care_times(sites, call.colour, carry)
+            nearest = care.argmin()
+            if care.item(nearest) > call.deadline:
                 return None
-            hospital = sites.item(nearest)
+            hospital, done = sites.item(nearest), carry.item(nearest)
+            if self._backlogs:
+                self._backlogs.join(hospital, done, call.treatment)
             self._beds.take(hospital, call.colour)
             stops, place = [call.casualty, ~hospital], self._problem.hospitals.place.item(hospital)
         self._stops += stops

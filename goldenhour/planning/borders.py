@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from numpy.random import Generator
 
-from goldenhour.core import Routes, Subproblem, merge
+from goldenhour.core import Routes, Subproblem, merge, score, service_of
 from goldenhour.planning.budget import STEP_SECONDS, Budget, Effort
 from goldenhour.planning.cut import Cutter
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
@@ -31,6 +31,7 @@ LONGEST_PASS_SECONDS = 10.0
 # Under a budget of iterations the cut must not depend on the farm, so this stands in for it.
 NOMINAL_SLOTS = 4
 FEWEST_SLICE_ITERATIONS = 20_000
+MOST_MERGED_SINGLY = 16
 
 
 class Borders:
@@ -65,9 +66,24 @@ class Borders:
         """End the racers' races, and offer the routes with their best findings merged in."""
         races = [racer.race for racer in racers]
         self._executor.close(races)
-        if won := [race for race in races if race.winner]:
-            merged = merge(routes, [(race.subproblem, race.routes) for race in won])
-            self._best.offer(merged, str(won[0].winner))
+        won = [race for race in races if race.winner]
+        if not won:
+            return
+        answers = [(race.subproblem, race.routes) for race in won]
+        merged = merge(routes, answers)
+        self._best.offer(merged, str(won[0].winner))
+        if self._problem.queues and len(won) > 1 and self._best.routes is not merged:
+            self._merge_one_by_one(routes, answers, str(won[0].winner))
+
+    def _merge_one_by_one(
+        self, routes: Routes, answers: list[tuple[Subproblem, Routes]], solver: str
+    ) -> None:
+        """Two groups may have counted on the same free bay. Drop each that does harm."""
+        standing = score(self._problem, routes)
+        for answer in answers[:MOST_MERGED_SINGLY]:
+            merged = merge(routes, [answer])
+            if (found := self._best.offer(merged, solver)) and found.rank > standing.rank:
+                routes, standing = merged, found
 
     def search(self, solvers: list[str], budget: Budget, cooled: float) -> Iterator[None]:
         """Anneal from the best routes over the whole budget, and yield after each round.
@@ -157,6 +173,9 @@ class Borders:
         subproblems = self._cutter.cut(
             routes, min(groups, problem.ambulance_count), 3 * self._group_size
         )
+        if problem.queues:
+            service = service_of(problem, routes)
+            subproblems = [subproblem.beside(problem, service) for subproblem in subproblems]
         return [
             subproblem
             for subproblem in subproblems

@@ -22,7 +22,7 @@ class Lineup(NamedTuple):
 def in_regions(named: tuple[str, ...], problem: Problem) -> Lineup:
     if named:
         return _by_role(named)
-    plain = problem.objective.on_time_only and not problem.chained
+    plain = problem.objective.on_time_only and problem.plain and not problem.chained
     return Lineup(["eddbf" if plain else "insertion"], ["ruin-recreate"], None)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,8 +35,9 @@ HURRIED_SECONDS_EACH = 60e-6
 # Once the value is proven, this many steps of search for each casualty settle the ties.
 TIE_STEPS_EACH = 20
 LAST_PASS = "last-pass"
-LAST_PASS_SECONDS = 0.03
-LAST_PASS_SECONDS_EACH = 30e-6
+LAST_PASS_SECONDS = 0.06
+LAST_PASS_SECONDS_EACH = 100e-6
+MOST_LAST_PASS_SHARE = 0.1
 
 
 class Revising(NamedTuple):
@@ -62,6 +64,8 @@ class Planner:
         revising: Revising | None = None,
     ) -> None:
         """`names` are the hospitals' ids. `start` is a warm start, which may be stale."""
+        if not options.late:
+            problem = replace(problem, serves_late=False)
         self._given, self._names, self._options = problem, names, options
         self._start, self._revising = start, revising
         self._opened = False
@@ -106,7 +110,7 @@ class Planner:
         """Improve the plan until the budget is spent or it is proven. A second run goes on."""
         problem = self.problem
         hurried = budget.seconds_left() < HURRIED_SECONDS_EACH * problem.casualty_count
-        if not problem.ambulance_count or not problem.at_stake.any():
+        if not problem.ambulance_count or not problem.casualty_count:
             return
         if self._options.regions_only:
             self._race_regions(executor, budget, 1)
@@ -125,7 +129,12 @@ class Planner:
             return self._start
         if not self.problem.objective.maximises:
             return self.best.routes
-        return append_rest(self.problem, self.best.routes, late=self._options.late)
+        return append_rest(self.problem, self._without_late(self.best.routes))
+
+    def _without_late(self, routes: Routes) -> Routes:
+        """A queue can make someone late whom a solver took to be on time."""
+        problem = self.problem
+        return repair(problem, routes) if problem.queues and not problem.serves_late else routes
 
     def outcomes(self) -> dict[int, Outcome]:
         """Return how each region's race stands, by its hospital."""
@@ -148,7 +157,7 @@ class Planner:
         provers = Provers(executor, self.best, int(self._rng.integers(2**31)))
         size = self.problem.casualty_count
         last_pass = LAST_PASS_SECONDS + LAST_PASS_SECONDS_EACH * size
-        searching = budget.less(min(last_pass, budget.seconds_left() / 4))
+        searching = budget.less(min(last_pass, budget.seconds_left() * MOST_LAST_PASS_SHARE))
 
         try:
             if self._regions.borderless:
@@ -164,6 +173,7 @@ class Planner:
         self.phase = "last pass"
         if self.best.proven:
             self._search_cold(borders, searching.at_most(TIE_STEPS_EACH * size))
+        self.best.offer(self.finished(), LAST_PASS)
         borders.run_over_all(LAST_PASS, self.best.routes, budget)
 
     def _search_cold(self, borders: Borders, budget: Budget) -> None:

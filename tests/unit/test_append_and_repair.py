@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import random
 
 import pytest
@@ -24,7 +26,7 @@ def scenarios(objective, matrix, count=25):
 def test_appended_plans_pass_the_referee(objective, matrix):
     for data, problem in scenarios(objective, matrix):
         on_time = append_on_time(problem, Routes.empty(4))
-        everyone = append_rest(problem, on_time, late=True)
+        everyone = append_rest(problem, on_time)
         assert judge(problem, everyone).merit >= judge(problem, on_time).merit
         assert referee(data, plan_of(data, everyone))["faults"] == []
 
@@ -33,18 +35,18 @@ def test_appended_plans_pass_the_referee(objective, matrix):
 def test_a_fleet_taken_by_districts_serves_whoever_it_can(objective, matrix, monkeypatch):
     monkeypatch.setattr("goldenhour.planning.append.DISTRICT_AMBULANCES", 1)
     for _, problem in scenarios(objective, matrix):
-        everyone = append_rest(problem, append_on_time(problem, Routes.empty(4)), late=True)
+        everyone = append_rest(problem, append_on_time(problem, Routes.empty(4)))
         assert judge(problem, everyone)
         if not matrix:
-            assert append_rest(problem, everyone, late=True).to_lists() == everyone.to_lists()
+            assert append_rest(problem, everyone).to_lists() == everyone.to_lists()
 
 
 def test_the_late_are_served_afterwards_unless_left_out():
     data = random_scenario(0, casualties=30, plain=True)
     problem = problem_of(data)
     on_time = append_on_time(problem, Routes.empty(2))
-    with_late = plan_of(data, append_rest(problem, on_time, late=True))
-    without = plan_of(data, append_rest(problem, on_time, late=False))
+    with_late = plan_of(data, append_rest(problem, on_time))
+    without = plan_of(data, append_rest(replace(problem, serves_late=False), on_time))
     assert with_late["late"]
     assert not with_late["unserved"]
     assert len(without["unserved"]) == len(with_late["late"])
@@ -88,4 +90,4 @@ def test_someone_cut_off_is_appended_once_a_later_stop_has_a_road_to_them():
             "casualties": [{"id": name, "triage": "green"} for name in "abc"],
         }
     )
-    assert append_rest(problem, Routes.empty(1), late=True).to_lists() == [[0, 2, 1]]
+    assert append_rest(problem, Routes.empty(1)).to_lists() == [[0, 2, 1]]

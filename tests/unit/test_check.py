@@ -86,7 +86,7 @@ def solved(seed):
     scenario = random_scenario(seed, casualties=9, objective=objective, matrix=seed % 4 == 0)
     problem = problem_of(scenario)
     routes = append_on_time(problem, Routes.from_lists([[]] * problem.ambulance_count))
-    return scenario, plan_of(scenario, append_rest(problem, routes, late=True))
+    return scenario, plan_of(scenario, append_rest(problem, routes))
 
 
 def tamper(rng, scenario, plan):

@@ -39,7 +39,7 @@ def test_groups_that_use_all_they_can_merge_without_overbooking(matrix):
         for piece in pieces:
             part, start = piece.of(problem), piece.inward(routes)
             assert judge(part, start)
-            answers.append((piece, append_rest(part, start, late=True)))
+            answers.append((piece, append_rest(part, start)))
         assert judge(problem, merge(routes, answers)).served > len(routes.served())
 
 

@@ -3,8 +3,8 @@
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
 from goldenhour.solvers.lns.care import loss_at
-from goldenhour.solvers.lns.queues import cost_of_admission, has_queue
-from goldenhour.solvers.lns.route import left_after_waiting, waiting_in
+from goldenhour.solvers.lns.queues import cost_of_admission
+from goldenhour.solvers.lns.route import cost_of_shift, left_after_waiting, waiting_in
 from goldenhour.solvers.lns.state import Record, State
 
 _LEVELLING_ROUNDS = 20
@@ -93,6 +93,14 @@ def cost_of_delay(
     return cost
 
 
+@inlined
+def estimate_of_delay(state: State, visit: Record, delay: int) -> float:
+    """Return about what a visit and all later ones lose by a delay: a parabola, and then a line."""
+    one, two, trips = visit.risk_left[0], visit.risk_left[1], delay / state.costs.trip
+    bend = (two - 2 * one) / 2
+    return float(trips * (one + bend * (min(trips, 2.0) - 1)))
+
+
 @inner
 def cost_of_care(
     state: State,
@@ -112,7 +120,7 @@ def cost_of_care(
     for position in range(gap + 1 - visits[gap].aboard if shared else gap + 1, gap + 1):
         visit, was_done = visits[position], visits[gap + visits[gap].to_close].free
         if visit.hospital == hospital:
-            cost += _cost_of_shift(state, visit, was_done, done - was_done)
+            cost += cost_of_shift(state, visit, was_done, done - was_done)
         else:
             patient = state.patients[visit.casualty]
             cost += cost_of_admission(state, patient, hospital, done)
@@ -123,22 +131,8 @@ def cost_of_care(
         shift = left_after_waiting(delay, closing.waited - waited)
         if shift == 0 or (cost >= enough and shift > 0):
             break
-        cost += _cost_of_shift(state, visits[position], closing.free, shift)
+        cost += cost_of_shift(state, visits[position], closing.free, shift)
     return cost
-
-
-@inlined
-def _cost_of_shift(state: State, visit: Record, done: int, shift: int) -> float:
-    """Someone who waits for a bay loses nothing by a handover that is still before their turn."""
-    patient = state.patients[visit.casualty]
-    if not has_queue(state, visit.hospital):
-        return float(loss_at(state, patient, visit.hospital, done + shift) - visit.loss)
-    turn = patient.waits_until if patient.hospital == visit.hospital else 0
-    before, after = max(turn, done), max(turn, done + shift)
-    if before == after:
-        return 0.0
-    hospital = visit.hospital
-    return loss_at(state, patient, hospital, after) - loss_at(state, patient, hospital, before)
 
 
 @inlined

@@ -28,17 +28,17 @@ def announce_route(state: State, route: int) -> None:
 
 @inlined
 def announce(state: State, who: int, hospital: int, handed_over: int) -> None:
-    """Call this at most once for each patient between two calls of `run_stale_queues`."""
+    """Call this at most once for each patient between two calls of `run_changed_queues`."""
     patient = state.patients[who]
     patient.seen = state.step.updates
     if patient.hospital != hospital:
-        mark_stale(state, patient.hospital)
+        mark_changed(state, patient.hospital)
         if hospital != NOBODY:
             queue = state.queues[hospital]
             patient.next_newcomer, queue.newcomer = queue.newcomer, who
     elif patient.handed_over == handed_over:
         return
-    mark_stale(state, hospital)
+    mark_changed(state, hospital)
     patient.hospital, patient.handed_over = hospital, handed_over
 
 
@@ -49,33 +49,24 @@ def withdraw_if_unannounced(state: State, who: int) -> None:
 
 
 @inlined
-def mark_stale(state: State, hospital: int) -> None:
-    if hospital == NOBODY or state.queues[hospital].stale:
-        return
-    state.queues[hospital].stale = True
-    step = state.step
-    if not state.queues[hospital].changed:
-        state.changed_queues[step.queues] = hospital
-        step.queues += 1
+def mark_changed(state: State, hospital: int) -> None:
+    if hospital != NOBODY and not state.queues[hospital].changed:
+        state.queues[hospital].changed = True
+        state.changed_queues[state.step.queues] = hospital
+        state.step.queues += 1
 
 
 @inner
-def run_stale_queues(state: State, with_harm: bool) -> None:
-    """Bring the queues up to date, and add what that costs to the step's balance."""
+def run_changed_queues(state: State) -> None:
+    """Run them in their spare rows, and add what the change costs to the step's balance."""
     step = state.step
     for slot in range(step.queues):
         hospital = state.changed_queues[slot]
         queue = state.queues[hospital]
-        if queue.stale:
-            source = queue.row + 0
-            queue.row ^= not queue.changed
-            queue.stale, queue.changed = False, True
-            step.balance -= state.totals[source].cost
-            _line_up(state, hospital, source)
-            _run(state, hospital)
-            step.balance += state.totals[queue.row].cost
-            if with_harm:
-                _note_harm(state, hospital)
+        queue.row ^= 1
+        _line_up(state, hospital, queue.row ^ 1)
+        _run(state, hospital)
+        step.balance += state.totals[queue.row].cost - state.totals[queue.row ^ 1].cost
     step.updates += 1
 
 
@@ -219,7 +210,7 @@ def _first_of_class(state: State, row: int, queue_class: int, place: int) -> int
     return place
 
 
-@inner
+@inlined
 def _note_harm(state: State, hospital: int) -> None:
     """Behind one more patient, each gets the next one's bay, until idle time has absorbed it."""
     row = state.queues[hospital].row

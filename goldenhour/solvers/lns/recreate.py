@@ -6,9 +6,14 @@ from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.beds import admits, admits_aboard, shortlist_hospitals
 from goldenhour.solvers.lns.care import loss_at
-from goldenhour.solvers.lns.costs import cost_of_care, cost_of_delay, cost_of_going_first
+from goldenhour.solvers.lns.costs import (
+    cost_of_care,
+    cost_of_delay,
+    cost_of_going_first,
+    estimate_of_delay,
+)
 from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
-from goldenhour.solvers.lns.queues import cost_of_admission
+from goldenhour.solvers.lns.queues import cost_of_admission, has_queue
 from goldenhour.solvers.lns.route import (
     arrival,
     drive_to,
@@ -125,10 +130,17 @@ def _with_care(
     delay: int,
 ) -> float:
     """Return a cost with the worth that the newcomer and the others lose, or one past the offer."""
-    cost += cost_of_admission(state, state.patients[casualty], hospital, done)
-    if cost < state.offer.cost or shared:
-        enough = state.offer.cost - cost
-        cost += cost_of_care(state, route, gap, shared, hospital, done, delay, enough)
+    patient, least = state.patients[casualty], state.offer.cost
+    # A deadline is a step, which no parabola fits.
+    estimated = not shared and not state.costs.counts_reds
+    if estimated:
+        cost += estimate_of_delay(state, state.visits[route, gap + 1], delay)
+    own = loss_at(state, patient, hospital, done)
+    if cost + own >= least and not shared:
+        return math.inf
+    cost += cost_of_admission(state, patient, hospital, done) if has_queue(state, hospital) else own
+    if not estimated and (cost < least or shared):
+        cost += cost_of_care(state, route, gap, shared, hospital, done, delay, least - cost)
     return cost
 
 

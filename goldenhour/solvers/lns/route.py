@@ -157,15 +157,37 @@ def _note_finishes(state: State, route: int) -> None:
 
 @inlined
 def _note_losses(state: State, route: int, first: int) -> None:
-    visits = state.visits[route]
+    visits, length, trip = state.visits[route], state.routes[route].length, int(state.costs.trip)
     while not visits[first - 1].closes:
         first -= 1
-    for position in range(first, state.routes[route].length + 1):
+    one, two = 0.0, 0.0
+    visits[length + 1].risk_left[0] = visits[length + 1].risk_left[1] = 0
+    for position in range(length, 0, -1):
         visit = visits[position]
-        visit.loss = 0.0
-        if not has_queue(state, visit.hospital):
+        if position >= first:
             done = visits[position + visit.to_close].free
-            visit.loss = loss_at(state, state.patients[visit.casualty], visit.hospital, done)
+            visit.loss = 0.0
+            if not has_queue(state, visit.hospital):
+                visit.loss = loss_at(state, state.patients[visit.casualty], visit.hospital, done)
+            if not state.costs.counts_reds:
+                visit.risk[0] = cost_of_shift(state, visit, done, trip)
+                visit.risk[1] = cost_of_shift(state, visit, done, 2 * trip)
+        one, two = one + visit.risk[0], two + visit.risk[1]
+        visit.risk_left[0], visit.risk_left[1] = one, two
+
+
+@inlined
+def cost_of_shift(state: State, visit: Record, done: int, shift: int) -> float:
+    """Someone who waits for a bay loses nothing by a handover that is still before their turn."""
+    patient = state.patients[visit.casualty]
+    if not has_queue(state, visit.hospital):
+        return float(loss_at(state, patient, visit.hospital, done + shift) - visit.loss)
+    turn = patient.waits_until if patient.hospital == visit.hospital else 0
+    before, after = max(turn, done), max(turn, done + shift)
+    if before == after:
+        return 0.0
+    hospital = visit.hospital
+    return loss_at(state, patient, hospital, after) - loss_at(state, patient, hospital, before)
 
 
 @inlined

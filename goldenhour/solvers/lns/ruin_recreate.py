@@ -21,7 +21,6 @@ from goldenhour.solvers.lns.solution import (
     current_routes,
     load,
     settle,
-    update_queues,
 )
 from goldenhour.solvers.lns.state import State
 from goldenhour.solvers.lns.tuning import KEPT_FOR_TIES, TIES, Tuning, tuning_for
@@ -89,8 +88,6 @@ def anneal(whole: State, steps: int, temperature: float, vacancy: float) -> None
         state.standing.steps += 1
         begin(state)
         ruin(state)
-        if state.costs.has_queues and state.tuning.requeue:
-            update_queues(state, True)
         recreate(state)
         settle(state, -temperature * math.log(1 - uniform(state.step)))
 
@@ -112,8 +109,7 @@ class Schedule:
             self._seek_value(state, steps, progress)
         else:
             cooled = (progress - self._ties_began) / (1 - self._ties_began)
-            temperature = _glide(TIES.first_temperature, TIES.last_temperature, cooled)
-            anneal(state, steps, state.costs["scale"] * temperature, 0.0)
+            anneal_ties(state, steps, cooled)
 
     def _seek_value(self, state: State, steps: int, progress: float) -> None:
         tuning = self._tuning
@@ -158,6 +154,11 @@ def begin_ties(state: State) -> None:
     for name, setting in TIES._asdict().items():
         if name not in KEPT_FOR_TIES:
             state.tuning[name] = setting
+
+
+def anneal_ties(state: State, steps: int, progress: float) -> None:
+    temperature = _glide(TIES.first_temperature, TIES.last_temperature, progress)
+    anneal(state, steps, state.costs["scale"] * temperature, 0.0)
 
 
 def _glide(first: float, last: float, progress: float) -> float:

@@ -14,8 +14,8 @@ from goldenhour.solvers.lns.queues import (
     announce_route,
     commit_queues,
     has_queue,
-    mark_stale,
-    run_stale_queues,
+    mark_changed,
+    run_changed_queues,
     undo_queues,
     withdraw_if_unannounced,
 )
@@ -57,9 +57,8 @@ def back_up(state: State, route: int) -> int:
     return _backup(state, slot)
 
 
-@inner
-def update_queues(state: State, with_harm: bool) -> None:
-    """Run the queues that the step has changed so far. Insertions need to know the harm."""
+@inlined
+def _update_queues(state: State) -> None:
     step = state.step
     for slot in range(step.opened):
         if step.backed_up[slot]:
@@ -68,14 +67,14 @@ def update_queues(state: State, with_harm: bool) -> None:
         backup = _backup(state, slot)
         for position in range(1, state.routes[backup].length + 1 if step.backed_up[slot] else 0):
             withdraw_if_unannounced(state, state.visits[backup, position].casualty)
-    run_stale_queues(state, with_harm)
+    run_changed_queues(state)
 
 
 @inner
 def settle(state: State, allowance: float) -> bool:
     """Keep the step if it costs no more than this, or else undo it. Return whether it is kept."""
     if state.costs.has_queues:
-        update_queues(state, False)
+        _update_queues(state)
     if _cost_of_step(state) > allowance:
         _undo(state)
         return False
@@ -298,8 +297,8 @@ def _load_queues(state: State) -> None:
     # The stakes may have changed since the queues last ran.
     for hospital in range(len(state.sites)):
         if has_queue(state, hospital):
-            mark_stale(state, hospital)
-    run_stale_queues(state, False)
+            mark_changed(state, hospital)
+    run_changed_queues(state)
     commit_queues(state)
 
 

@@ -86,7 +86,6 @@ QUEUE = record_type(
     ("row", "i8"),  # of `State.arrivals` and `State.turns`. It has two, so that a step can undo
     ("newcomer", "i8"),  # the first of a list that is linked by `next_newcomer`
     ("changed", "?"),  # in this step
-    ("stale", "?"),
     ("rank", "f8", RANK_FIELDS),  # its share of the plan's rank, as of the last commit
 )
 
@@ -143,6 +142,8 @@ VISIT = record_type(
     ("to_close", "i4"),  # how many more visits its trip has
     ("urgency_left", "i4"),  # of this visit and all later ones
     ("loss", "f8"),  # of their stake, unless a queue counts it
+    ("risk", "f4", 2),  # what they would lose besides by a delay of one typical trip, and of two
+    ("risk_left", "f4", 2),  # of this visit and all later ones
 )
 
 ROUTE = record_type(

@@ -69,7 +69,6 @@ class Tuning(NamedTuple):
     """The chance of overlooking an offer."""
     caprice: float = 0.0
     """The share of steps that overlook many, since the cost of an offer is only an estimate."""
-    requeue: int = 1
     inertia: float = 0.5
     bay_worth: float = 0.3
 
@@ -131,12 +130,13 @@ _CHANCES = Tuning(
     price_markup=1.0,
     urging=0.0,
     thrift=0.002,
+    bystanders=0,
     unserved_seed=0.05,
-    crossing=0.5,
+    crossing=0.9,
     tail_window=0.5,
     tail_detour=0.5,
 )
-_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=8, caprice=0.02)
+_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=5, string_length=2, crossing=0.5)
 # A few casualties have few plans, and the search can afford to stumble through all of them.
 _FEW_CASUALTIES = 12
 _CAPRICE_AMONG_FEW = 0.5
