@@ -132,7 +132,13 @@ class Borders:
         self._current = merge(self._current, [(race.subproblem, race.last) for race, *_ in racers])
 
     def _raced_whole(self) -> bool:
-        return self._most_groups() < 2 and self._problem.casualty_count <= 2 * self._group_size
+        """Groups that share queues spoil each other's gains, so they are cut only if they must."""
+        coupled = (
+            self._problem.queues and self._whole.table_cells(self._problem) <= CELLS_IN_A_PIECE
+        )
+        return (
+            coupled or self._most_groups() < 2
+        ) and self._problem.casualty_count <= 2 * self._group_size
 
     def _most_groups(self) -> int:
         return min(

@@ -10,6 +10,8 @@ from goldenhour.planning.race import Race
 
 BOUND_SOLVER = "relaxation"
 BOUND_SHARE = 0.08
+# Bays need many more prices, and the search makes less use of a second worker.
+BOUND_SHARE_WITH_QUEUES = 0.4
 # In a short job the bound gets more than its share, so that it is worth having.
 SHORTEST_BOUND_SECONDS = 0.3
 MOST_BOUND_SHARE = 0.3
@@ -28,8 +30,9 @@ class Provers:
         if self._best.proven:
             return
         left = budget.seconds_left()
-        seconds = max(min(SHORTEST_BOUND_SECONDS, left * MOST_BOUND_SHARE), left * BOUND_SHARE)
-        self._start(BOUND_SOLVER, budget if budget.timed else budget.part(BOUND_SHARE), seconds)
+        share = BOUND_SHARE_WITH_QUEUES if self._best.problem.queues else BOUND_SHARE
+        seconds = max(min(SHORTEST_BOUND_SECONDS, left * MOST_BOUND_SHARE), left * share)
+        self._start(BOUND_SOLVER, budget if budget.timed else budget.part(share), seconds)
 
     def start_exact(self, solvers: list[str], budget: Budget, *, alone: bool) -> None:
         """`alone` says that no search will want a share of the time."""

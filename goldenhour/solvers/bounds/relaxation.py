@@ -7,6 +7,7 @@ from dataclasses import replace
 from goldenhour.core import Bound, Problem, Routes, build_problem
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers import Findings
+from goldenhour.solvers.bounds.care import care_bounds
 from goldenhour.solvers.bounds.fastest import with_fastest_fleet
 from goldenhour.solvers.bounds.finish import priced_finishes, quick_finish
 from goldenhour.solvers.bounds.meter import Meter
@@ -21,14 +22,13 @@ from goldenhour.travel.zones import ZonedTravel
 
 _WARM_UP_ITERATIONS = 1000
 _MOST_ZONED_PAIRS = 2_000_000
+_CARE_SHARE = 0.6
 _DECIMALS = 6
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     objective, best = problem.objective, None
-    if objective.maximises and not objective.on_time_only:
-        return
-    bounds = saved_bounds if objective.on_time_only else _bounds_in_minutes
+    bounds = _bounds_in_worth if objective.maximises else _bounds_in_minutes
     with suppress(OutOfTimeError):
         for bound in bounds(with_fastest_fleet(_without_dear_zones(problem)), Meter(control)):
             if best is None or bound.tightness(objective) > best.tightness(objective):
@@ -39,14 +39,14 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
 def warm_up() -> None:
     scenario = {
         "format": "goldenhour/1",
-        "objective": "triage",
         "triage": {"red": {"reach_soft": 1}},
         "hospitals": [{"id": "H", "x": 0, "y": 0}],
         "ambulances": [{"id": "A", "base": "H"}],
         "casualties": [{"id": f"C{n}", "x": n, "y": 2, "triage": "red"} for n in range(2)],
     }
-    problem = build_problem(Scenario.model_validate(scenario))
-    list(solve(problem, Routes.empty(1), Control(iterations=_WARM_UP_ITERATIONS)))
+    for objective in ("triage", "survivors"):
+        problem = build_problem(Scenario.model_validate(scenario | {"objective": objective}))
+        list(solve(problem, Routes.empty(1), Control(iterations=_WARM_UP_ITERATIONS)))
 
 
 def _without_dear_zones(problem: Problem) -> Problem:
@@ -56,6 +56,14 @@ def _without_dear_zones(problem: Problem) -> Problem:
     if large and isinstance(problem.travel, ZonedTravel):
         return replace(problem, travel=problem.travel.clear)
     return problem
+
+
+def _bounds_in_worth(problem: Problem, meter: Meter) -> Iterator[Bound]:
+    by_deadline = problem.objective.on_time_only
+    if problem.queues or not by_deadline:
+        yield from care_bounds(problem, meter, _CARE_SHARE if by_deadline else 1.0)
+    if by_deadline:
+        yield from saved_bounds(problem, meter)
 
 
 def _bounds_in_minutes(problem: Problem, meter: Meter) -> Iterator[Bound]:

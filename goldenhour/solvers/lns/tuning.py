@@ -126,17 +126,18 @@ _COLOURS_IN_TURN = Tuning(
 _CHANCES = Tuning(
     first_temperature=0.05,
     last_temperature=0.002,
-    price_step=0.005,
-    price_markup=1.0,
+    price_step=0.012,
+    price_markup=0.7,
     urging=0.0,
     thrift=0.002,
     bystanders=0,
     unserved_seed=0.05,
     crossing=0.9,
+    partners=8,
     tail_window=0.5,
-    tail_detour=0.5,
+    tail_detour=0.25,
 )
-_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=5, string_length=2, crossing=0.5)
+_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=8, caprice=0.02, string_length=2, crossing=0.5)
 # A few casualties have few plans, and the search can afford to stumble through all of them.
 _FEW_CASUALTIES = 12
 _CAPRICE_AMONG_FEW = 0.5
