@@ -18,7 +18,7 @@ from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.options import Options
 from goldenhour.planning.provers import Provers
 from goldenhour.planning.region_race import Outcome, Region, RegionRace
-from goldenhour.planning.region_stage import RegionStage
+from goldenhour.planning.region_stage import FEW_REGIONS, RegionStage
 from goldenhour.planning.regions import Regions, find_regions
 from goldenhour.planning.repair import repair
 from goldenhour.solvers.exact_limits import takes
@@ -26,7 +26,12 @@ from goldenhour.solvers.exact_limits import takes
 # Inside a region a heuristic is within a few per cent of the optimum, so regions get little time.
 REGION_SHARE = 0.01
 ONLY_REGION_SHARE = 0.3
-OPENING_SHARE = 0.6
+OPENING_SHARE = 0.3
+# With more regions than this for each second of the budget, their races would starve the search.
+MOST_REGIONS_A_SECOND = 25
+# A long search stays hot for long, so a short one gives it, and the user, a good plan first.
+FIRST_SEARCH_SECONDS_EACH = 200e-6
+FIRST_SEARCH_SHARE = 0.1
 # A warm start has been annealed before, and heating it fully would undo that.
 WARM_START_COOLED = 0.4
 COLD = 0.9
@@ -187,12 +192,22 @@ class Planner:
         for solver in self._solvers.heuristics:
             if not self.best.proven:
                 borders.run_over_all(solver, start, budget.part(OPENING_SHARE))
-        if not self._regions.borderless:
+        if self._solvers.heuristics and not self._start and not self.best.proven:
+            self._search_briefly(borders, budget)
+        most = max(FEW_REGIONS, MOST_REGIONS_A_SECOND * budget.seconds_left())
+        affordable = len(self._division.hospitals) <= most or not self._solvers.heuristics
+        if not self._regions.borderless and affordable:
             self._race_regions(executor, budget, 0 if self._revising else REGION_SHARE)
         if not self._solvers.heuristics and not self._revising:
             from_regions = append_on_time(self.problem, self._regions.routes())
             self.best.offer(from_regions, self._regions.leader())
         self._opened = True
+
+    def _search_briefly(self, borders: Borders, budget: Budget) -> None:
+        seconds = FIRST_SEARCH_SECONDS_EACH * self.problem.casualty_count
+        if budget.timed and 1 < seconds < FIRST_SEARCH_SHARE * budget.seconds_left():
+            for _ in borders.search(self._solvers.searches, Budget(time.monotonic() + seconds), 0):
+                pass
 
     def _race_regions(self, executor: Executor, budget: Budget, share: float) -> None:
         self.phase = "regions"

@@ -13,7 +13,7 @@ BOUND_SHARE = 0.08
 # Bays need many more prices, and the search makes less use of a second worker.
 BOUND_SHARE_WITH_QUEUES = 0.4
 # In a short job the bound gets more than its share, so that it is worth having.
-SHORTEST_BOUND_SECONDS = 0.3
+SHORTEST_BOUND_SECONDS = 0.8
 MOST_BOUND_SHARE = 0.3
 # A proof that takes longer is unlikely, and the search has a use for the worker.
 LONGEST_SECONDS = 30.0

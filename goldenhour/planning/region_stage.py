@@ -14,6 +14,8 @@ from goldenhour.planning.regions import Regions
 from goldenhour.solvers.exact_limits import takes
 
 SPRINT_SHARE = 0.25
+BRIEF_SPRINT_SHARE = 0.04
+FEW_REGIONS = 40
 
 
 class RegionStage:
@@ -35,7 +37,13 @@ class RegionStage:
     def run(self, executor: Executor, budget: Budget, share: float) -> None:
         """Run the heuristics, and then give the slower racers this share of what is left."""
         try:
-            self._race.sprint(executor, self._solvers, budget.part(max(share, SPRINT_SHARE)))
+            brief = budget.timed and not self.borderless and not self._options.solvers
+            sprint = (
+                BRIEF_SPRINT_SHARE
+                if brief and len(self._race.regions) > FEW_REGIONS
+                else SPRINT_SHARE
+            )
+            self._race.sprint(executor, self._solvers, budget.part(max(share, sprint)))
             self._take_findings()
             if not self._best.proven:
                 for _ in self._race.improve(executor, self._solvers, budget.part(share)):

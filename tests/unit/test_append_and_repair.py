@@ -1,6 +1,5 @@
-from dataclasses import replace
-
 import random
+from dataclasses import replace
 
 import pytest
 

@@ -21,12 +21,16 @@ from goldenhour.solvers.lns.state import NUMBER_MASK, Records, State, record_typ
 
 # In typical trips: for how long a casualty is taken to be put off. Each is tried while time lasts.
 _POSTPONEMENTS = (12.0, 6.0, 24.0, 3.0)
-_SHARE_OF_TIME = 0.15
+_SHARE_OF_TIME = 0.4
 _REVIEWS = 48
 # The drive to a hospital is partly paid again on the way back.
 _RETURN_SHARE = 0.5
 # So that even those who lose nothing by waiting are fetched in the end.
 _LEAST_URGENCY = 1e-3
+# What a second in a bay, and one in a queue, count for beside one of an ambulance.
+_BAY_SHARE = 0.3
+_WAIT_SHARE = 0.5
+# A choice is made again if the call turns out to be so many times less pressing than noted.
 _STALE = 1.25
 
 CALL = record_type(
@@ -77,13 +81,13 @@ def dispatch(
 
     `backlog` has the second from which each hospital could treat one more, on average.
     """
-    state, waiting, count, reviewed = by_reference(whole), len(calls), 0, -len(calls)
+    state, waiting, count, reviewed = by_reference(whole), len(calls), 0, -2 * len(calls)
     while waiting and len(fleet):
         route = _first_free(fleet)
         unit = fleet[route]
         if unit.free_at >= NO_LIMIT:
             break
-        if count > reviewed + len(calls) // _REVIEWS or count == 0 == reviewed + len(calls):
+        if count > reviewed + len(calls) // _REVIEWS:
             reviewed = count
             for slot in range(waiting):
                 sets_off = unit.free_at + state.people[calls[slot].casualty].least_fetch
@@ -165,7 +169,7 @@ def _appraise(
         care = max(done, int(backlog[call.hospital]))
         call.rest += (1 + _RETURN_SHARE) * delivery
         if has_queue(state, call.hospital):
-            call.rest += state.tuning.bay_worth * patient.treatment
+            call.rest += _BAY_SHARE * patient.treatment
     now = loss_at(state, patient, call.hospital, care)
     later = loss_at(state, patient, call.hospital, care + postponement)
     call.urgency = later - now + _LEAST_URGENCY * (person.prize - now)
@@ -184,7 +188,7 @@ def _choose_hospital(state: State, route: int, casualty: int, leaves: int, backl
             break
         if delivery < NO_LIMIT and admits(state, hospital, person):
             wait = max(0.0, backlog[hospital] - leaves - delivery)
-            cost = (delivery + state.tuning.inertia * wait) / state.shares[hospital, person.care]
+            cost = (delivery + _WAIT_SHARE * wait) / state.shares[hospital, person.care]
             if cost < least:
                 best, least = hospital, cost
     return best

@@ -21,7 +21,9 @@ def ruin(state: State) -> None:
         seed = state.unserved[below(step, state.standing.unserved)]
     strings, draws = 1 + below(step, tuning.strings), 1 + below(step, tuning.time_draws)
     crosses = state.people[seed].route != NOBODY and uniform(step) < tuning.crossing
-    if crosses and cross_routes(state, seed, draws):
+    if (crosses and cross_routes(state, seed, draws)) or (
+        tuning.reversing > 0 and uniform(step) < tuning.reversing and _reconnect(state, seed)
+    ):
         strings = 0
     if uniform(step) < tuning.far_route:
         _open_far_route(state, seed)
@@ -74,6 +76,70 @@ def _cut_string(state: State, route: int, position: int, longest: int) -> None:
     back_up(state, route)
     remove(state, route, first, count)
     mend(state, route, first - 1, first - 1)
+
+
+@inner
+def _reconnect(state: State, casualty: int) -> bool:
+    """Let a neighbour follow a casualty within a trip, if one of a few makes that cheap enough.
+
+    In the same trip, the stops between them are reversed. Otherwise two trips exchange their ends.
+    """
+    route = state.people[casualty].route
+    if route == NOBODY:
+        return False
+    visits, position = state.visits[route], position_of(state, route, casualty)
+    for _ in range(state.tuning.partners):
+        neighbour = _someone_near(state, casualty)
+        other = state.people[neighbour].route
+        if other == NOBODY or neighbour == casualty or visits[position].closes:
+            continue
+        there = position_of(state, other, neighbour)
+        if other == route:
+            first, last = min(position, there) + 1, max(position, there)
+            if first < last <= first - 1 + visits[first - 1].to_close:
+                open_route(state, route)
+                _reverse(state, route, first, last)
+                return True
+        elif _can_exchange_ends(state, route, position, other, there - 1):
+            _exchange_tails(state, route, position, other, there - 1)
+            return True
+    return False
+
+
+@inlined
+def _reverse(state: State, route: int, first: int, last: int) -> None:
+    copy, visits = back_up(state, route), state.visits[route]
+    for position in range(first, last + 1):
+        visits[position] = state.visits[copy, first + last - position]
+        visits[position].closes = state.visits[copy, position].closes
+    mend(state, route, first, last)
+
+
+@inlined
+def _can_exchange_ends(state: State, route: int, gap: int, other: int, other_gap: int) -> bool:
+    """Whether two trips go to one hospital, and would still fit their ambulances' seats."""
+    one, two = state.visits[route, gap], state.visits[other, other_gap]
+    if two.closes or one.hospital != two.hospital:
+        return False
+    if abs(one.leave - two.leave) > state.tuning.tail_window * state.costs.trip:
+        return False
+    rest = state.visits[route, gap + one.to_close].load - one.load
+    other_rest = state.visits[other, other_gap + two.to_close].load - two.load
+    return bool(
+        one.load + other_rest <= state.routes[route].seats
+        and two.load + rest <= state.routes[other].seats
+        and _can_take_tail(state, route, gap, other, other_gap)
+        and _can_take_tail(state, other, other_gap, route, gap)
+    )
+
+
+@inner
+def _exchange_tails(state: State, route: int, gap: int, other: int, other_gap: int) -> None:
+    open_route(state, route)
+    open_route(state, other)
+    copy, other_copy = back_up(state, route), back_up(state, other)
+    _take_tail(state, route, gap, other_copy, other_gap)
+    _take_tail(state, other, other_gap, copy, gap)
 
 
 @inlined
@@ -132,11 +198,7 @@ def cross_routes(state: State, casualty: int, draws: int) -> bool:
             and _can_take_tail(state, route, gap, other, other_gap)
             and _can_take_tail(state, other, other_gap, route, gap)
         ):
-            open_route(state, route)
-            open_route(state, other)
-            copy, other_copy = back_up(state, route), back_up(state, other)
-            _take_tail(state, route, gap, other_copy, other_gap)
-            _take_tail(state, other, other_gap, copy, gap)
+            _exchange_tails(state, route, gap, other, other_gap)
             return True
     return False
 

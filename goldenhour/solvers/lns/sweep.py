@@ -15,6 +15,7 @@ from goldenhour.solvers.lns.route import arrival
 from goldenhour.solvers.lns.state import NUMBER_BITS, NUMBER_MASK, State
 
 _ROUNDS = 6
+_SHARE_OF_TIME = 0.6
 _FIRST_STRIDE = 1.25
 _STRIDE_DECAY = 0.7
 _PRICE_STEP = 0.3
@@ -43,7 +44,7 @@ def best_sweep(state: State, control: Control) -> Routes:
         for _ in range(_ROUNDS):
             weights = {}
             for trial in (worth * stride, worth / stride, worth):
-                if not control.should_stop():
+                if control.progress() < _SHARE_OF_TIME and not control.called_off():
                     weights[trial] = sweeper.weigh(trial)
                     sweeper.reprice(price_step * worth)
                     price_step *= _PRICE_STEP_DECAY

@@ -23,6 +23,8 @@ class Tuning(NamedTuple):
     """On prices read off a plan, which leave out what a bed would be worth to the unserved."""
     life: float = 200.0
     """The prize for the lightest casualty."""
+    long_trips: bool = False
+    """The typical trip is then the hop to a neighbour, and `life` is for the mean casualty."""
     red_bonus: float = 0.1
     slack_worth: float = 0.0
     """What a route earns for each second by which its visits, on average, could be put off."""
@@ -41,6 +43,8 @@ class Tuning(NamedTuple):
     """The chance of starting a step from someone unserved."""
     urged_seed: float = 0.2
     """The same, for as long as they are urged."""
+    reversing: float = 0.0
+    """The chance of turning part of a trip round."""
     crossing: float = 0.7
     """The chance of trying an exchange of tails."""
     partners: int = 4
@@ -69,8 +73,6 @@ class Tuning(NamedTuple):
     """The chance of overlooking an offer."""
     caprice: float = 0.0
     """The share of steps that overlook many, since the cost of an offer is only an estimate."""
-    inertia: float = 0.5
-    bay_worth: float = 0.3
 
     def record(self) -> Record:
         fields = np.dtype(list(Tuning.__annotations__.items()))
@@ -96,6 +98,28 @@ _SHARED_TRIPS = Tuning(
     strings=3,
     string_length=4,
 )
+_LONG_TRIPS = Tuning(
+    long_trips=True,
+    first_temperature=18.0,
+    last_temperature=1.3,
+    life=14.0,
+    red_bonus=0.01,
+    urging=0.0,
+    unserved_seed=0.4,
+    reversing=0.3,
+    crossing=0.03,
+    tail_window=4.0,
+    strings=2,
+    string_length=10,
+    newcomers=14,
+    bystanders=2,
+    meetings=40,
+    neighbours=48,
+    time_draws=1,
+    earliest_first=0.0,
+    blink=0.02,
+)
+_FEWEST_SEATS_FOR_LONG_TRIPS = 12
 _LAST_COMPLETION = Tuning(
     first_temperature=0.15,
     price_step=0.01,
@@ -163,6 +187,8 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.on_time_only:
         return _CHANCES_IN_QUEUES if problem.queues else _CHANCES
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
+    if np.median(problem.ambulances.seats) >= _FEWEST_SEATS_FOR_LONG_TRIPS:
+        tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
         return tuning._replace(urging=0.0, hospitals=_CHANCES_IN_QUEUES.hospitals)
     return tuning

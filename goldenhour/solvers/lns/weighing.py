@@ -19,14 +19,20 @@ _MARGINAL_PRIZE = 20.0
 _NEXT_TERM = 100.0
 _WAITING_BESIDE_TIME = 1e-6
 _DRIVING_BESIDE_WAITING = 1e-3
-# Seconds. A longer one may stand for a missing road.
-_LONGEST_TYPICAL_TRIP = 24 * 3600
+_NEIGHBOUR = 4
+# A trip that is longer than both of these may stand for a missing road.
+_A_DAY = 24 * 3600
+_FAR_BEYOND_TYPICAL = 20
 
 
 def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) -> Record:
     costs = np.zeros(1, COSTS)[0]
-    least = people["least"][people["wanted"] & (people["least"] < _LONGEST_TYPICAL_TRIP)]
+    least = people["least"][people["wanted"] & (people["least"] < NO_LIMIT)]
+    if len(least):
+        least = least[least <= max(_A_DAY, _FAR_BEYOND_TYPICAL * np.quantile(least, 0.25))]
     trip = costs["trip"] = max(1.0, least.mean()) if len(least) else 1.0
+    if tuning.long_trips and len(least) > _NEIGHBOUR:
+        trip = costs["trip"] = min(trip, _typical_hop(problem))
     objective = problem.objective
     costs["mixed_fleet"], costs["has_queues"] = problem.mixed_fleet, problem.queues
     costs["counts_reds"] = objective.on_time_only
@@ -50,6 +56,14 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) 
             costs["peak_weight"][peak] = weights.max(initial=0)
     costs["busy"] = tuning.thrift * _finish_weight(costs) / max(1, problem.ambulance_count)
     return costs
+
+
+def _typical_hop(problem: Problem) -> float:
+    """Return what one more stop adds to a long trip: the work there, and the way from near by."""
+    between = problem.legs.reach[:, problem.hospital_count + problem.ambulance_count :]
+    drive = np.median(np.partition(between, _NEIGHBOUR, axis=1)[:, _NEIGHBOUR])
+    work = (problem.casualties.on_scene + problem.casualties.handover).mean()
+    return max(1.0, float(drive + work))
 
 
 def set_scale(state: State) -> None:
@@ -78,9 +92,11 @@ def weigh_value(state: State, tuning: Tuning) -> None:
     if state.costs["counts_time"]:
         _set_prizes(state, life=0.0, red=0.0, serving=_SERVING_PRIZE * trip)
     else:
-        _set_prizes(state, life=tuning.life * trip, red=tuning.red_bonus * trip, serving=0.0)
+        life, share = tuning.life * trip, state.people["share"]
         if (weight := state.people["weight"]).any():
-            state.people["share"] = weight / weight[weight > 0].mean()
+            share[:] = weight / weight[weight > 0].mean()
+            life *= share[weight > 0].min() if tuning.long_trips else 1
+        _set_prizes(state, life=life, red=tuning.red_bonus * trip, serving=0.0)
 
 
 def _set_prizes(state: State, *, life: float, red: float, serving: float) -> None:
@@ -119,7 +135,7 @@ def opening_prizes(state: State) -> Floats:
     """
     people, waiting = state.people, state.unserved[: state.standing["unserved"]]
     weight, prizes = people["weight"], people["prize"].copy()
-    fixed = state.costs["counts_time"] or state.costs["counts_care"]
+    fixed = state.costs["counts_time"] or state.costs["counts_care"] or state.tuning["long_trips"]
     if fixed or not weight[waiting].any() or not np.ptp(weight[state.cells]):
         return prizes
     share = weight / weight[waiting].mean()
