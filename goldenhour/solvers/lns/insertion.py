@@ -76,7 +76,7 @@ def construct(state: State, control: Control, breadth: int) -> State:
     at_once = state.costs["counts_time"] or state.costs["counts_care"]
     effort = _EFFORT_WITH_CARE if state.costs["counts_care"] else 1
     batch = 1 + _COMPARISONS_PER_CALL // (1 + effort * len(people))
-    state.step["blink"], state.step["capricious"] = 0, False
+    state.step["blink"], state.step["capricious"], state.step["window"] = 0, False, 0
     while (lowest := quotes.min(initial=np.inf)) < np.inf and not control.should_stop():
         limit = np.inf if at_once else max(0.0, _LIMIT_GROWTH * lowest)
         queue = np.flatnonzero((quotes <= limit) & (quotes < np.inf))

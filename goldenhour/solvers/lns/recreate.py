@@ -25,6 +25,8 @@ from goldenhour.solvers.lns.solution import back_up
 from goldenhour.solvers.lns.state import State
 from goldenhour.solvers.rng import uniform
 
+_NARROW_SHARE = 0.85
+
 
 @inlined
 def recreate(state: State) -> None:
@@ -32,6 +34,8 @@ def recreate(state: State) -> None:
     _order_pool(state)
     step.capricious = state.tuning.caprice > 0 and uniform(step) < state.tuning.caprice
     step.blink = uniform(step) if step.capricious else state.tuning.blink
+    narrow = state.tuning.window > 0 and uniform(step) < _NARROW_SHARE
+    step.window = int(state.tuning.window * state.costs.trip) if narrow else 0
     for turn in range(step.pooled):
         casualty = step.pool[turn]
         if not invite_offers(state, casualty, state.tuning.hospitals):
@@ -93,8 +97,12 @@ def seek_offer(state: State, casualty: int, route: int) -> None:
         return
     shares, least = summary.seats > 1 and person.transport, state.offer.least
     fee = cost_of_going_first(state, route, casualty)
+    window = state.step.window if person.route != NOBODY else 0
     for gap in range(summary.length + 1):
         before, after = visits[gap], visits[gap + 1]
+        if window and gap < summary.length and abs(before.free - person.moment) > window:
+            fee = 0.0
+            continue
         sets_off = before.leave if shares else before.free
         if sets_off > person.last_call or _is_hopeless(state, casualty, sets_off):
             break

@@ -199,6 +199,7 @@ STEP = record_type(
     ("balance", "f8"),  # bed prices paid less prizes won, since the step began
     ("blink", "f8"),  # the chance of overlooking an offer
     ("capricious", "?"),  # any offer may be taken, however poor it looks
+    ("window", "i8"),  # a casualty is moved by no more seconds than this, or with 0 by any number
     ("updates", "i8"),  # of the queues, ever
     ("queues", "i8"),  # how much of `State.changed_queues` is filled
     ("opened", "i8"),

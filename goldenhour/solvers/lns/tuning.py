@@ -71,6 +71,8 @@ class Tuning(NamedTuple):
     order_noise: float = 0.5
     blink: float = 0.01
     """The chance of overlooking an offer."""
+    window: float = 0.0
+    """If above 0, most steps try only places that are so near in time to a casualty's last."""
     caprice: float = 0.0
     """The share of steps that overlook many, since the cost of an offer is only an estimate."""
 
@@ -153,7 +155,8 @@ _CHANCES = Tuning(
     price_step=0.012,
     price_markup=0.7,
     urging=0.0,
-    thrift=0.002,
+    thrift=0.0005,
+    window=2.5,
     bystanders=0,
     unserved_seed=0.05,
     crossing=0.9,
@@ -161,7 +164,17 @@ _CHANCES = Tuning(
     tail_window=0.5,
     tail_detour=0.25,
 )
-_CHANCES_IN_QUEUES = _CHANCES._replace(hospitals=8, caprice=0.02, string_length=2, crossing=0.5)
+_CHANCES_IN_QUEUES = _CHANCES._replace(
+    first_temperature=0.12,
+    last_temperature=0.003,
+    hospitals=8,
+    caprice=0.02,
+    string_length=2,
+    far_route=0.7,
+    bystanders=1,
+)
+# With more casualties than this each gets few steps, and heat would only undo the first plan.
+_MANY_IN_QUEUES = 1000
 # A few casualties have few plans, and the search can afford to stumble through all of them.
 _FEW_CASUALTIES = 12
 _CAPRICE_AMONG_FEW = 0.5
@@ -185,10 +198,16 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.maximises:
         return _LAST_COMPLETION if objective.last_completion else _COLOURS_IN_TURN
     if not objective.on_time_only:
-        return _CHANCES_IN_QUEUES if problem.queues else _CHANCES
+        return _in_queues(problem.casualty_count) if problem.queues else _CHANCES
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
     if np.median(problem.ambulances.seats) >= _FEWEST_SEATS_FOR_LONG_TRIPS:
         tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
         return tuning._replace(urging=0.0, hospitals=_CHANCES_IN_QUEUES.hospitals)
     return tuning
+
+
+def _in_queues(casualties: int) -> Tuning:
+    tuning, cooler = _CHANCES_IN_QUEUES, min(1.0, _MANY_IN_QUEUES / max(1, casualties))
+    first, last = cooler * tuning.first_temperature, cooler * tuning.last_temperature
+    return tuning._replace(first_temperature=first, last_temperature=last)
