@@ -15,3 +15,11 @@ class InputError(GoldenhourError, ValueError):
 
 class FarmError(GoldenhourError):
     """The farm failed, or cannot be reached."""
+
+
+class UnknownJobError(InputError):
+    """The farm has no job with that id."""
+
+
+class ClosedError(InputError):
+    """The job is cancelled, and takes no more events."""

@@ -4,10 +4,9 @@ import time
 
 from goldenhour.core import build_problem
 from goldenhour.io.read import read_event
-from goldenhour.live.incident import Incident
+from goldenhour.live.dispatch import Dispatch
 from goldenhour.live.log import RevisionEntry
 from goldenhour.live.refusals import refusal
-from goldenhour.live.revision import Revision, RevisionContext
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.draft import Draft
@@ -21,8 +20,7 @@ class Desk:
     def __init__(self, data, **options):
         self.scenario = scenario = Scenario.model_validate(data)
         self.options = Options(**options)
-        self.incident = Incident(scenario)
-        self.events, self.revisions = [], []
+        self.dispatch = Dispatch(scenario, self.options)
         problem, names = build_problem(scenario), [site.id for site in scenario.hospitals]
         planner = Planner(problem, names, self.options)
         self._publish(Draft(scenario, problem, planner, time.monotonic(), [], self.options))
@@ -37,17 +35,21 @@ class Desk:
             if not refusal(ledger, event):
                 ledger.record(event)
                 taken.append(event)
-        entry = RevisionEntry(
-            revision=len(self.revisions) + 1,
-            events=ledger.events,
-            clock=ledger.clock,
-            value=0,
-            followed=self.incident.advance(self.document["routes"], taken),
-        )
-        self.events += taken
-        self.revisions.append(RevisionEntry.model_validate_json(entry.model_dump_json()))
-        context = RevisionContext(entry, taken, self.document, time.monotonic())
-        return self._publish(Revision(self.incident, context, self.options))
+        draft, _ = self.dispatch.revise(self.document, taken, time.monotonic())
+        return self._publish(draft)
+
+    @property
+    def incident(self):
+        return self.dispatch.incident
+
+    @property
+    def events(self):
+        return self.dispatch.events
+
+    @property
+    def revisions(self):
+        stored = (entry.model_dump_json() for entry in self.dispatch.revisions)
+        return [RevisionEntry.model_validate_json(text) for text in stored]
 
     def _publish(self, draft):
         self.draft = draft

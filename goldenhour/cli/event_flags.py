@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 _VALUES = {
-    "type": "casualty, hospital, ambulance, mission, road, pin or clock.",
+    "type": "casualty, site, hospital, ambulance, mission, road, pin, clock or undo.",
     "at": "Minutes since the incident began. Without it, the clock stays.",
     "key": "Makes it harmless to send the event twice.",
     "id": "Of the casualty, hospital, ambulance or road change.",
@@ -28,13 +28,19 @@ _VALUES = {
     "beds": "Hospital: how many are free now.",
     "beds_by_triage": "Hospital: as in red=4,yellow=10.",
     "offers": "Hospital: specialities, with commas.",
+    "bays": "Hospital: how many it can treat at once.",
+    "ready_at": "Hospital: no care starts before this minute.",
+    "from_": "Hospital: the later minute from which the change holds.",
+    "counts": "Site: who is still there, as in red=3,yellow=12.",
+    "number": "Undo: the event's number in the log.",
+    "of": "Undo: the event's key.",
     "base": "Ambulance.",
     "seats": "Ambulance.",
     "available_at": "Ambulance.",
     "casualty": "Mission or pin.",
     "ambulance": "Mission or pin.",
     "hospital": "Mission or pin.",
-    "state": "Mission: picked_up, delivered, treated or not_found.",
+    "state": "Mission: arrived, picked_up, delivered, treated or not_found.",
     "radius_km": "Road.",
     "way": "Road: an OpenStreetMap way's id.",
     "factor": "Road: how many times as long it takes. 1 is clear.",
@@ -43,6 +49,8 @@ _SWITCHES = {
     "removed": ("--removed/--not-removed", "Casualty: withdrawn."),
     "transport": ("--transport/--no-transport", "Casualty: carried, or treated on scene."),
     "in_service": ("--in-service/--out-of-service", "Ambulance."),
+    "force": ("--force/--no-force", "Pin: keep it even against beds, level or speciality."),
+    "next": ("--next/--not-next", "Pin: that ambulance serves this casualty next."),
     "closed": ("--closed/--not-closed", "Road."),
 }
 
@@ -52,7 +60,7 @@ def takes_event_flags(command: Callable[..., None]) -> Callable[..., None]:
     *own, _ = inspect.signature(command).parameters.values()
     kinds: dict[str, Any] = {}
     for name, text in _VALUES.items():
-        flag = f"--{name.replace('_', '-')}"
+        flag = f"--{name.rstrip('_').replace('_', '-')}"
         kinds[name] = Annotated[str | None, typer.Option(flag, metavar="V", help=text)]
     for name, (flags, text) in _SWITCHES.items():
         kinds[name] = Annotated[bool | None, typer.Option(flags, help=text)]

@@ -39,3 +39,9 @@ WarmStart = Annotated[
 Margin = Annotated[
     float, typer.Option(metavar="MINUTES", help="Take every deadline as this much earlier.")
 ]
+Confirm = Annotated[
+    bool, typer.Option("--confirm", help="Take no stop for done until its crew reports it.")
+]
+WallClock = Annotated[
+    bool, typer.Option("--wall-clock", help="Let the incident's clock follow real time.")
+]

@@ -2,6 +2,6 @@
 
 from goldenhour.client.client import Client, solve
 from goldenhour.client.job import Job
-from goldenhour.client.sender import Receipt
+from goldenhour.farm.sender import Receipt
 
 __all__ = ["Client", "Job", "Receipt", "solve"]

@@ -90,9 +90,14 @@ class Client:
         margin: float = 0,
         seed: int = 0,
         warm_start: PlanLike | None = None,
+        red_first: bool = False,
+        confirm: bool = False,
+        wall_clock: bool = False,
     ) -> Job:
         """Start a job, and return at once. docs/reference/python.md describes the options."""
         scenario = as_scenario(scenario, objective)
+        if red_first:
+            scenario = scenario.with_reds_first()
         if ignore_beds:
             scenario = _without_bed_limits(scenario)
         options = checked_options(
@@ -105,6 +110,8 @@ class Client:
             ignore_beds=ignore_beds,
             margin=margin,
             seed=seed,
+            confirm=confirm,
+            wall_clock=wall_clock,
         )
         scenario = with_margin(scenario, options.margin)
         earlier = None if warm_start is None else read_plan(warm_start)
@@ -115,7 +122,7 @@ class Client:
         if self._embedded:
             self._embedded.prepare(options.solvers)
         with reaching(self.url):
-            return self._job(JobStore.create(self._redis, scenario, options, extras), scenario)
+            return self._job(JobStore.create(self._redis, scenario, options, extras))
 
     def job(self, job_id: str) -> Job:
         """Return a job that any client has submitted to this farm."""
@@ -141,8 +148,8 @@ class Client:
             raise InputError(NEEDS_A_FARM)
         return self._connection
 
-    def _job(self, store: JobStore, scenario: Scenario | None = None) -> Job:
-        return Job(store, self.url, scenario, supervised=self._embedded is not None)
+    def _job(self, store: JobStore) -> Job:
+        return Job(store, self.url, supervised=self._embedded is not None)
 
 
 def solve(

@@ -6,16 +6,16 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
-from goldenhour.client.sender import Receipt, Sender, new_batch
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm.connection import patiently, reaching
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
 from goldenhour.farm.presence import orchestrators, worker_slots
+from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
-from goldenhour.live.ledger import Ledger
 from goldenhour.live.log import EventEntry, Log
+from goldenhour.live.undo import replayed
 from goldenhour.model.events import Event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
@@ -33,6 +33,8 @@ _Result = TypeVar("_Result")
 
 
 class Job:
+    """A scenario that is being planned. It takes events for as long as it is not cancelled."""
+
     def __init__(
         self,
         store: JobStore,
@@ -41,8 +43,7 @@ class Job:
         *,
         supervised: bool = False,
     ) -> None:
-        """`scenario` is the stored one, where it is at hand."""
-        self._scenario = scenario
+        """`Client.submit` and `Client.job` make these. `scenario` is no longer needed."""
         self._store = store
         self._journal = Journal(store)
         self._url = url
@@ -152,10 +153,10 @@ class Job:
 
     def scenario(self, plan: Plan | None = None) -> Scenario:
         """Return the scenario with every event laid over it, or those that a plan includes."""
-        last = plan.events if plan else self._ask(self._journal.wishes).events
-        ledger = Ledger(self._ask(self._submitted_scenario))
-        for event in self._ask(lambda: self._journal.events(0, last)):
-            ledger.record(event)
+        ledger = self._ask(self._sender.reported)
+        if plan and plan.events != ledger.events:
+            events = self._ask(lambda: self._journal.events(0, plan.events))
+            ledger = replayed(ledger.start, events).ledger
         gone = set(plan.withdrawn) if plan else ledger.withdrawn
         people = tuple(p for p in ledger.casualties.values() if p.id not in gone)
         return ledger.scenario().model_copy(update={"casualties": people})
@@ -182,13 +183,7 @@ class Job:
 
     @cached_property
     def _sender(self) -> Sender:
-        return self._ask(lambda: Sender(self._store, self._submitted_scenario()))
-
-    def _submitted_scenario(self) -> Scenario:
-        # Only the stored one has its road network attached.
-        if self._scenario is None or self._scenario.metric == "roads":
-            return self._store.scenario()
-        return self._scenario
+        return self._ask(lambda: sender_for(self._store))
 
     def _store_events(
         self, events: list[Event], role: str | None, subject: str | None

@@ -1,8 +1,11 @@
 """Turns an exported log back into a job."""
 
+import base64
 import os
+import zlib
 from collections.abc import Mapping
 from typing import Any, TypeAlias
+from zipfile import BadZipFile
 
 from pydantic import ValidationError
 from redis import Redis
@@ -15,7 +18,8 @@ from goldenhour.live.crew import written
 from goldenhour.live.ledger import Ledger
 from goldenhour.live.log import Log, as_fields, rebuild
 from goldenhour.live.refusals import refusal
-from goldenhour.model.events import Event
+from goldenhour.live.undo import replayed
+from goldenhour.model.events import Event, UndoEvent
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
@@ -28,7 +32,7 @@ _CURE = "give a log as `goldenhour log` wrote it"
 def restore_job(redis: Redis, given: LogLike) -> JobStore:
     """Store a job that stands where the log ends, once the log has been replayed."""
     log, options = _read(given)
-    scenario = as_scenario(log.scenario, None)
+    scenario = _scenario_of(log)
     check_choice(options.solvers, scenario)
     events = _checked_events(scenario, log)
     entries = [
@@ -43,6 +47,20 @@ def restore_job(redis: Redis, given: LogLike) -> JobStore:
         fields["status"] = Status(state="idle", plans=1, **standing).model_dump_json().encode()
         fields["plan"] = plan.model_dump_json().encode()
     return JobStore.create(redis, scenario, options, fields)
+
+
+def _scenario_of(log: Log) -> Scenario:
+    if not log.network:
+        return as_scenario(log.scenario, None)
+    from goldenhour.travel.roads import road_map
+
+    try:
+        scenario = Scenario.model_validate(log.scenario)
+        travel = scenario.travel.with_network(base64.b64decode(log.network, validate=True))
+        road_map(travel)
+    except (ValueError, KeyError, OSError, EOFError, zlib.error, BadZipFile):
+        raise InputError(f"the log's scenario or its road network is damaged: {_CURE}") from None
+    return scenario.model_copy(update={"travel": travel})
 
 
 def _read(given: LogLike) -> tuple[Log, Options]:
@@ -61,6 +79,8 @@ def _checked_events(scenario: Scenario, log: Log) -> list[Event]:
         if reason := refusal(ledger, event):
             raise InputError(f"the log's event {number}: {reason}")
         ledger.record(event)
+        if isinstance(event, UndoEvent):
+            ledger = replayed(scenario, events[:number]).ledger
     return events
 
 
@@ -68,7 +88,9 @@ def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> 
     if [entry.revision for entry in log.revisions] != list(range(1, plan.revision + 1)):
         return False
     try:
-        incident = rebuild(scenario, events, log.revisions)
+        incident = rebuild(
+            scenario, events[: plan.events], log.revisions, confirm=bool(log.options.get("confirm"))
+        )
     except (KeyError, TypeError):  # The stops that were followed are not this incident's.
         return False
     crews = (crew for crew in incident.fleet.crews.values() if crew.past or crew.trip)
@@ -81,5 +103,7 @@ def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> 
         for route in plan.routes
         if route.settled
     }
-    rebuilt = {crew.id: written(crew.past + crew.trip) for crew in crews}
+    rebuilt = {
+        crew.id: written(crew.past + crew.expected_trip(incident.fleet.now)) for crew in crews
+    }
     return incident.ledger.events == plan.events and rebuilt == settled

@@ -42,6 +42,9 @@ class Pin(NamedTuple):
 
     ambulance: str | None = None
     hospital: str | None = None
+    force: bool = False
+    """It holds even against the level or a speciality."""
+    next: bool = False
 
 
 _NO_PIN = Pin()
@@ -67,13 +70,13 @@ def build_problem(
         (Casualty.model_construct(id="", **dict(zip(_SORTED_BY, values, strict=True))), pin)
         for values, pin in distinct
     ]
-    crews, crew = _kinds((p.triage == "black", p.least_level, pin.ambulance) for p, pin in sorts)
-    cares, care = _kinds((p.needs, pin.hospital) for p, pin in sorts)
+    crews, crew = _kinds((p.triage == "black", _level(p, pin), pin.ambulance) for p, pin in sorts)
+    cares, care = _kinds((p.needs, pin.hospital, pin.force) for p, pin in sorts)
     casualties, curves = casualty_columns(scenario)
     casualties = casualties._replace(
         crew=crew[sort],
         care=care[sort],
-        pinned=np.array([pin != _NO_PIN for _, pin in sorts], np.bool_)[sort],
+        pinned=np.array([bool(pin.ambulance or pin.hospital) for _, pin in sorts], np.bool_)[sort],
         transport=np.array([p.needs_transport for p, _ in sorts], np.bool_)[sort],
     )
     return Problem(
@@ -86,6 +89,10 @@ def build_problem(
         flight_between(scenario, places),
         districts=tuple(districts_of(scenario)),
     )
+
+
+def _level(person: Casualty, pin: Pin) -> Level:
+    return "transport" if pin.force and pin.ambulance else person.least_level
 
 
 def with_colour_defaults(scenario: Scenario) -> Scenario:
@@ -199,7 +206,9 @@ def _own_or_colours(scenario: Scenario, colour: Ints, own: str, in_rule: str) ->
     return np.where(np.isnan(given), usual[colour], given)
 
 
-def _hospitals(scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None]]) -> Hospitals:
+def _hospitals(
+    scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None, bool]]
+) -> Hospitals:
     sites = scenario.hospitals
     colour_beds = np.full((len(sites), len(COLOURS)), NO_LIMIT, np.int64)
     for number, site in enumerate(sites):
@@ -208,16 +217,17 @@ def _hospitals(scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None
     shares = [
         (pin in (None, site.id)) * (1 if set(needs) <= set(site.offers) else scenario.fallback)
         for site in sites
-        for needs, pin in cares
+        for needs, pin, _ in cares
     ]
     share = np.array(shares, float).reshape(len(sites), len(cares))
+    forced = [force and pin == site.id for site in sites for _, pin, force in cares]
     beds_left = [_or(site.beds, NO_LIMIT) if site.status == "open" else 0 for site in sites]
     return Hospitals(
         place=np.arange(len(sites)),
         handover=seconds_up(site.handover for site in sites),
         beds=np.array(beds_left, np.int64),
         colour_beds=colour_beds,
-        offers=share > 0,
+        offers=(share > 0) | np.array(forced, np.bool_).reshape(share.shape),
         share=share,
         bays=np.array([site.bays or NO_LIMIT for site in sites], np.int64),
         ready_at=seconds_up(site.ready_at for site in sites),

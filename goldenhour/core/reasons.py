@@ -6,13 +6,12 @@ import numpy as np
 
 from goldenhour.arrays import Bools, Ints
 from goldenhour.core.admissions import beds_taken
-from goldenhour.core.columns import BLACK
+from goldenhour.core.columns import BLACK, NO_LIMIT, NOBODY
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
-from goldenhour.core.timeline import legs_of
+from goldenhour.core.service import service_of
+from goldenhour.core.soonest import Soonest, served_first
 from goldenhour.travel import NO_ROAD
-
-_CELLS_AT_ONCE = 1 << 17
 
 
 class Reason(StrEnum):
@@ -21,10 +20,12 @@ class Reason(StrEnum):
     BLACK = "triaged black"
     NO_AMBULANCE = "no ambulance"
     NO_LEVEL = "no ambulance of the level"
+    NO_SEATS = "no ambulance with enough seats"
     NO_SPECIALITY = "no hospital with the speciality"
     NO_ROAD = "no road"
     OUT_OF_REACH = "out of reach even if served first"
     NO_BED = "no bed"
+    QUEUE = "waits for a bay"
     DISPLACED = "displaced by others"
 
 
@@ -34,89 +35,59 @@ class Explainer:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._known = np.zeros(problem.casualty_count, np.bool_)
-        self._soonest_reached = np.zeros(problem.casualty_count, np.int64)
-        self._soonest_done = np.zeros(problem.casualty_count, np.int64)
+        self._soonest = Soonest(*np.zeros((2, problem.casualty_count), np.int64))
 
     def reasons(self, routes: Routes, missed: Ints) -> list[Reason]:
         """Return the reason for each of `missed`, who are late or unserved in these routes."""
         problem, people = self._problem, self._problem.casualties
-        hospitals, carried = problem.hospitals, people.transport[missed]
+        hospitals, fleet, carried = problem.hospitals, problem.ambulances, people.transport[missed]
         if len(new := missed[~self._known[missed]]):
-            self._soonest_reached[new], self._soonest_done[new] = served_first(problem, new)
+            self._soonest.reached[new], self._soonest.care[new] = served_first(problem, new)
             self._known[new] = True
-        reached, done = self._soonest_reached[missed], self._soonest_done[missed]
-        no_beds = np.zeros_like(hospitals.colour_beds)
-        admissible = ~carried | self._has_bed(no_beds, missed)
+        reached, care = self._soonest.reached[missed], self._soonest.care[missed]
+        admissible = ~carried | problem.admits(missed).any(axis=1)
         unserved = ~np.isin(missed, routes.stops)
-        too_late = (reached > people.reach_hard[missed]) | (done >= NO_ROAD)
-        too_late |= (done > people.deadline[missed]) & (
-            ~unserved | (problem.objective.on_time_only)
-        )
-        no_way_on = done - reached >= NO_ROAD
-        offered = _any_row(hospitals.offers)[people.care[missed]] | (not len(hospitals.place))
+        by_deadline = ~unserved | problem.objective.on_time_only
+        limit = np.where(by_deadline, people.deadline[missed], NO_LIMIT)
+        most_seats = (fleet.serves * fleet.seats[:, None]).max(axis=0, initial=0)
+        offered = hospitals.offers.any(axis=0)[people.care[missed]] | (not problem.hospital_count)
         holds = [
             people.colour[missed] == BLACK,
             np.full(len(missed), problem.ambulance_count == 0),
-            ~_any_row(problem.ambulances.serves)[people.crew[missed]],
+            most_seats[people.crew[missed]] == 0,
+            carried & (most_seats[people.crew[missed]] < people.seats[missed]),
             carried & ~offered,
-            unserved & (self._cut_off(routes, missed) | (admissible & no_way_on)),
-            admissible & too_late,
-            carried & unserved & ~self._has_bed(beds_taken(problem, routes), missed),
-            np.ones(len(missed), np.bool_),
+            (reached >= NO_ROAD) | (admissible & (care >= NO_ROAD)),
+            admissible & ((reached > people.reach_hard[missed]) | (care > limit)),
         ]
+        still_open = ~np.any(holds, axis=0) & carried
+        holds += self._short_of_room(routes, missed, still_open, limit)
         reasons = list(Reason)
-        return [reasons[first] for first in np.argmax(holds, axis=0).tolist()]
+        firsts = np.argmax([*holds, np.ones(len(missed), np.bool_)], axis=0)
+        return [reasons[first] for first in firsts.tolist()]
 
-    def _has_bed(self, taken: Ints, casualties: Ints) -> Bools:
-        hospitals, people = self._problem.hospitals, self._problem.casualties
+    def _short_of_room(
+        self, routes: Routes, missed: Ints, asked: Bools, limit: Ints
+    ) -> list[Bools]:
+        """Return who has no free bed within reach, and who has only a queue to blame."""
+        problem, people, hospitals = (
+            self._problem,
+            self._problem.casualties,
+            self._problem.hospitals,
+        )
+        no_bed, queue = np.zeros((2, len(missed)), np.bool_)
+        if not asked.any():
+            return [no_bed, queue]
+        taken, service, who = (
+            beds_taken(problem, routes),
+            service_of(problem, routes),
+            missed[asked],
+        )
         free = (hospitals.colour_beds > taken) & (hospitals.beds > taken.sum(axis=1))[:, None]
-        by_care_and_colour: Bools = hospitals.offers.T @ free
-        return by_care_and_colour[people.care[casualties], people.colour[casualties]]
-
-    def _cut_off(self, routes: Routes, casualties: Ints) -> Bools:
-        """Return whom no road leads to, from where an ambulance starts or stops."""
-        problem = self._problem
-        cut_off: Bools = self._soonest_reached[casualties] >= NO_ROAD
-        if cut_off.any() and not problem.travel.direct_is_quickest:
-            stops = legs_of(problem, routes)[1][problem.chained | (routes.stops < 0)]
-            places = problem.casualties.place[casualties[cut_off]]
-            cut_off[cut_off] = (problem.travel.table_to(places, np.unique(stops)) >= NO_ROAD).all(1)
-        return cut_off
-
-
-def _any_row(table: Bools) -> Bools:
-    return np.asarray(table.any(axis=0))
-
-
-def served_first(problem: Problem, casualties: Ints) -> tuple[Ints, Ints]:
-    """Return when each would be reached, and done with, if the best ambulance went at once.
-
-    A time of NO_ROAD or more means never.
-    """
-    fleet = problem.ambulances
-    # Ambulances that start together and are alike need one column between them.
-    alike = np.column_stack([fleet.place, fleet.available_at, fleet.serves])
-    distinct = np.unique(alike, axis=0, return_index=True)[1]
-    chunks = 1 + len(casualties) * (len(distinct) + problem.hospital_count) // _CELLS_AT_ONCE
-    times = (_soonest(problem, some, distinct) for some in np.array_split(casualties, chunks))
-    reached, done = map(np.concatenate, zip(*times, strict=True))
-    return reached, done
-
-
-def _soonest(problem: Problem, casualties: Ints, distinct: Ints) -> tuple[Ints, Ints]:
-    people, fleet, hospitals = problem.casualties, problem.ambulances, problem.hospitals
-    places = people.place[casualties]
-    arrive = np.maximum(fleet.available_at[distinct], people.reported_at[casualties, None])
-    arrive += problem.travel.table_to(places, fleet.place[distinct])
-    able = fleet.serves[distinct].T[people.crew[casualties]]
-    reached = _least(arrive, able)
-    carry = problem.travel.table_from(places, hospitals.place) + hospitals.handover
-    to_bed = _least(carry, problem.admits(casualties))
-    onward = np.where(people.transport[casualties], to_bed + people.handover[casualties], 0)
-    return reached, reached + people.on_scene[casualties] + onward
-
-
-def _least(seconds: Ints, allowed: Bools) -> Ints:
-    # Several times quicker than numpy's own masked minimum.
-    seconds[~allowed] = NO_ROAD
-    return np.asarray(seconds.min(axis=1, initial=NO_ROAD))
+        beds = problem.admits(who) & free.T[people.colour[who]]
+        own, handed_over = np.full((2, problem.casualty_count), NOBODY)
+        own[service.casualty], handed_over[service.casualty] = service.hospital, service.done
+        beds |= own[who, None] == np.arange(problem.hospital_count)
+        no_bed[asked] = served_first(problem, who, beds).care > limit[asked]
+        queue[asked] = (own[who] != NOBODY) & (handed_over[who] <= limit[asked])
+        return [no_bed, queue]

@@ -42,7 +42,7 @@ class CeleryExecutor(Executor):
         super().__init__(attend)
         self._store, self._problem = store, problem
         self._sender = TaskSender(store.redis, app)
-        self._problem_stored = False
+        self._problem_stored = self._heard_from_racers = False
         self._full_since = math.inf
         self._next_roll_call = time.monotonic() + ROLL_CALL_SECONDS
         self._problem_key = store.key("problem", secrets.token_hex(6))
@@ -54,7 +54,7 @@ class CeleryExecutor(Executor):
     def __exit__(self, *_: object) -> None:
         super().__exit__()
         self._store.redis.delete(self._problem_key)
-        if self._problem_stored and not self.solving_seconds:
+        if self._problem_stored and not self.solving_seconds and not self._heard_from_racers:
             why = "no worker was free in time" if worker_slots(self._store.redis) else "no worker"
             self.failures.setdefault(FARM, f"{why}, so this is only a first plan")
 
@@ -68,6 +68,7 @@ class CeleryExecutor(Executor):
 
     def refresh(self, race: Race) -> None:
         race.update(self._race_store(race).standing())
+        self._heard_from_racers |= race.winner is not None
 
     def _send(self, task: str, racer: Racer, budget: Budget) -> None:
         self._orders[task] = Order(

@@ -1,8 +1,12 @@
 """A job's events and revisions in Redis. They are fields of the job, and last as long as it."""
 
+import base64
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from redis import Redis, ResponseError
+
+from goldenhour.errors import FarmError
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
 from goldenhour.live.log import (
@@ -22,6 +26,18 @@ for i = 2, #ARGV do redis.call('HSET', KEYS[1], 'event:' .. (ARGV[1] + i - 1), A
 redis.call('HSET', KEYS[1], 'events', ARGV[1] + #ARGV - 1)
 return 1
 """
+
+
+_KEEP = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], unpack(ARGV)) end"
+REPLICA_MILLISECONDS = 3000
+
+
+def _replicas(redis: Redis) -> int:
+    try:
+        about: Any = redis.info("replication")
+    except ResponseError:  # This user may not ask.
+        return 0
+    return int(about.get("connected_slaves", 0))
 
 
 class Wishes(NamedTuple):
@@ -52,10 +68,26 @@ class Journal:
     def append(self, entries: Sequence[EventEntry]) -> bool:
         """Store all of the entries, unless another event came first or the job is over."""
         texts = [entry.model_dump_json(exclude_defaults=True) for entry in entries]
-        with self._store.redis.pipeline() as batch:
+        replicas = _replicas(self._store.redis)
+        # WAIT speaks of its own connection's writes, so all must go down one.
+        with self._store.redis.pipeline(transaction=False) as batch:
+            batch.execute_command("MULTI")
             batch.eval(_APPEND, 1, self._store.key(), entries[0].number - 1, *texts)
             self._store.call(batch)
-            return bool(batch.execute()[0])
+            batch.execute_command("EXEC")
+            if replicas:
+                batch.execute_command("WAIT", 1, REPLICA_MILLISECONDS)
+            replies = batch.execute()
+        if replicas and not replies[-1]:
+            raise FarmError(
+                "the events are stored, but no replica has confirmed them, so a failover could "
+                "lose them. Send them again with the same keys."
+            )
+        return bool(replies[-2 if replicas else -1][0])
+
+    def keep(self, name: str, value: bytes) -> None:
+        """Store a field, unless the job has been deleted."""
+        self._store.redis.eval(_KEEP, 1, self._store.key(), name, value)
 
     def entries(self, after: int, last: int) -> list[EventEntry]:
         names = [event_field(number) for number in range(after + 1, last + 1)]
@@ -71,12 +103,14 @@ class Journal:
     def log(self) -> Log:
         store = self._store
         plan, scenario = store.plan(), store.scenario()
+        network = scenario.travel.network
         return Log(
             options=store.options().model_dump(mode="json"),
             scenario=scenario.to_dict(),
             events=tuple(self.entries(0, self.wishes().events)),
             revisions=tuple(self.revisions(plan.revision if plan else 0)),
             plan=plan,
+            network=base64.b64encode(network).decode() if network else None,
         )
 
     def _read(self, names: Sequence[str]) -> Any:

@@ -8,6 +8,8 @@ JOBS = "goldenhour:jobs"
 """Every job's id, by the time of its submission."""
 ACTIVE = "goldenhour:active"
 """The jobs that need an orchestrator."""
+TICKING = "goldenhour:ticking"
+"""The jobs that follow the wall clock, by the farm's time of their next full minute."""
 _DOORBELL = "goldenhour:doorbell"
 """A stream that orchestrators block on, so that all of them notice new work at once."""
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Self
 from redis import Redis
 
 from goldenhour.collector import collector_paused
-from goldenhour.errors import FarmError, InputError
+from goldenhour.errors import FarmError, UnknownJobError
 from goldenhour.farm.blobs import count_field, read_blob, write_blob, write_fields
 from goldenhour.farm.connection import through_outage
 from goldenhour.farm.messages import Answer, Status
-from goldenhour.farm.roster import ACTIVE, JOBS, ring
+from goldenhour.farm.roster import ACTIVE, JOBS, TICKING, ring
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
@@ -77,7 +77,7 @@ def parse_plan(stored: bytes) -> Plan:
 class JobStore:
     def __init__(self, redis: Redis, job_id: str) -> None:
         if not _JOB_ID.fullmatch(job_id):
-            raise InputError(f"{job_id!r} is not a job's id. `goldenhour jobs` lists them.")
+            raise UnknownJobError(f"{job_id!r} is not a job's id. `goldenhour jobs` lists them.")
         self.redis = redis
         self.id = job_id
         self._job = f"goldenhour:job:{job_id}"
@@ -111,6 +111,8 @@ class JobStore:
         while batch := dict(islice(small, _FIELDS_AT_ONCE)):
             write_fields(redis, store._job, batch, SCRATCH_SECONDS)
         through_outage(store._list)
+        if options.wall_clock:
+            through_outage(lambda: redis.zadd(TICKING, {store.id: 0}))
         return store
 
     def _list(self) -> None:
@@ -136,7 +138,7 @@ class JobStore:
     def _required(self, name: str) -> bytes:
         value = self.field(name)
         if value is None:
-            raise InputError(f"this farm has no job {self.id}. `goldenhour jobs` lists them.")
+            raise UnknownJobError(f"this farm has no job {self.id}. `goldenhour jobs` lists them.")
         return value
 
     def submitted(self) -> float:
@@ -243,3 +245,4 @@ def delete_job(store: JobStore) -> None:
         redis.delete(key)
     redis.zrem(JOBS, store.id)
     redis.srem(ACTIVE, store.id)
+    redis.zrem(TICKING, store.id)

@@ -11,8 +11,14 @@ _Cap: TypeAlias = tuple[str, Colour | None]
 """A hospital's limit on one colour, or with None on everyone."""
 
 
+def offers(site: Hospital, people: Iterable[Casualty]) -> bool:
+    return all(set(person.needs) <= set(site.offers) for person in people)
+
+
 class Beds:
-    def __init__(self) -> None:
+    def __init__(self, fallback: bool) -> None:
+        """With `fallback`, a hospital may admit those whose speciality it lacks."""
+        self._fallback = fallback
         self._holders: defaultdict[_Cap, dict[str, int]] = defaultdict(dict)
         self._counted_at: dict[_Cap, int] = {}
         self._claims: dict[str, set[_Cap]] = {}
@@ -48,7 +54,10 @@ class Beds:
 
     def admits(self, site: Hospital, people: Sequence[Casualty]) -> bool:
         """Return whether a hospital can take all of these people, who hold no bed yet."""
-        if site.status != "open" or any(set(p.needs) - set(site.offers) for p in people):
+        return (self._fallback or offers(site, people)) and self.has_room(site, people)
+
+    def has_room(self, site: Hospital, people: Sequence[Casualty]) -> bool:
+        if site.status != "open":
             return False
         wanted = Counter(person.triage for person in people)
         wanted[None] = len(people)

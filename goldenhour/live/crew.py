@@ -8,7 +8,6 @@ from goldenhour.core.plan_writer import Document
 from goldenhour.live.clock import minute_of
 from goldenhour.model.record import Located
 
-"""A plan, or a part of one, as plain data."""
 Action: TypeAlias = Literal["pickup", "treat", "deliver"]
 
 
@@ -24,6 +23,16 @@ class Stop(NamedTuple):
     depart: int
     reported: bool = False
     """The crew has confirmed it. Until then it is only assumed."""
+    arrived: bool = False
+    """The crew has reported that it is there."""
+    over_capacity: bool = False
+    only: tuple[str, ...] = ()
+    """Who is handed over, if the others stay aboard for another hospital."""
+
+    @property
+    def empties(self) -> bool:
+        """Whether the ambulance is empty afterwards."""
+        return self.action != "pickup" and not self.only
 
 
 @dataclass(eq=False)
@@ -49,9 +58,11 @@ class Crew:
     @property
     def aboard(self) -> list[str]:
         count = 0
-        while count < len(self.past) and self.past[-1 - count].action == "pickup":
+        while count < len(self.past) and not self.past[-1 - count].empties:
             count += 1
-        return [stop.target for stop in self.past[len(self.past) - count :]]
+        stops = self.past[len(self.past) - count :]
+        left = {name for stop in stops for name in stop.only}
+        return [stop.target for stop in stops if not stop.only and stop.target not in left]
 
     @property
     def calls(self) -> list[str]:
@@ -66,12 +77,28 @@ class Crew:
     @property
     def stuck(self) -> bool:
         """Whether it has patients aboard and nowhere to take them."""
-        return not self.trip and bool(self.past) and self.past[-1].action == "pickup"
+        return not self.trip and bool(self.past) and not self.past[-1].empties
+
+    @property
+    def wants_bed(self) -> bool:
+        return self.stuck or any(stop.over_capacity for stop in self.trip)
+
+    def expected_trip(self, now: int) -> list[Stop]:
+        """Return the trip, put off for as long as its first stop has waited to be confirmed."""
+        if not self.trip or (late := now - self.trip[0].depart) <= 0:
+            return self.trip
+        first, *rest = self.trip
+        return [first._replace(depart=now)] + [
+            stop._replace(
+                set_off=stop.set_off + late, arrive=stop.arrive + late, depart=stop.depart + late
+            )
+            for stop in rest
+        ]
 
     def next_free(self, now: int) -> tuple[Located, int]:
         """Return where and when it can begin another trip."""
         if self.trip:
-            return self.trip[-1].place, self.trip[-1].depart
+            return self.trip[-1].place, self.expected_trip(now)[-1].depart
         return self.place, max(self.since, now)
 
     def agenda(self) -> list[Document]:
@@ -97,8 +124,12 @@ class Crew:
         return None
 
     def delivery_after(self, visit: int) -> int | None:
-        later = range(visit, len(self.past))
-        return next((index for index in later if self.past[index].action == "deliver"), None)
+        name = self.past[visit].target
+        for index in range(visit, len(self.past)):
+            stop = self.past[index]
+            if stop.action == "deliver" and (not stop.only or name in stop.only):
+                return index
+        return None
 
 
 def first_trip(stops: Sequence[Document], start: int = 0) -> Sequence[Document]:
@@ -124,7 +155,9 @@ def written(stops: Iterable[Stop]) -> list[Document]:
     for stop in stops:
         entry: Document = {"action": stop.action}
         if stop.action == "deliver":
-            entry["hospital"], entry["casualties"], aboard = stop.target, aboard, []
+            handed = [name for name in aboard if not stop.only or name in stop.only]
+            entry["hospital"], entry["casualties"] = stop.target, handed
+            aboard = [name for name in aboard if name not in handed] if stop.only else []
         else:
             entry["casualty"] = stop.target
             aboard += [stop.target] * (stop.action == "pickup")

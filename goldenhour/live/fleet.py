@@ -7,7 +7,7 @@ from dataclasses import replace
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.beds import Beds
 from goldenhour.live.clock import second_from, second_until
-from goldenhour.live.crew import Crew, Stop, calls_of, hospital_of
+from goldenhour.live.crew import Crew, Stop, calls_of, first_trip, hospital_of, written
 from goldenhour.live.ledger import Ledger
 from goldenhour.live.local_travel import LocalTravel
 from goldenhour.live.router import Router
@@ -16,10 +16,12 @@ from goldenhour.model.scenario import Ambulance
 
 
 class Fleet:
-    def __init__(self, ledger: Ledger, local_travel: LocalTravel) -> None:
+    def __init__(self, ledger: Ledger, local_travel: LocalTravel, *, confirm: bool) -> None:
+        self.confirm = confirm
+        """No stop is made until its crew reports it."""
         self.ledger = ledger
         self.local_travel = local_travel
-        self.beds = Beds()
+        self.beds = Beds(fallback=ledger.start.fallback > 0)
         self.router = Router(ledger, local_travel, self.beds)
         self.now = 0
         """The first second at which anything may still be planned."""
@@ -46,13 +48,31 @@ class Fleet:
     def start_of(self, unit: Ambulance) -> Located:
         return self.ledger.hospitals[unit.base] if unit.base and unit.starts_at_base else unit
 
-    def give_orders(self, routes: Iterable[Document]) -> None:
-        """Have every crew follow its route in a plan, from the first stop that is not settled."""
+    def give_orders(self, routes: Iterable[Document], *, doubtful: bool = False) -> None:
+        """Have every crew follow its route in a plan, from the first stop that is not settled.
+
+        A `doubtful` plan rests on an event that was later undone. It may take trips for done that
+        are not, and name what does not exist, so crews first finish the orders that they have.
+        """
         orders = {route["ambulance"]: route["stops"][route.get("settled", 0) :] for route in routes}
         for crew in self.crews.values():
-            crew.orders, crew.taken, crew.undone = orders.get(crew.id, ()), 0, []
-            crew.on_schedule = True
+            stops = orders.get(crew.id, ())
+            if doubtful:
+                stops = self._still_possible([*crew.agenda(), *stops])
+            crew.orders, crew.taken, crew.undone = stops, 0, []
+            crew.on_schedule = not doubtful
         self.changed.clear()
+
+    def _still_possible(self, stops: Sequence[Document]) -> list[Document]:
+        ledger, kept, start = self.ledger, list[Document](), 0
+        taken = set(self.carrier)
+        while trip := first_trip(stops, start):
+            start += len(trip)
+            calls = [name for name in calls_of(trip) if name in ledger.casualties]
+            if set(calls) - taken and hospital_of(trip) in (None, *ledger.hospitals):
+                kept += [stop for stop in trip if stop.get("casualty", calls[0]) in calls]
+                taken.update(calls)
+        return kept
 
     def move_clock(self, minute: float) -> None:
         moments = second_from(minute), second_until(minute)
@@ -64,7 +84,7 @@ class Fleet:
     def catch_up(self, crew: Crew) -> None:
         """Carry a crew's trip and orders out as far as the clock."""
         while True:
-            while crew.trip and crew.trip[0].arrive <= self.elapsed:
+            while crew.trip and crew.trip[0].arrive <= self.elapsed and not self.confirm:
                 stop = crew.trip.pop(0)
                 crew.past.append(stop)
                 crew.place, crew.since = stop.place, stop.depart
@@ -79,7 +99,8 @@ class Fleet:
         """Start a crew that has no trip on one, from where it last was."""
         crew.on_schedule = False
         if crew.id not in self.ledger.out_of_service:
-            calls = [name for name in calls if name not in self.carrier]
+            known = self.ledger.casualties
+            calls = [name for name in calls if name not in self.carrier and name in known]
             self._commit(crew, self.router.trip(crew, crew.place, crew.since, calls, heading))
 
     def redirect(self, crew: Crew, calls: Sequence[str] | None = None) -> None:
@@ -90,7 +111,7 @@ class Fleet:
             # A drive that goes on as it was keeps its times to the second.
             trip = self.router.trip(crew, crew.place, before[0].set_off, calls, heading)
             if trip and _drive(trip[0]) == _drive(before[0]):
-                self._commit(crew, trip)
+                self._commit(crew, [trip[0]._replace(arrived=before[0].arrived), *trip[1:]])
                 return
         self._pull_over(crew, before)
         self.send(crew, calls, heading)
@@ -98,6 +119,12 @@ class Fleet:
     def halt(self, crew: Crew) -> None:
         """Stop a crew where it is, and give up its trip."""
         self._pull_over(crew, self.drop_trip(crew))
+
+    def release(self, crew: Crew) -> None:
+        """Stop an empty crew, so that its trip is again only its next order."""
+        trip = crew.trip
+        self.halt(crew)
+        crew.undone[:0] = written(trip)
 
     def drop_trip(self, crew: Crew) -> list[Stop]:
         """Take away a crew's trip with its claims on casualties and beds, and return it."""
@@ -144,11 +171,15 @@ class Fleet:
             return False
         order = crew.next_order()
         first = order[0].get("casualty") if order else None
+        first = first if first in self.ledger.casualties else None
         return bool(order) and self.router.set_off(crew, crew.since, first) < self.now
 
     def _begin(self, crew: Crew, order: Sequence[Document]) -> None:
         calls, heading = calls_of(order), hospital_of(order)
         untouched = not any(name in self.changed or name in self.carrier for name in calls)
+        untouched &= all(name in self.ledger.casualties for name in calls)
+        heading = heading if heading in self.ledger.hospitals else None
+        untouched &= heading == hospital_of(order)
         if crew.on_schedule and untouched and heading not in self.changed:
             trip = self._as_published(crew, order)
             if heading is None or self._claim_beds(crew, trip):
@@ -169,7 +200,7 @@ class Fleet:
 
     def _claim_beds(self, crew: Crew, trip: Sequence[Stop]) -> bool:
         """Claim the beds at the end of a trip, if they are to be had."""
-        if not trip:
+        if not trip or any(stop.only or stop.over_capacity for stop in trip):
             return False
         people = self.router.people(crew.aboard + [stop.target for stop in trip[:-1]])
         if not self.beds.admits(self.ledger.hospitals[trip[-1].target], people):
@@ -180,17 +211,25 @@ class Fleet:
     def _commit(self, crew: Crew, trip: list[Stop]) -> None:
         crew.trip = trip
         self.carrier.update(dict.fromkeys(crew.calls, crew))
-        if crew.heading:
-            people = self.router.people(crew.aboard + crew.calls)
-            self.beds.claim(crew.heading, people, trip[-1].arrive)
+        for stop in reversed(trip):
+            if stop.action == "deliver":
+                people = self.router.people(stop.only or crew.aboard + crew.calls)
+                self.beds.claim(stop.target, people, stop.arrive)
+
+    def position(self, crew: Crew, trip: Sequence[Stop] | None = None) -> tuple[Located, int]:
+        """Return where, and at which second, a crew could break its drive off."""
+        trip = crew.trip if trip is None else trip
+        if not trip or trip[0].set_off >= self.now:
+            return crew.place, max(crew.since, self.now)
+        leg, flies = trip[0], self.ledger.ambulances[crew.id].flight_kmh is not None
+        driven, whole = self.now - leg.set_off, leg.arrive - leg.set_off
+        place, further = self.local_travel.part_way(
+            crew.place, leg.place, driven, whole, flies=flies
+        )
+        return place, self.now + further
 
     def _pull_over(self, crew: Crew, trip: Sequence[Stop]) -> None:
-        if trip and trip[0].set_off < self.now:
-            leg = trip[0]
-            driven, whole = self.now - leg.set_off, leg.arrive - leg.set_off
-            crew.place, further = self.local_travel.part_way(crew.place, leg.place, driven, whole)
-            crew.since = self.now + further
-        crew.since = max(crew.since, self.now)
+        crew.place, crew.since = self.position(crew, trip)
 
 
 def _drive(stop: Stop) -> tuple[object, ...]:

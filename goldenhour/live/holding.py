@@ -12,12 +12,13 @@ import numpy as np
 from goldenhour.arrays import Bools, Ints
 from goldenhour.core import Problem, Routes, replay, visits_of
 from goldenhour.core.columns import NOBODY
-from goldenhour.core.reasons import served_first
+from goldenhour.core.soonest import served_first
 from goldenhour.core.timeline import legs_of
 from goldenhour.live.remainder import Remainder
 from goldenhour.live.steady import first_trip_ends
-from goldenhour.model.events import CasualtyEvent, ClockEvent, Event
+from goldenhour.model.events import AcknowledgeEvent, CasualtyEvent, ClockEvent, Event, MissionEvent
 
+_MINOR = (CasualtyEvent, ClockEvent, AcknowledgeEvent, MissionEvent)
 FEW_CASUALTIES = 3
 SMALL_PROBLEM = 100
 """With no more than this at stake the search converges, and finds nothing unrelated."""
@@ -29,8 +30,8 @@ def held(remainder: Remainder, routes: Routes, events: Sequence[Event]) -> Probl
     """Return the problem to search from these valid routes: the remainder's, or a narrower one."""
     problem = remainder.problem
     named = {event.id for event in events if isinstance(event, CasualtyEvent)}
-    minor = all(isinstance(event, CasualtyEvent | ClockEvent) for event in events)
-    large = problem.objective.on_time_only and problem.at_stake.sum() > SMALL_PROBLEM
+    minor = all(isinstance(event, _MINOR) for event in events)
+    large = problem.objective.maximises and problem.at_stake.sum() > SMALL_PROBLEM
     if not (minor and large and len(named) <= FEW_CASUALTIES and len(routes.stops)):
         return problem
     ends = first_trip_ends(problem, routes)
@@ -49,7 +50,8 @@ def _needed_at_once(problem: Problem, routes: Routes, ends: Ints, casualty: int)
         available_at=np.where(busy, replay(problem, routes).depart[ends], fleet.available_at),
     )
     _, done = served_first(replace(problem, ambulances=afterwards), np.array([casualty]))
-    if done[0] <= people.deadline[casualty] or not problem.at_stake[casualty]:
+    can_wait = problem.objective.on_time_only and done[0] <= people.deadline[casualty]
+    if can_wait or not problem.at_stake[casualty]:
         return np.empty(0, np.int64)
     arrive = fleet.available_at + problem.travel.table_to(people.place[[casualty]], fleet.place)[0]
     nearest = np.lexsort([arrive, ~fleet.serves[:, people.crew[casualty]]])
@@ -57,7 +59,7 @@ def _needed_at_once(problem: Problem, routes: Routes, ends: Ints, casualty: int)
 
 
 def _with_trips_fixed(problem: Problem, routes: Routes, ends_fixed_trip: Bools) -> Problem:
-    """Pin those on the trips to their hospital, and to a time that leaves no other way."""
+    """Pin those on the trips to their ambulance and hospital, and to being reached no later."""
     people, offers, visits = (
         problem.casualties,
         problem.hospitals.offers,
@@ -65,17 +67,24 @@ def _with_trips_fixed(problem: Problem, routes: Routes, ends_fixed_trip: Bools) 
     )
     fixed = ends_fixed_trip[visits.last_stop]
     casualties, last_stops = visits.casualty[fixed], visits.last_stop[fixed]
-    deadline, pinned, care = people.deadline.copy(), people.pinned.copy(), people.care.copy()
-    deadline[casualties], pinned[casualties] = replay(problem, routes).depart[last_stops], True
-    carried = people.transport[casualties]
-    sites, kind = np.unique(~routes.stops[last_stops[carried]], return_inverse=True)
-    care[casualties[carried]] = offers.shape[1] + kind
-    only_there = np.arange(problem.hospital_count)[:, None] == sites
+    limit, pinned = people.reach_hard.copy(), people.pinned.copy()
+    limit[casualties], pinned[casualties] = replay(problem, routes).arrive[visits.stop[fixed]], True
+    carried, serves = people.transport[casualties], problem.ambulances.serves
+    care, crew = people.care.copy(), people.crew.copy()
+    pairs = np.column_stack([~routes.stops[last_stops], care[casualties]])[carried]
+    kinds, kind = np.unique(pairs, axis=0, return_inverse=True)
+    care[casualties[carried]] = offers.shape[1] + kind.ravel()
+    crew[casualties] = serves.shape[1] + routes.drivers()[last_stops]
+    only_there = np.arange(problem.hospital_count)[:, None] == kinds[:, 0]
+    share = problem.hospitals.share
     return replace(
         problem,
-        casualties=people._replace(deadline=deadline, pinned=pinned, care=care),
+        casualties=people._replace(reach_hard=limit, pinned=pinned, care=care, crew=crew),
+        ambulances=problem.ambulances._replace(
+            serves=np.hstack([serves, np.eye(len(serves), dtype=bool)])
+        ),
         hospitals=problem.hospitals._replace(
             offers=np.hstack([offers, only_there]),
-            share=np.hstack([problem.hospitals.share, only_there]),
+            share=np.hstack([share, only_there * share[:, kinds[:, 1]]]),
         ),
     )

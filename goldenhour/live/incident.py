@@ -17,6 +17,7 @@ from goldenhour.model.events import (
     MissionEvent,
     PinEvent,
     RoadEvent,
+    UndoEvent,
 )
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Hospital, Scenario
@@ -26,23 +27,29 @@ class Incident:
     """The same scenario, orders and events always lead to the same state."""
 
     def __init__(
-        self, scenario: Scenario, local_travel: Callable[[Ledger], LocalTravel] = LocalTravel
+        self,
+        scenario: Scenario,
+        local_travel: Callable[[Ledger], LocalTravel] = LocalTravel,
+        *,
+        confirm: bool = False,
     ) -> None:
         self.ledger = Ledger(scenario)
-        self.fleet = Fleet(self.ledger, local_travel(self.ledger))
+        self.fleet = Fleet(self.ledger, local_travel(self.ledger), confirm=confirm)
         self.abandoned: list[Document] = []
 
     def fork(self) -> "Incident":
         """Return an incident in the same state, on which other events can be tried."""
-        twin = Incident(self.ledger.start)
+        twin = Incident(self.ledger.start, confirm=self.fleet.confirm)
         vars(twin.ledger).update(vars(self.ledger.copy()))
         twin.fleet.take_after(self.fleet)
         twin.abandoned += self.abandoned
         return twin
 
-    def advance(self, routes: Iterable[Document], events: Iterable[Event]) -> list[Document]:
+    def advance(
+        self, routes: Iterable[Document], events: Iterable[Event], *, doubtful: bool = False
+    ) -> list[Document]:
         """Follow a plan's routes through these events. Return the part that had an effect."""
-        self.fleet.give_orders(routes)
+        self.fleet.give_orders(routes, doubtful=doubtful)
         for event in events:
             self.apply(event)
         crews = (crew for crew in self.fleet.crews.values() if crew.taken)
@@ -50,6 +57,11 @@ class Incident:
 
     def apply(self, event: Event) -> None:
         """Move the clock to an event that the ledger does not refuse, and act on it."""
+        for step in self.ledger.steps_of(event):
+            if not isinstance(step, UndoEvent):
+                self._take(step)
+
+    def _take(self, event: Event) -> None:
         fleet = self.fleet
         fleet.move_clock(max(self.ledger.clock, event.at or 0))
         match event:
@@ -70,13 +82,13 @@ class Incident:
             case PinEvent():
                 self._pin(event)
             case _:
-                self.ledger.record(event)
-        if any(crew.stuck for crew in fleet.crews.values()):
+                self.ledger.take(event)
+        if any(crew.wants_bed for crew in fleet.crews.values()):
             fleet.share_beds()
 
     def _casualty(self, event: CasualtyEvent) -> None:
         fleet, name = self.fleet, event.id
-        self.ledger.record(event)
+        self.ledger.take(event)
         fleet.changed.add(name)
         if event.point:
             self._forget_where_left(name)
@@ -96,7 +108,7 @@ class Incident:
 
     def _reconsider_visit(self, crew: Crew, index: int) -> None:
         fleet, visit = self.fleet, crew.past[index]
-        person, at_work = self.ledger.casualties[visit.target], visit.depart > fleet.now
+        person, at_work = self.ledger.person(visit.target), visit.depart > fleet.now
         if at_work and not fleet.router.is_wanted(person.id):
             self._abandon(
                 crew, person.id, "triaged black" if person.triage == "black" else "withdrawn"
@@ -111,7 +123,7 @@ class Incident:
         fleet, name = self.fleet, event.id
         before = self.ledger.hospitals.get(name)
         had_room = before is not None and self._has_room(before)
-        self.ledger.record(event)
+        self.ledger.take(event)
         site = self.ledger.hospitals[name]
         fleet.changed.add(name)
         if "beds" in event.model_fields_set:
@@ -145,7 +157,7 @@ class Incident:
 
     def _ambulance(self, event: AmbulanceEvent) -> None:
         fleet, before = self.fleet, self.ledger.ambulances.get(event.id)
-        self.ledger.record(event)
+        self.ledger.take(event)
         unit = self.ledger.ambulances[event.id]
         if before is None:
             fleet.crews[unit.id] = Crew(unit.id, fleet.start_of(unit), fleet.now)
@@ -179,7 +191,7 @@ class Incident:
 
     def _mission(self, event: MissionEvent) -> None:
         fleet = self.fleet
-        self.ledger.record(event)
+        self.ledger.take(event)
         fleet.changed.add(event.casualty)
         if event.ambulance in self.ledger.out_of_service:
             self._forget_where_left(event.casualty)
@@ -192,7 +204,7 @@ class Incident:
 
     def _road(self, event: RoadEvent) -> None:
         with self.fleet.local_travel.changing_roads():
-            self.ledger.record(event)
+            self.ledger.take(event)
             for crew in self.fleet.crews.values():
                 crew.on_schedule = False
                 if crew.trip:
@@ -200,8 +212,11 @@ class Incident:
 
     def _pin(self, event: PinEvent) -> None:
         fleet, before = self.fleet, self.ledger.pins.get(event.casualty)
-        self.ledger.record(event)
+        self.ledger.take(event)
         fleet.changed.add(event.casualty)
+        chosen = fleet.crews[event.ambulance] if event.next and event.ambulance else None
+        if chosen and chosen.trip and not chosen.aboard and chosen.calls[0] != event.casualty:
+            fleet.release(chosen)
         crew = fleet.carrier.get(event.casualty)
         if crew is None or event.casualty not in crew.calls + crew.aboard:
             return

@@ -5,17 +5,22 @@ It knows nothing of plans, so a client can keep one and refuse a bad event by it
 
 import copy
 import math
+from collections.abc import Iterator
 from typing import Any, Self, TypeVar
 
 from goldenhour.core import Pin
+from goldenhour.live.sites import recount
 from goldenhour.model.events import (
+    AcknowledgeEvent,
     AmbulanceEvent,
     CasualtyEvent,
+    ClockEvent,
     Event,
     HospitalEvent,
     MissionEvent,
     PinEvent,
     RoadEvent,
+    SiteEvent,
 )
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange, Scenario
@@ -48,7 +53,11 @@ class Ledger:
         self.withdrawn: set[str] = set()
         self.limit_counts_from: dict[str, float] = {}
         """The minute from which `reach_hard` counts, where that is not the first report."""
-        self._deadline_assumed: set[str] = set()
+        self.deadline_assumed: set[str] = set()
+        self.sites = {site.id: site for site in scenario.sites}
+        self.announced: dict[int, HospitalEvent] = {}
+        """Changes that hold from a later minute, by the number of their event."""
+        self.acknowledged: dict[str, AcknowledgeEvent] = {}
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -74,10 +83,15 @@ class Ledger:
                 "travel": travel,
                 "hospitals": tuple(self.hospitals.values()),
                 "ambulances": tuple(self.ambulances.values()),
+                "sites": tuple(self.sites.values()),
                 "casualties": tuple(self.casualties.values()),
                 "skipped": tuple(r for r in self.start.skipped if r.id not in self.casualties),
             }
         )
+
+    def person(self, casualty: str) -> Casualty:
+        """Return a casualty with the defaults of their colour."""
+        return self.start.completed(self.casualties[casualty])
 
     def deadline(self, person: Casualty) -> float:
         """Return the minute by which their care must be over, or inf."""
@@ -96,7 +110,7 @@ class Ledger:
     def set_down(self, casualty: str) -> None:
         """Note that a crew has had to leave a patient, who has been reached and dug out."""
         person = self.casualties[casualty]
-        loading = min(person.on_scene, TRANSFER_MINUTES)
+        loading = min(self.person(casualty).on_scene, TRANSFER_MINUTES)
         self.casualties[casualty] = person.model_copy(update={"on_scene": loading})
         self.limit_counts_from[casualty] = math.inf
 
@@ -108,11 +122,41 @@ class Ledger:
 
     def record(self, event: Event) -> None:
         """Take in an event that is neither a duplicate nor refused."""
+        for step in self.steps_of(event):
+            self.take(step)
+
+    def steps_of(self, event: Event) -> Iterator[Event]:
+        """Count an event, and yield the changes that it brings. Each must be taken in turn."""
         at = self.clock if event.at is None else event.at
-        self.clock = max(self.clock, at)
         self.events += 1
         if event.key is not None:
             self.keys[event.key] = self.events
+        for number, change in sorted(self.announced.items(), key=lambda each: each[1].at or 0):
+            if (change.at or 0) <= at:
+                yield self.announced.pop(number)
+        if isinstance(event, SiteEvent):
+            yield ClockEvent(at=at)
+            gone = self.reports.keys() | self.withdrawn
+            site, changes = recount(self.sites.get(event.id), self.casualties, gone, event, at)
+            self.sites[event.id] = site
+            yield from changes
+        elif isinstance(event, HospitalEvent) and (event.from_ or 0) > max(at, self.clock):
+            yield self._announce(event, at)
+        else:
+            yield event
+
+    def _announce(self, event: HospitalEvent, at: float) -> Event:
+        """A hospital that is yet to open can be planned for at once, with care from that minute."""
+        before = self.hospitals.get(event.id)
+        shut = before is None or before.status != "open" or before.beds == 0
+        if shut and event.status == "open" and event.beds != 0:
+            return event.model_copy(update={"ready_at": max(event.ready_at, event.from_ or 0)})
+        self.announced[self.events] = event.model_copy(update={"at": event.from_})
+        return ClockEvent(at=at) if before else event
+
+    def take(self, event: Event) -> None:
+        at = self.clock if event.at is None else event.at
+        self.clock = max(self.clock, at)
         match event:
             case CasualtyEvent():
                 self._casualty(event, at)
@@ -120,14 +164,17 @@ class Ledger:
                 self._hospital(event)
             case AmbulanceEvent():
                 self._ambulance(event, at)
-            case MissionEvent():
+            case MissionEvent() if event.state != "arrived":
                 self._mission(event.model_copy(update={"at": at}))
             case RoadEvent():
                 self._road(event)
+            case AcknowledgeEvent():
+                self.acknowledged[event.ambulance] = event
             case PinEvent(ambulance=None, hospital=None):
                 self.pins.pop(event.casualty, None)
             case PinEvent():
-                self.pins[event.casualty] = Pin(event.ambulance, event.hospital)
+                pin = Pin(event.ambulance, event.hospital, event.force, event.next)
+                self.pins[event.casualty] = pin
 
     def _allowance(self, person: Casualty) -> float:
         allowed = self.start.rule(person.triage).deadline if person.triage else None
@@ -140,15 +187,17 @@ class Ledger:
             self.casualties[name] = Casualty(**{"reported_at": at, **given})
             return
         person = before.model_copy(update=given)
+        if before.untriaged and "triage" in given:
+            person = person.model_copy(update={"untriaged": event.untriaged})
         if person.triage != before.triage:
             self.limit_counts_from[name] = max(at, self.limit_counts_from.get(name, 0))
         if "deadline" in given:
-            self._deadline_assumed.discard(name)
+            self.deadline_assumed.discard(name)
         elif person.triage != before.triage and (
-            before.deadline is None or name in self._deadline_assumed
+            before.deadline is None or name in self.deadline_assumed
         ):
             person = person.model_copy(update={"deadline": self._retriaged(before, person, at)})
-            self._deadline_assumed.add(name)
+            self.deadline_assumed.add(name)
         self.casualties[name] = person
         if event.removed:
             self.withdrawn.add(name)

@@ -7,11 +7,13 @@ import numpy as np
 
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core.build import seconds_up
+from goldenhour.core.problem import at_speed
 from goldenhour.live.ledger import Ledger
 from goldenhour.model.record import Located
-from goldenhour.model.scenario import Scenario, TravelSettings
+from goldenhour.model.scenario import Ambulance, Scenario, TravelSettings
 from goldenhour.travel import NO_ROAD, Travel, travel_between
 from goldenhour.travel.matrix import MatrixTravel
+from goldenhour.travel.straight import StraightTravel
 from goldenhour.travel.zones import with_zones
 
 
@@ -34,7 +36,18 @@ class LocalTravel:
         finally:
             self._before_change = None
 
-    def seconds(self, origin: Located, destinations: Sequence[Located]) -> Ints:
+    def seconds(
+        self, origin: Located, destinations: Sequence[Located], unit: Ambulance | None = None
+    ) -> Ints:
+        """Return the times of one vehicle, or by default of an ordinary ambulance."""
+        if unit and unit.flight_kmh and all(place.point for place in (origin, *destinations)):
+            points = np.array([place.point for place in (origin, *destinations)], float)
+            air = StraightTravel("euclidean" if origin.lat is None else "haversine", points, 1)
+            ends = 1 + np.arange(len(destinations))
+            return at_speed(air.seconds(0 * ends, ends), unit.speed_factor * unit.flight_kmh / 60)
+        return at_speed(self._driven(origin, destinations), unit.speed_factor if unit else 1)
+
+    def _driven(self, origin: Located, destinations: Sequence[Located]) -> Ints:
         if self._ledger.start.travel.metric == "roads":
             return self._seconds_by_road(origin, destinations)
         travel = self._travel([origin, *destinations])
@@ -42,13 +55,15 @@ class LocalTravel:
         return travel.seconds(np.zeros_like(ends), ends).astype(np.int64)
 
     def part_way(
-        self, origin: Located, destination: Located, driven: int, whole: int
+        self, origin: Located, destination: Located, driven: int, whole: int, *, flies: bool
     ) -> tuple[Located, int]:
         """Return where a drive can be broken off, and how many more seconds that place is away."""
+        if driven >= whole:
+            return destination, 0
         if self._row_of:
             # A matrix knows no place between two of its own, so the nearer end must do.
             return (origin, driven) if driven < whole - driven else (destination, whole - driven)
-        if self._ledger.start.travel.metric == "roads":
+        if self._ledger.start.travel.metric == "roads" and not flies:
             from goldenhour.travel.roads import points_of, road_map
 
             roads = road_map(self._before_change or self._settings())
@@ -79,7 +94,8 @@ class LocalTravel:
     def _travel(self, places: Sequence[Located]) -> Travel:
         changes = tuple(self._ledger.roads.values())
         if self._row_of:
-            rows = np.array([self._row_of[place.id] for place in places], np.int64)
+            ids = (p.id if p.id in self._row_of else getattr(p, "site", p.id) for p in places)
+            rows = np.array([self._row_of[name] for name in ids], np.int64)
             return with_zones(MatrixTravel(self._matrix, rows), places, changes)
         settings = self._ledger.start.travel
         metric = settings.metric or ("manhattan" if places[0].lat is None else "haversine")

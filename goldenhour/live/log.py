@@ -8,7 +8,8 @@ from pydantic import BaseModel, ConfigDict
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.incident import Incident
-from goldenhour.model.events import Event
+from goldenhour.live.undo import replayed
+from goldenhour.model.events import Event, UndoEvent
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 
@@ -45,6 +46,10 @@ class RevisionEntry(_Entry):
     """The ambulances whose next mission changed."""
     followed: tuple[Document, ...] = ()
     """The stops of the revision before that crews began while the clock moved to this one."""
+    released: tuple[str, ...] = ()
+    """The empty ambulances that were stopped on their way, so that they could be sent elsewhere."""
+    overflows: bool = False
+    """Whether a loaded crew was sent to a hospital with no bed, if no other would do."""
 
 
 class Log(_Entry):
@@ -58,9 +63,11 @@ class Log(_Entry):
     revisions: tuple[RevisionEntry, ...]
     plan: Plan | None
     """The latest."""
+    network: str | None = None
+    """In base64: the road network of a job on roads, so that restoring it needs no extract."""
 
     def to_dict(self) -> Document:
-        return self.model_dump(mode="json")
+        return self.model_dump(mode="json", exclude=None if self.network else {"network"})
 
     def to_json(self) -> str:
         """Return JSON with a line for each event and each revision."""
@@ -72,13 +79,40 @@ class Log(_Entry):
 
 
 def rebuild(
-    scenario: Scenario, events: Sequence[Event], revisions: Iterable[RevisionEntry]
+    scenario: Scenario,
+    events: Sequence[Event],
+    revisions: Iterable[RevisionEntry],
+    *,
+    confirm: bool = False,
 ) -> Incident:
-    """Return the incident as it stood after the last of these revisions."""
-    incident = Incident(scenario)
+    """Return the incident as it stood after the last of these revisions, less what is undone."""
+    return rebuilt(scenario, events, revisions, confirm=confirm)[0]
+
+
+def rebuilt(
+    scenario: Scenario,
+    events: Sequence[Event],
+    revisions: Iterable[RevisionEntry],
+    *,
+    confirm: bool,
+) -> tuple[Incident, list[Document]]:
+    """Like `rebuild`, and return too what was followed in the last revision."""
+    doubtful: list[range] = []
+    if any(isinstance(event, UndoEvent) for event in events):
+        _, events, _, _, doubtful = replayed(scenario, events)
+    incident, followed = Incident(scenario, confirm=confirm), list[Document]()
     for revision in revisions:
-        incident.advance(revision.followed, events[incident.ledger.events : revision.events])
-    return incident
+        fleet, seen = incident.fleet, incident.ledger.events
+        fleet.router.overflows = revision.overflows
+        doubt = any(seen in span for span in doubtful)
+        followed = incident.advance(
+            revision.followed, events[seen : revision.events], doubtful=doubt
+        )
+        for crew in (fleet.crews.get(name) for name in revision.released):
+            if crew and crew.trip and not crew.aboard:
+                fleet.release(crew)
+    incident.fleet.router.overflows = True
+    return incident, followed
 
 
 def as_fields(*entries: EventEntry | RevisionEntry) -> dict[str, bytes]:

@@ -5,7 +5,7 @@ for which there was no time: it is safer to go twice than to count someone saved
 """
 
 from goldenhour.live.clock import duration, second_from
-from goldenhour.live.crew import Action, Crew, Stop, calls_of, hospital_of, written
+from goldenhour.live.crew import Action, Crew, Stop, calls_of, first_trip, hospital_of, written
 from goldenhour.live.fleet import Fleet
 from goldenhour.model.events import MissionEvent
 from goldenhour.model.record import Located
@@ -20,6 +20,7 @@ class Report:
         self._fleet = fleet
         self._event = event
         self._crew = fleet.crews[event.ambulance]
+        self._unit = fleet.ledger.ambulances[event.ambulance]
         self._when = fleet.now if event.at is None else second_from(event.at)
         carried = fleet.ledger.casualties[event.casualty].needs_transport
         self._action: Action = "pickup" if carried else "treat"
@@ -27,8 +28,13 @@ class Report:
     def apply(self) -> Stop | None:
         """Bring the crew in line with the report. Return the visit, if it found nobody."""
         fleet, crew, event = self._fleet, self._crew, self._event
+        if event.state == "arrived" and self._is_old_news():
+            return None
         if fleet.carrier.get(event.casualty, crew) is not crew:
             fleet.erase_visit(event.casualty)
+        if event.state == "arrived":
+            self._arrive()
+            return None
         while (index := self._stop_spoken_of()) is not None and self._was_driven_past(index):
             self._keep_aboard(index)
         if index is not None:
@@ -46,6 +52,34 @@ class Report:
                 if event.state == "not_found":
                     return visit
         return self._go_on_from_report()
+
+    def _is_old_news(self) -> bool:
+        report = self._fleet.ledger.reports.get(self._event.casualty)
+        return bool(report and (report.state, report.ambulance) != ("picked_up", self._crew.id))
+
+    def _arrive(self) -> None:
+        """Put the crew at the casualty or the hospital, with the work there still to do."""
+        fleet, crew, name = self._fleet, self._crew, self._event.casualty
+        visit = crew.visit_to(name)
+        at_hospital = visit is not None and bool(self._event.hospital or crew.past[visit].reported)
+        first = crew.delivery_after(visit) if visit is not None and at_hospital else visit
+        first = len(crew.past) if first is None else first
+        if any(stop.reported for stop in crew.past[first:]):
+            return
+        expected = name in fleet.carrier
+        undone = written(self._take_back(first))
+        trip = first_trip(undone) if expected else []
+        heading = self._event.hospital or hospital_of(trip)
+        crew.undone[:0], crew.since = undone[len(trip) :], self._when
+        if at_hospital and heading:
+            crew.place, calls = fleet.ledger.hospitals[heading], []
+        else:
+            crew.place = fleet.router.place_of(name)
+            calls = [name, *(other for other in calls_of(trip) if other != name)]
+        fleet.send(crew, calls, heading)
+        if crew.trip and crew.trip[0].place.id == crew.place.id:
+            crew.trip[0] = crew.trip[0]._replace(arrived=True)
+        fleet.catch_up(crew)
 
     def _stop_spoken_of(self) -> int | None:
         """Return its position in the crew's past, if it is there."""
@@ -100,8 +134,11 @@ class Report:
             undone = self._make_room() + undone
             self._add_visit(undone)
         if event.state == "delivered":
-            planned = next((s.target for s in undone if s.action == "deliver"), None)
-            self._add_delivery(event.hospital or (planned if expected else None))
+            stops = (s for s in undone if s.action == "deliver")
+            planned = next((s for s in stops if not s.only or event.casualty in s.only), None)
+            planned = planned if expected else None
+            self._add_delivery(event.hospital or (planned and planned.target), planned)
+            undone = [stop for stop in undone if not stop.only]
         _finish(crew, len(crew.past) - 1, self._when)
         crew.place, crew.since = crew.past[-1].place, crew.past[-1].depart
         in_vain = None
@@ -132,9 +169,9 @@ class Report:
         if by_hospital:
             legs = [self._to_hospital(after.place), self._to_hospital(scene)]
         else:
-            legs = [int(fleet.local_travel.seconds(after.place, [scene])[0])]
+            legs = [int(fleet.local_travel.seconds(after.place, [scene], self._unit)[0])]
         if event.state != "not_found":
-            legs.append(duration(fleet.ledger.casualties[event.casualty].on_scene))
+            legs.append(duration(fleet.ledger.person(event.casualty).on_scene))
         if event.state == "delivered":
             legs.append(self._to_hospital(scene))
         # The crew has found a way, whatever the map says.
@@ -143,7 +180,7 @@ class Report:
 
     def _to_hospital(self, place: Located) -> int:
         sites = list(self._fleet.ledger.hospitals.values())
-        return int(self._fleet.local_travel.seconds(place, sites).min()) if sites else 0
+        return int(self._fleet.local_travel.seconds(place, sites, self._unit).min()) if sites else 0
 
     def _take_back(self, first: int) -> list[Stop]:
         """Undo the trip under way and the past from `first` on, and return those stops."""
@@ -173,7 +210,7 @@ class Report:
     def _add_visit(self, undone: list[Stop]) -> None:
         fleet, crew, name = self._fleet, self._crew, self._event.casualty
         place, arrive = fleet.router.place_of(name), self._when
-        arrive -= duration(fleet.ledger.casualties[name].on_scene)
+        arrive -= duration(fleet.ledger.person(name).on_scene)
         if self._event.state == "delivered":
             arrive -= self._to_hospital(place)
         stop = Stop(self._action, name, place, 0, arrive, arrive)
@@ -184,10 +221,11 @@ class Report:
         _append(crew, stop)
         fleet.carrier[name] = crew
 
-    def _add_delivery(self, hospital: str | None) -> None:
+    def _add_delivery(self, hospital: str | None, planned: Stop | None = None) -> None:
         """Hand over everyone aboard: where no hospital is named, at the likeliest."""
         fleet, crew = self._fleet, self._crew
-        aboard, sites = crew.aboard, list(fleet.ledger.hospitals.values())
+        only = planned.only if planned else ()
+        aboard, sites = list(only) or crew.aboard, list(fleet.ledger.hospitals.values())
         if not sites:
             return
         people, drives = (
@@ -200,7 +238,11 @@ class Report:
         ]
         site = sites[min(zip(refuses, drives.tolist(), range(len(sites)), strict=True))[2]]
         arrive = self._when - fleet.router.handover(site, aboard)
-        _append(crew, Stop("deliver", site.id, site, 0, arrive, self._when))
+        overflow = bool(planned and planned.over_capacity and planned.target == site.id)
+        stop = Stop(
+            "deliver", site.id, site, 0, arrive, self._when, over_capacity=overflow, only=only
+        )
+        _append(crew, stop)
         fleet.beds.claim(site.id, people, arrive)
 
 

@@ -5,29 +5,33 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Service
-from goldenhour.core.columns import NOBODY
+from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.core.plan_writer import Document
 from goldenhour.core.ranking import value_of
 from goldenhour.core.reasons import Reason
 from goldenhour.core.service import service_at
-from goldenhour.live.crew import written
+from goldenhour.live.crew import Stop
 from goldenhour.live.incident import Incident
+from goldenhour.live.states import overdue, route_of
 
 NOT_FOUND = "not found"
 DELAYED = "no longer on time once the ambulance had set off"
-STUCK = "aboard, and no hospital within reach can admit all who are aboard"
+STUCK = "aboard, and every hospital within reach is closed"
 ALL_STUCK = "no ambulance is free, since none can hand its patients over"
 
 
 class Past:
     """The finished stops and the trips under way, as they stand when it is made."""
 
-    def __init__(self, incident: Incident, whole: Problem) -> None:
-        """`whole` has every casualty who has been reported."""
+    def __init__(
+        self, incident: Incident, whole: Problem, booked: Mapping[str, list[Stop]]
+    ) -> None:
+        """`whole` has everyone who has been reported. `booked` has the trips that come next."""
         ledger, fleet = incident.ledger, incident.fleet
         self._whole = whole
-        self._stops: dict[str, list[Document]] = {}
+        self._routes: dict[str, Document] = {}
         self.stuck: list[str] = []
         self.finished: set[str] = set()
         """Those whose trip has reached its last stop."""
@@ -35,19 +39,20 @@ class Past:
         site_of = {name: number for number, name in enumerate(ledger.hospitals)}
         delivered = Counter[str]()
         for crew in fleet.crews.values():
-            self._stops[crew.id] = written([*crew.past, *crew.trip])
+            stops = [*crew.past, *crew.expected_trip(fleet.now), *booked.get(crew.id, ())]
+            self._routes[crew.id] = route_of(fleet, crew, stops)
             reached: dict[str, int] = {}
-            for position, stop in enumerate([*crew.past, *crew.trip]):
-                if stop.action == "deliver":
-                    delivered[stop.target] += len(reached)
-                else:
+            for position, stop in enumerate(stops):
+                if stop.action != "deliver":
                     reached[stop.target] = stop.arrive
                 if stop.action != "pickup":
                     site = site_of[stop.target] if stop.action == "deliver" else NOBODY
-                    care |= {name: (site, at, stop.depart) for name, at in reached.items()}
-                    self.finished.update(reached if position < len(crew.past) else ())
-                    reached = {}
+                    names = [name for name in reached if not stop.only or name in stop.only]
+                    care |= {name: (site, reached.pop(name), stop.depart) for name in names}
+                    self.finished.update(names if position < len(crew.past) else ())
+                    delivered[stop.target] += len(names) * (stop.action == "deliver")
             self.stuck += reached
+        self._overdue = overdue(fleet)
         number_of = {name: number for number, name in enumerate(ledger.casualties)}
         self._served = np.array([number_of[name] for name in care], np.int64)
         self._history = np.array([*care.values()], np.int64).reshape(-1, 3).T
@@ -63,6 +68,12 @@ class Past:
         beds = ((each, fleet.beds.free(each)[None] + delivered[each.id]) for each in sites)
         self._beds = {site.id: count for site, count in beds if count != site.beds}
         """Each count of free beds, with the patients added who had arrived by then."""
+
+    def queuing(self) -> Ints:
+        """Return `Subproblem.others`: those who hold or wait for a bay, where, and since when."""
+        hospital, _, done = self._history
+        queues = np.append(self._whole.hospitals.bays, NO_LIMIT)[hospital] < NO_LIMIT
+        return np.stack([self._served, hospital, done])[:, queues]
 
     def service_with(self, future: Service) -> Service:
         """Return what becomes of everyone, once these are served too."""
@@ -94,15 +105,16 @@ class Past:
             ]
         return {
             "routes": [
-                {"ambulance": name, "stops": stops + planned.get(name, []), "settled": len(stops)}
-                for name, stops in self._stops.items()
-                if stops or name in planned
+                route | {"stops": route["stops"] + planned.get(name, [])}
+                for name, route in self._routes.items()
+                if route["stops"] or name in planned or "acknowledged" in route
             ],
             "unserved": unserved + _missed(dict.fromkeys(self.lost, NOT_FOUND)),
             "late": _missed(late) + future["late"],
             "withdrawn": self._withdrawn,
             "abandoned": self._abandoned,
             "beds": self._beds,
+            "overdue": self._overdue,
         }
 
 

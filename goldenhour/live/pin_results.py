@@ -1,20 +1,24 @@
 """What came of the dispatcher's pins, and what each costs."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
-from goldenhour.core import Pin
+from goldenhour.core import OBJECTIVES, Pin
 from goldenhour.core.plan_writer import Document, printed
+from goldenhour.live.fleet import Fleet
+from goldenhour.live.pins import rules_broken
 
 
 class PinResults:
-    def __init__(self, pins: Mapping[str, Pin], earlier: Iterable[Document]) -> None:
+    def __init__(self, fleet: Fleet, earlier: Iterable[Document]) -> None:
         """A pin is priced once, so `earlier` results lend their costs."""
-        self._pins = dict(pins)
+        self._pins = pins = dict(fleet.ledger.pins)
+        self.breaks = {name: rules_broken(fleet, name) for name in pins}
         self._comparisons: dict[str, tuple[float, float | None]] = {}
         self._costs = {
             result["casualty"]: result["cost"]
             for result in earlier
-            if Pin(result["ambulance"], result["hospital"]) == pins.get(result["casualty"])
+            if Pin(*(result.get(field, False) for field in Pin._fields))
+            == pins.get(result["casualty"])
         }
 
     def note_cost(self, casualty: str, unpinned: float, pinned: float | None) -> None:
@@ -23,16 +27,19 @@ class PinResults:
 
     def results(self, plan: Document) -> list[Document]:
         for name, (unpinned, pinned) in self._comparisons.items():
-            gain = unpinned - (plan["value"] if pinned is None else pinned)
-            self._costs[name] = printed(max(0, gain if plan["objective"] == "saved" else -gain))
+            value = plan["value"] if pinned is None else pinned
+            self._costs[name] = printed(max(0, OBJECTIVES[plan["objective"]].gain(value, unpinned)))
         served = _who_serves(plan["routes"]) if self._pins else {}
         return [
             {
                 "casualty": name,
                 **pin._asdict(),
                 "kept": name in served
-                and all(wish in (None, got) for wish, got in zip(pin, served[name], strict=True)),
+                and all(
+                    wish in (None, got) for wish, got in zip(pin[:2], served[name], strict=False)
+                ),
                 "cost": self._costs.get(name),
+                "breaks": self.breaks[name],
             }
             for name, pin in self._pins.items()
         ]

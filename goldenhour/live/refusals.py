@@ -7,6 +7,7 @@ from typing import TypeAlias, get_args
 from goldenhour.io.reading.positions import mistaken_position
 from goldenhour.live.ledger import COORDINATES, Ledger
 from goldenhour.model.events import (
+    AcknowledgeEvent,
     AmbulanceEvent,
     CasualtyEvent,
     Event,
@@ -14,13 +15,16 @@ from goldenhour.model.events import (
     MissionEvent,
     PinEvent,
     RoadEvent,
+    SiteEvent,
+    UndoEvent,
 )
 from goldenhour.model.record import Level
-from goldenhour.model.scenario import Ambulance, Casualty, RoadChange
+from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange
 
 Reasons: TypeAlias = Iterator[str]
-_Placed: TypeAlias = CasualtyEvent | HospitalEvent | AmbulanceEvent | RoadEvent
+_Placed: TypeAlias = CasualtyEvent | SiteEvent | HospitalEvent | AmbulanceEvent | RoadEvent
 _LEVELS = get_args(Level)
+MOST_IN_A_COUNT = 20_000
 
 
 def refusal(ledger: Ledger, event: Event) -> str | None:
@@ -38,6 +42,12 @@ def refusal(ledger: Ledger, event: Event) -> str | None:
             reasons = _road(ledger, event)
         case PinEvent():
             reasons = _pin(ledger, event)
+        case SiteEvent():
+            reasons = _site(ledger, event)
+        case AcknowledgeEvent():
+            reasons = _unknown("ambulance", event.ambulance, ledger.ambulances)
+        case UndoEvent():
+            reasons = _undo(ledger, event)
         case _:
             return None
     return next(reasons, None)
@@ -98,8 +108,25 @@ def _casualty(ledger: Ledger, event: CasualtyEvent) -> Reasons:
         yield f"{name!r} has neither a deadline nor a triage colour; the objective saved needs one"
 
 
+def _site(ledger: Ledger, event: SiteEvent) -> Reasons:
+    yield from _place(ledger, event, ledger.sites)
+    if sum(event.counts.values()) > MOST_IN_A_COUNT:
+        yield f"{event.id!r} counts over {MOST_IN_A_COUNT:,} people; check the counts"
+
+
+def _undo(ledger: Ledger, event: UndoEvent) -> Reasons:
+    if (event.number is None) == (event.of is None):
+        yield "an undo names one event: give its number, or its key as `of`"
+    if event.number and event.number > ledger.events:
+        yield f"there is no event {event.number} to undo; the log has {ledger.events}"
+    if event.of and event.of not in ledger.keys:
+        yield f"no event has the key {event.of!r}; give the number from its receipt"
+
+
 def _ambulance(ledger: Ledger, event: AmbulanceEvent) -> Reasons:
     yield from _unknown("hospital", event.base, ledger.hospitals)
+    if event.flight_kmh and ledger.start.travel.metric == "matrix" and not _all_placed(ledger):
+        yield f"{event.id!r} flies, which needs coordinates; this scenario has a matrix"
     if event.starts_at_base:
         yield from _coordinates(ledger, event)
     elif event.id in ledger.ambulances and "base" in event.model_fields_set and not event.point:
@@ -107,6 +134,10 @@ def _ambulance(ledger: Ledger, event: AmbulanceEvent) -> Reasons:
     else:
         for reason in _place(ledger, event, ledger.ambulances):
             yield reason + ", or have a base" * ("a new one" in reason)
+
+
+def _all_placed(ledger: Ledger) -> bool:
+    return all(each.point for each in (*ledger.hospitals.values(), *ledger.casualties.values()))
 
 
 def _as_reported(report: MissionEvent) -> str:
@@ -141,7 +172,7 @@ def _mission(ledger: Ledger, event: MissionEvent) -> Reasons:
     if event.state == "delivered" and not ledger.hospitals:
         yield "there is no hospital to deliver to; report it first in an event of type hospital"
     earlier = ledger.reports.get(event.casualty)
-    if earlier and not _may_follow(earlier, event):
+    if earlier and event.state != "arrived" and not _may_follow(earlier, event):
         yield f"the report on {event.casualty!r} contradicts another: {_as_reported(earlier)}"
 
 
@@ -158,24 +189,40 @@ def _may_follow(earlier: MissionEvent, event: MissionEvent) -> bool:
 
 def _pin(ledger: Ledger, event: PinEvent) -> Reasons:
     yield from _named(ledger, event)
+    if event.next and event.ambulance is None:
+        yield "a pin with next needs the ambulance that is to go"
     if event.ambulance is None and event.hospital is None:
         return
-    name, person = event.casualty, ledger.casualties[event.casualty]
+    name, person = event.casualty, ledger.person(event.casualty)
     report = ledger.reports.get(name)
     if report and (report.state != "picked_up" or event.ambulance not in (None, report.ambulance)):
         yield f"{name!r} cannot be pinned so: {_as_reported(report)}"
     if person.triage == "black":
         yield f"{name!r} is triaged black, and is never served; re-triage them first"
-    if event.ambulance and not is_equipped(ledger.ambulances[event.ambulance], person):
-        yield f"{name!r} needs the level {person.least_level}, which {event.ambulance!r} lacks"
-    if event.hospital:
-        site = ledger.hospitals[event.hospital]
-        if not person.needs_transport:
-            yield f'{name!r} is to be treated on scene; first send "transport": true'
-        if site.status != "open":
-            yield f"{site.id!r} is {site.status}; open it first in an event of type hospital"
-        if lacking := sorted(set(person.needs) - set(site.offers)):
-            yield f"{name!r} needs {', '.join(lacking)}, which {site.id!r} does not offer"
+    unit = ledger.ambulances.get(event.ambulance or "")
+    site = ledger.hospitals.get(event.hospital or "")
+    if unit and person.needs_transport and person.seats > unit.seats:
+        yield f"{name!r} takes {person.seats} seats, and {unit.id!r} has {unit.seats}"
+    if site and not person.needs_transport:
+        yield f'{name!r} is to be treated on scene; first send "transport": true'
+    if unit and site and unit.flight_kmh and not site.helipad:
+        yield f"{unit.id!r} flies, and {site.id!r} has no helipad"
+    if not event.force:
+        for reason in _rules_against(ledger, person, unit, site):
+            yield f'{reason}, or overrule that with "force": true'
+
+
+def _rules_against(
+    ledger: Ledger, person: Casualty, unit: Ambulance | None, site: Hospital | None
+) -> Reasons:
+    if unit and not is_equipped(unit, person):
+        level = person.least_level
+        yield f"{person.id!r} needs the level {level}, which {unit.id!r} lacks; choose another"
+    if site and site.status != "open":
+        yield f"{site.id!r} is {site.status}; open it first in an event of type hospital"
+    if site and not ledger.start.fallback and (lacking := set(person.needs) - set(site.offers)):
+        needs = ", ".join(sorted(lacking))
+        yield f"{person.id!r} needs {needs}, which {site.id!r} does not offer; choose another"
 
 
 def _road(ledger: Ledger, event: RoadEvent) -> Reasons:

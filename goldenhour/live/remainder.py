@@ -18,10 +18,11 @@ from goldenhour.core.build import seconds_down
 from goldenhour.core.columns import NOBODY
 from goldenhour.core.plan_writer import Document
 from goldenhour.core.ranking import value_of
+from goldenhour.live.crew import Stop
 from goldenhour.live.incident import Incident
 from goldenhour.live.ledger import NOWHERE
 from goldenhour.live.past import Past
-from goldenhour.live.pins import pins_in_force
+from goldenhour.live.pins import booked_trips, pins_in_force, with_beds_for_forced
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Scenario
 
@@ -34,15 +35,20 @@ class Remainder:
     """
 
     def __init__(self, incident: Incident) -> None:
-        ledger, fleet = incident.ledger, incident.fleet
         self._incident = incident
+        with booked_trips(incident.fleet) as booked:
+            self._lay_out(incident, booked)
+
+    def _lay_out(self, incident: Incident, booked: dict[str, list[Stop]]) -> None:
+        ledger, fleet = incident.ledger, incident.fleet
         self.reported = ledger.scenario()
         crews = [
             crew
             for crew in fleet.crews.values()
             if crew.id not in ledger.out_of_service and not crew.stuck
         ]
-        free = [crew.next_free(fleet.now) for crew in crews]
+        ends = {name: (stops[-1].place, stops[-1].depart) for name, stops in booked.items()}
+        free = [ends.get(crew.id) or crew.next_free(fleet.now) for crew in crews]
         starts = [place for place, _ in free]
         stations = [self._hospital_at(place) for place in starts]
         units = [
@@ -58,27 +64,37 @@ class Remainder:
             *(ledger.casualties | fleet.router.stranded).values(),
             *(place for place, station in zip(starts, stations, strict=True) if not station),
         ]
-        self.whole = whole = build_problem(everyone, pins_in_force(fleet), places)
+        taken = {s.target for stops in booked.values() for s in stops if s.action != "deliver"}
+        pins = {name: pin for name, pin in pins_in_force(fleet).items() if name not in taken}
+        self.whole = whole = build_problem(everyone, pins, places)
         """The problem with everyone in it who has been reported."""
         if whole.objective.by_colour:
             moved = ledger.limit_counts_from
             anew = [number for number, name in enumerate(ledger.casualties) if name in moved]
             limits = np.array([ledger.reach_limit(everyone.casualties[n]) for n in anew])
             whole.casualties.reach_hard[anew] = seconds_down(limits)
-        self.past = Past(incident, whole)
+        self.past = Past(incident, whole, booked)
 
-        closed = {*fleet.carrier, *ledger.withdrawn, *self.past.lost}
+        closed = {*fleet.carrier, *ledger.withdrawn, *self.past.lost, *taken}
         waiting = [name not in closed for name in ledger.casualties]
         self._numbers = np.flatnonzero(waiting)
         people = tuple(compress(everyone.casualties, waiting))
         self.scenario = everyone.model_copy(update={"casualties": people})
         self.casualty_number = {person.id: number for number, person in enumerate(people)}
         self.hospital_number = {site.id: number for number, site in enumerate(hospitals)}
+        self._delivery_at = {name: ~number for name, number in self.hospital_number.items()}
         self.agenda = Routes.from_lists([self._numbered(crew.agenda()) for crew in crews])
         """What the crews had been told to do next. It may break rules by now."""
 
-        subproblem = Subproblem.whole(whole)._replace(casualties=self._numbers)
-        problem = subproblem.of(whole)
+        subproblem = Subproblem.whole(whole)._replace(
+            casualties=self._numbers, others=self.past.queuing()
+        )
+        forced = [
+            (self.casualty_number[name], self.hospital_number[pin.hospital])
+            for name, pin in pins.items()
+            if pin.force and pin.hospital
+        ]
+        problem = with_beds_for_forced(subproblem.of(whole), forced)
         free_at = np.array([second for _, second in free], np.int64)
         bases = [ledger.ambulances[crew.id].base or "" for crew in crews]
         home = np.array([self.hospital_number.get(base, NOBODY) for base in bases], np.int64)
@@ -113,9 +129,9 @@ class Remainder:
 
     def _numbered(self, stops: Sequence[Document]) -> list[int]:
         """Return a plan's stops in the problem's numbers, without whoever is not waiting."""
-        casualty, hospital = self.casualty_number.get, self.hospital_number
+        casualty, hospital = self.casualty_number.get, self._delivery_at.get
         numbers = [
-            casualty(stop["casualty"]) if "casualty" in stop else ~hospital[stop["hospital"]]
+            casualty(stop["casualty"]) if "casualty" in stop else hospital(stop["hospital"])
             for stop in stops
         ]
         return [number for number in numbers if number is not None]

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from goldenhour.live.remainder import Remainder
 from goldenhour.live.reopening import taken_back
 from goldenhour.live.steady import steadied, with_tails
 from goldenhour.live.touched import touched_regions
+from goldenhour.live.urgent import with_reds_first
 from goldenhour.model.events import Event, HospitalEvent
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.append import append_on_time, append_rest
@@ -53,13 +53,17 @@ class Revision(Draft):
         problem, earlier = remainder.problem, context.earlier
         reopened, begun = _reopened(remainder, context.events), incident.ledger.clock > 0
         self._told = taken_back(problem, remainder.agenda, reopened, begun=begun)
+        named = (remainder.casualty_number.get(name) for name in sorted(incident.fleet.changed))
         start, searched = self._start(context), problem
+        if problem.objective.maximises and not options.regions_only:
+            start = with_reds_first(problem, start, [n for n in named if n is not None])
         if not (context.afresh or options.regions_only):
             searched = held(remainder, start, context.events)
         revising = None if context.afresh else _revising(remainder, context)
         names = list(remainder.hospital_number)
         planner = Planner(searched, names, options, start=start, revising=revising)
         told = plan_notes(remainder.reported, options) + _still_shut(incident, context.events)
+        told += _announcements(incident)
         super().__init__(remainder.scenario, problem, planner, context.began, told, options)
         if searched is not problem:
             self.proofs = Incumbent(problem, planner.best.routes)
@@ -71,7 +75,7 @@ class Revision(Draft):
             self._before.undo(earlier["changes"])
             self._history = earlier["history"]
         self._why_late = {entry["casualty"]: entry["reason"] for entry in earlier["late"]}
-        self.pins = PinResults(incident.ledger.pins, earlier.get("pins", ()))
+        self.pins = PinResults(incident.fleet, earlier.get("pins", ()))
 
     def _start(self, context: RevisionContext) -> Routes:
         remainder, problem = self._remainder, self._remainder.problem
@@ -94,13 +98,14 @@ class Revision(Draft):
             best.offer(append_on_time(problem, best.routes), best.steps[-1].solver)
         if best.routes is not self._adopted:
             self._adopted = steadied(problem, self._adopted, best.routes, self._merit)
-        if not problem.objective.on_time_only:
+        if not problem.objective.maximises:
             return self._adopted
+        late |= not problem.objective.on_time_only
         anyone_idle = not np.diff(self._told.offsets).all()
         routes = with_tails(
             problem, self._adopted, self._told, late=late, whole=not (final or anyone_idle)
         )
-        self._told = routes = append_rest(replace(problem, serves_late=late), routes)
+        self._told = routes = append_rest(problem, routes)
         if score(problem, routes).merit > score(problem, self._adopted).merit:
             # Someone at the end of a route is on time after all. No later plan may lose them.
             self._adopted = repair(problem, routes)
@@ -131,9 +136,7 @@ class Revision(Draft):
         care = dict(zip(names, (service.care / 60).round(3).tolist(), strict=True))
         for route in plan["routes"]:
             route["stops"] = [
-                stop | {"care": [care[name] for name in stop["casualties"]]}
-                if "hospital" in stop
-                else stop
+                self._delivery(stop, care) if "hospital" in stop else stop
                 for stop in route["stops"]
             ]
         self._note_progress(plan)
@@ -148,6 +151,11 @@ class Revision(Draft):
             "pins": pins,
         }
 
+    def _delivery(self, stop: Document, care: dict[str, float]) -> Document:
+        stop = stop | {"care": [care[name] for name in stop["casualties"]]}
+        overruled = {rule for name in stop["casualties"] for rule in self.pins.breaks.get(name, ())}
+        return stop | {"over_capacity": True} if overruled - {"level"} else stop
+
     def _note_progress(self, plan: Document) -> None:
         point = {"value": plan["value"], "bound": plan["bound"]}
         if not self._history or not point.items() <= self._history[-1].items():
@@ -160,6 +168,7 @@ def _revising(remainder: Remainder, context: RevisionContext) -> Revising:
     outcomes = {
         remainder.hospital_number[r["hospital"]]: Outcome(r["value"], r["bound"], r["winner"])
         for r in context.earlier["regions"]
+        if r["hospital"] in remainder.hospital_number
     }
     touched = partial(touched_regions, remainder, events=context.events)
     return Revising(remainder.problem, outcomes, touched)
@@ -169,7 +178,8 @@ def _still_shut(incident: Incident, events: Sequence[Event]) -> list[str]:
     """Warn of free beds that were counted at a hospital which does not admit."""
     news = [event for event in events if isinstance(event, HospitalEvent)]
     counted = (event.id for event in news if event.beds and "status" not in event.model_fields_set)
-    sites = (incident.ledger.hospitals[name] for name in dict.fromkeys(counted))
+    known = incident.ledger.hospitals
+    sites = (known[name] for name in dict.fromkeys(counted) if name in known)
     return [
         f"{site.id} has counted free beds, but is still {site.status}. Report it open to use them."
         for site in sites
@@ -177,11 +187,19 @@ def _still_shut(incident: Incident, events: Sequence[Event]) -> list[str]:
     ]
 
 
+def _announcements(incident: Incident) -> list[str]:
+    return [
+        f"{change.id} has announced a change from minute {change.at:g}. The plan follows it then."
+        for change in incident.ledger.announced.values()
+    ]
+
+
 def _reopened(remainder: Remainder, events: Sequence[Event]) -> list[int]:
     """Return the hospitals in the news that open, or have beds while nobody is bound for them."""
     news = [event for event in events if isinstance(event, HospitalEvent)]
     opened = {event.id for event in news if event.to_dict().get("status") == "open"}
-    numbers = {event.id: remainder.hospital_number[event.id] for event in news}
+    known = remainder.hospital_number
+    numbers = {event.id: known[event.id] for event in news if event.id in known}
     return [
         site
         for name, site in numbers.items()

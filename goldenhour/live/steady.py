@@ -57,7 +57,9 @@ def with_tails(
         replace(problem, objective=OBJECTIVES["makespan"], hospitals=left), told.keep(kept)
     )
     joined = _joined(routes, tails)
-    return joined if judge(problem, joined) else routes
+    found = judge(problem, joined)
+    # In a queue, those at the ends can still delay the others.
+    return joined if found and found.merit >= score(problem, routes).merit else routes
 
 
 def first_trip_ends(problem: Problem, routes: Routes) -> Ints:

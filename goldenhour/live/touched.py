@@ -17,13 +17,15 @@ from goldenhour.model.events import (
     MissionEvent,
     PinEvent,
     RoadEvent,
+    SiteEvent,
+    UndoEvent,
 )
 from goldenhour.planning.regions import Regions, find_regions
 
 
 def touched_regions(remainder: Remainder, regions: Regions, events: Sequence[Event]) -> set[int]:
     """Return the hospitals whose regions have gained or lost a casualty, a bed or an ambulance."""
-    if any(isinstance(event, RoadEvent) for event in events):
+    if any(isinstance(event, RoadEvent | SiteEvent | UndoEvent) for event in events):
         return set(regions.hospitals.tolist())
     sites, people, units = _named(events)
     named = np.array([remainder.hospital_number[name] for name in sites], np.int64)

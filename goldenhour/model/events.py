@@ -51,6 +51,8 @@ class SiteEvent(BaseEvent, Site):
     """A new site, or a recount of those who are still there. A colour left out keeps its count."""
 
     type: Literal["site"] = "site"
+    loaded: tuple[Id, ...] | None = None
+    """Those who have left the site. Without it, they are read from the latest plan."""
 
 
 class HospitalEvent(BaseEvent, Hospital):

@@ -24,6 +24,10 @@ class Options(BaseModel):
     """Whether the client took the limits on beds out of the scenario."""
     margin: Annotated[float, Field(ge=0, le=1e4)] = 0
     """The minutes that clients take off each deadline before they store it."""
+    confirm: bool = False
+    """No stop is taken to have happened until its crew reports it."""
+    wall_clock: bool = False
+    """The incident's clock follows real time."""
 
     def budget(self, began: float) -> Budget:
         """Return the budget of a plan that was begun at this moment, by `time.monotonic`."""

@@ -9,9 +9,8 @@ from goldenhour.collector import collector_paused
 from goldenhour.farm import metrics
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore, server_time
-from goldenhour.live.log import RevisionEntry
 from goldenhour.live.pin_cost import Pricing
-from goldenhour.live.revision import Revision, RevisionContext
+from goldenhour.live.revision import Revision
 from goldenhour.model.events import stored_event
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
@@ -104,23 +103,15 @@ class JobRunner:
     def _repair(self, interrupted: Draft | None) -> tuple[Revision, Pricing]:
         """Publish a revision's first plan."""
         publisher, status = self._publisher, self._publisher.status
-        incident, earlier = self._stored.incident(self._journal, status), publisher.plan()
+        dispatch = self._stored.dispatch(self._journal, status, self._options)
         entries = burst(self._journal, status.events, self._farm_time)
-        events = [stored_event(entry.event) for entry in entries]
-        pricing = Pricing(incident, earlier["routes"], events, self._options)
-        followed = incident.advance(earlier["routes"], events)
-        entry = RevisionEntry(
-            revision=status.revision + 1,
-            events=incident.ledger.events,
-            clock=incident.ledger.clock,
-            value=earlier["value"],
-            followed=tuple(followed),
-        )
-        context = RevisionContext(entry, events, earlier, entries[-1].received + self._clock_offset)
+        events, found = [stored_event(entry.event) for entry in entries], None
         if interrupted and publisher.is_behind(interrupted):
             found = interrupted.scenario, interrupted.planner.best.routes
-            context = context._replace(unpublished=found)
-        draft = Revision(incident, context._replace(afresh=self._unopened), self._options)
+        began = entries[-1].received + self._clock_offset
+        draft, pricing = dispatch.revise(
+            publisher.plan(), events, began, found, afresh=self._unopened
+        )
         publisher.publish(draft, "solving", self._budget(draft))
         for each in entries:
             metrics.EVENT_LAG.observe(self._farm_time() - each.received)
@@ -129,13 +120,9 @@ class JobRunner:
     def _resume(self) -> Draft:
         """Go on with the revision that another orchestrator left unfinished."""
         publisher, status = self._publisher, self._publisher.status
-        incident, earlier = self._stored.incident(self._journal, status), publisher.plan()
-        *older, entry = self._journal.revisions(status.revision)
-        entries = self._journal.entries(older[-1].events if older else 0, entry.events)
-        incident.advance(earlier["routes"], ())
-        events = [stored_event(each.event) for each in entries]
-        context = RevisionContext(entry, events, earlier, entries[-1].received + self._clock_offset)
-        draft = Revision(incident, context, self._options)
+        dispatch = self._stored.dispatch(self._journal, status, self._options)
+        # The time of the outage was not spent on searching, so the revision gets it again.
+        draft = dispatch.resume(publisher.plan(), time.monotonic())
         publisher.publish(draft, "solving", self._budget(draft))
         self._search(draft, Pace())
         return draft

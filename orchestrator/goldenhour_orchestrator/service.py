@@ -22,6 +22,8 @@ from goldenhour_orchestrator.searching import ShutdownError
 
 LOOK_SECONDS = 0.25
 """Also how long a job is left for a replica that has fewer."""
+from goldenhour_orchestrator.ticks import tick
+
 MOST_DEATHS = 5
 """A job that kills every orchestrator, by its size for one, must not do so for ever."""
 MOST_REFUSALS = 5
@@ -69,6 +71,7 @@ class _Replica:
         self._replicas = max(1, sum(member.role == "orchestrator" for member in members))
         metrics.SLOTS.set(sum(member.slots for member in members))
         metrics.QUEUED.set(queued_tasks(self._redis))
+        tick(self._redis)
 
     def claim_jobs(self) -> None:
         """Take a fair share of the jobs at once, and any that no other replica has taken."""

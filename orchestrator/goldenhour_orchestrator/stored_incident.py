@@ -7,9 +7,9 @@ from goldenhour.core.plan_writer import Document
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.live.incident import Incident
-from goldenhour.live.log import rebuild
+from goldenhour.live.dispatch import Dispatch
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
 
 # What is kept of jobs at rest, so that their next event need not wait for the log to be replayed.
 SHELVED_JOBS = 8
@@ -24,18 +24,18 @@ class StoredIncident:
     """The published plan, where it is at hand."""
     repaired_at: float = -float("inf")
     """When a revision last published its first plan, by `time.monotonic`."""
-    _incident: Incident | None = None
+    _dispatch: Dispatch | None = None
 
-    def incident(self, journal: Journal, status: Status) -> Incident:
+    def dispatch(self, journal: Journal, status: Status, options: Options) -> Dispatch:
         """Return the incident as of the published plan."""
-        if self._incident is None:
+        if self._dispatch is None:
             events, revisions = journal.events(0, status.events), journal.revisions(status.revision)
-            self._incident = rebuild(self.scenario, events, revisions)
-        return self._incident
+            self._dispatch = Dispatch(self.scenario, options, events, revisions)
+        return self._dispatch
 
     @property
     def size(self) -> int:
-        return len((self._incident.ledger if self._incident else self.scenario).casualties)
+        return len((self._dispatch.incident.ledger if self._dispatch else self.scenario).casualties)
 
 
 _shelf: dict[tuple[str, int], StoredIncident] = {}

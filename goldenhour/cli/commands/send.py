@@ -1,9 +1,11 @@
 """`goldenhour send`"""
 
+import json
 import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +17,7 @@ from goldenhour.cli.jobs import JobId, opened
 from goldenhour.errors import InputError
 
 if TYPE_CHECKING:
-    from goldenhour.client import Job
+    from goldenhour.client import Job, Receipt
     from goldenhour.model.events import Event
 
 _STANDARD_INPUT = "standard input"
@@ -32,6 +34,9 @@ def send(
             help="A file of JSON Lines, an event as JSON, or - to send lines as they come in.",
         ),
     ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print a receipt for each event.")
+    ] = False,
     url: options.Url = None,
     **fields: str | bool | None,
 ) -> None:
@@ -43,13 +48,13 @@ def send(
     """
     from goldenhour.io.read import events_in_text, read_event, read_events
 
-    given = {name: value for name, value in fields.items() if value is not None}
+    given = {name.rstrip("_"): value for name, value in fields.items() if value is not None}
     if given and events:
         raise InputError("give EVENTS or the flags of one event, not both")
     if not given and not events and sys.stdin.isatty():
         raise InputError("give EVENTS, or flags such as --type hospital --id H7 --status full")
     with opened(job_id, url) as job:
-        tally, start = _Tally(job), job.start
+        tally, start = _Tally(job, as_json), job.start
         if given:
             tally.send([("event", read_event(given, start))])
         elif events is None or events == "-":
@@ -58,7 +63,8 @@ def send(
             tally.send(events_in_text("EVENTS", events, start))
         else:
             tally.send(read_events(events, start))
-    typer.echo(", ".join(f"{count:,} {outcome}" for outcome, count in tally.counts.items()))
+    summary = ", ".join(f"{count:,} {outcome}" for outcome, count in tally.counts.items())
+    typer.echo(summary, err=as_json)
     if tally.counts["refused"]:
         raise typer.Exit(2)
 
@@ -66,30 +72,30 @@ def send(
 class _Tally:
     """Sends events, and says at once what is amiss with any."""
 
-    def __init__(self, job: "Job") -> None:
-        self._job = job
+    def __init__(self, job: "Job", as_json: bool) -> None:
+        self._job, self._as_json = job, as_json
         self.counts = Counter(stored=0)
 
     def send(self, events: list[tuple[str, "Event"]]) -> None:
         receipts = self._job.send_all(event for _, event in events)
         for (place, _), receipt in zip(events, receipts, strict=True):
-            if receipt.refused:
-                self.refuse(f"{place}: {receipt.refused}")
-            elif receipt.duplicate:
-                self.counts["duplicate"] += 1
-                typer.echo(f"note: {place}: its key is that of event {receipt.number}", err=True)
-            else:
-                self.counts["stored"] += 1
-                if receipt.late:
-                    typer.echo(f"note: {place}: late, so it is applied now", err=True)
+            self.note(place, receipt)
 
-    def refuse(self, reason: str) -> None:
-        self.counts["refused"] += 1
-        typer.echo(f"error: {reason}", err=True)
+    def note(self, place: str, receipt: "Receipt") -> None:
+        if self._as_json:
+            typer.echo(json.dumps(asdict(receipt)))
+        outcome = "refused" if receipt.refused else "duplicate" if receipt.duplicate else "stored"
+        self.counts[outcome] += 1
+        place = f"{place}: " if place else ""
+        if receipt.refused:
+            typer.echo(f"error: {place}{receipt.refused}", err=True)
+        for warning in receipt.warnings():
+            typer.echo(f"note: {place}{warning}", err=True)
 
 
 def _stream(job: "Job", tally: _Tally) -> None:
     """A feed must outlive a bad line, so what cannot be read together is read line by line."""
+    from goldenhour.client import Receipt
     from goldenhour.io.read import events_in_text
 
     def read(text: str, lines_before: int) -> list[tuple[str, "Event"]]:
@@ -105,7 +111,9 @@ def _stream(job: "Job", tally: _Tally) -> None:
                 try:
                     events += read(line, number)
                 except InputError as error:
-                    tally.refuse("; ".join(error.problems))
+                    tally.send(events)  # Receipts come in the order of the lines.
+                    tally.note("", Receipt(refused="; ".join(error.problems)))
+                    events = []
         tally.send(events)
         seen += text.count("\n")
 

@@ -24,6 +24,8 @@ def submit(
     margin: options.Margin = 0,
     seed: options.Seed = 0,
     warm_start: options.WarmStart = None,
+    confirm: options.Confirm = False,
+    wall_clock: options.WallClock = False,
     url: options.Url = None,
 ) -> None:
     """Start a job on a running farm, and print its id.
@@ -42,5 +44,7 @@ def submit(
             margin=margin,
             seed=seed,
             warm_start=warm_start,
+            confirm=confirm,
+            wall_clock=wall_clock,
         )
     typer.echo(job.id)

@@ -103,8 +103,8 @@ class _NoisyLocalTravel(LocalTravel):
         self._sigma = math.sqrt(math.log1p(noise**2))
         self._seed = seed
 
-    def seconds(self, origin: Located, destinations: Sequence[Located]) -> Ints:
-        expected = super().seconds(origin, destinations)
+    def _driven(self, origin: Located, destinations: Sequence[Located]) -> Ints:
+        expected = super()._driven(origin, destinations)
         draws = (random.Random(f"{self._seed} {origin.id} {end.id}") for end in destinations)
         factors = [draw.lognormvariate(-(self._sigma**2) / 2, self._sigma) for draw in draws]
         return np.where(expected < NO_ROAD, np.ceil(expected * factors), NO_ROAD).astype(np.int64)
