@@ -50,7 +50,9 @@ class Explainer:
         by_deadline = ~unserved | problem.objective.on_time_only
         limit = np.where(by_deadline, people.deadline[missed], NO_LIMIT)
         most_seats = (fleet.serves * fleet.seats[:, None]).max(axis=0, initial=0)
-        offered = hospitals.offers.any(axis=0)[people.care[missed]] | (not problem.hospital_count)
+        offered = hospitals.offers[:, people.care[missed]].any(axis=0) | (
+            not problem.hospital_count
+        )
         holds = [
             people.colour[missed] == BLACK,
             np.full(len(missed), problem.ambulance_count == 0),

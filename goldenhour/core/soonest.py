@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.arrays import Bools, Ints
+from goldenhour.arrays import Bools, Ints, Table
 from goldenhour.core.problem import Problem, at_speed
 from goldenhour.travel import NO_ROAD, Travel
 from goldenhour.travel.zones import ZonedTravel
@@ -36,7 +36,7 @@ class _Kind(NamedTuple):
     def onward(self, places: Ints, ends: Ints) -> Ints:
         return self._scaled(self.travel.table_from(places, ends))
 
-    def _scaled(self, seconds: Ints) -> Ints:
+    def _scaled(self, seconds: Ints | Table) -> Ints:
         return seconds.astype(np.int64) if self.speed == 1 else at_speed(seconds, self.speed)
 
 
@@ -113,7 +113,7 @@ def _by_way_of_others(problem: Problem, kind: _Kind, casualties: Ints, beds: Boo
         leaves = reached + people.on_scene
         at_hospital = _least((leaves + people.handover + carry.T), delivers.T) + hospitals.handover
         legs = np.hstack([fetch, between]) + np.maximum(np.append(at_hospital, leaves), reported_at)
-        sooner = np.minimum(reached, _least(legs, fits.any(axis=1, keepdims=True)))
+        sooner = np.minimum(reached, _least(legs, np.asarray(fits.any(axis=1, keepdims=True))))
         if (sooner == reached).all():
             break
         reached = sooner

@@ -39,7 +39,7 @@ def read_blob(redis: Redis, key: str, field: str) -> bytes | None:
     """Return what `write_blob` stored, or any plain field. None means that it is not there."""
     found: Any = redis.hmget(key, [field, count_field(field)])
     first, count = found
-    parts = [first, *(redis.hget(key, _part(field, n)) for n in range(1, int(count or 1)))]
+    parts: Any = [first, *(redis.hget(key, _part(field, n)) for n in range(1, int(count or 1)))]
     return None if None in parts else b"".join(parts)
 
 
@@ -55,7 +55,9 @@ def write_fields(redis: Redis, key: str, fields: dict[Any, Any], seconds: int) -
 
 def _write(redis: Redis, key: str, fields: dict[Any, Any], seconds: int) -> None:
     with redis.pipeline(transaction=False) as batch:
-        batch.hset(key, mapping=fields).expire(key, seconds).execute()
+        batch.hset(key, mapping=fields)
+        batch.expire(key, seconds)
+        batch.execute()
 
 
 def _part(field: str, number: int) -> str:

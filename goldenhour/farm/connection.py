@@ -120,7 +120,7 @@ def through_outage(call: Callable[[], _Result]) -> _Result:
 def may_use_channels(redis: redis.Redis) -> bool:
     """Whether this user may publish and subscribe, as Celery's monitoring does."""
     try:
-        with redis.pubsub() as listener:  # type: ignore[no-untyped-call]
+        with redis.pubsub() as listener:
             listener.psubscribe("/*")
             listener.get_message(timeout=READ_SECONDS)
         redis.publish("/goldenhour.probe", "")

@@ -1,7 +1,7 @@
 """A job's events and revisions in Redis. They are fields of the job, and last as long as it."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from redis import Redis, ResponseError
@@ -71,12 +71,13 @@ class Journal:
         replicas = _replicas(self._store.redis)
         # WAIT speaks of its own connection's writes, so all must go down one.
         with self._store.redis.pipeline(transaction=False) as batch:
-            batch.execute_command("MULTI")
+            command: Callable[..., Any] = batch.execute_command
+            command("MULTI")
             batch.eval(_APPEND, 1, self._store.key(), entries[0].number - 1, *texts)
             self._store.call(batch)
-            batch.execute_command("EXEC")
+            command("EXEC")
             if replicas:
-                batch.execute_command("WAIT", 1, REPLICA_MILLISECONDS)
+                command("WAIT", 1, REPLICA_MILLISECONDS)
             replies = batch.execute()
         if replicas and not replies[-1]:
             raise FarmError(

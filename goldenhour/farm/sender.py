@@ -72,6 +72,7 @@ class Sender:
         self._store, self._journal, self._options = store, Journal(store), store.options()
         self._scenario = scenario
         self._ledger: Ledger | None = None
+        self._last_batch: str | None = None
         self.start = scenario.start
         dated = scenario.start is not None and scenario.start.year >= _FIRST_REAL_YEAR
         self.began = scenario.start.timestamp() if scenario.start and dated else store.submitted()
@@ -93,6 +94,7 @@ class Sender:
         with self._lock:
             while True:
                 ledger, stored = self._caught_up(batch)
+                self._last_batch = batch
                 if not stored:
                     self._require_open()
                 # Until the events are stored, the ledger is ahead of the log.
@@ -135,7 +137,9 @@ class Sender:
         last = self._journal.wishes().events
         ledger, self._ledger = self._ledger, None
         if ledger is None or ledger.events > last:  # A failover can lose the end of a log.
-            ledger = restored(self._scenario, self._store.field(_CHECKPOINT))
+            # A checkpoint may be newer than the batch that is being repeated.
+            repeated = until_batch is not None and until_batch == self._last_batch
+            ledger = restored(self._scenario, None if repeated else self._store.field(_CHECKPOINT))
         entries = self._journal.entries(ledger.events, last)
         earlier = list(takewhile(lambda entry: entry.batch != until_batch, entries))
         events = [stored_event(entry.event) for entry in earlier]

@@ -77,9 +77,8 @@ def with_beds_for_forced(problem: Problem, forced: list[tuple[int, int]]) -> Pro
     if not forced:
         return problem
     people, hospitals = problem.casualties, problem.hospitals
-    beds, wards, allowed = (
-        a.copy() for a in (hospitals.beds, hospitals.colour_beds, hospitals.offers)
-    )
+    beds, wards = hospitals.beds.copy(), hospitals.colour_beds.copy()
+    allowed = hospitals.offers.copy()
     who, where = np.array(forced).T
     for site in np.unique(where).tolist():
         theirs = who[where == site]

@@ -19,11 +19,10 @@ from goldenhour.farm.store import JobStore, LeaseLostError, delete_job
 from goldenhour_orchestrator.job import JobRunner
 from goldenhour_orchestrator.lease import Lease, acquire, renew
 from goldenhour_orchestrator.searching import ShutdownError
+from goldenhour_orchestrator.ticks import tick
 
 LOOK_SECONDS = 0.25
 """Also how long a job is left for a replica that has fewer."""
-from goldenhour_orchestrator.ticks import tick
-
 MOST_DEATHS = 5
 """A job that kills every orchestrator, by its size for one, must not do so for ever."""
 MOST_REFUSALS = 5

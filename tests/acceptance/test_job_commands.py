@@ -115,6 +115,8 @@ def test_job_commands_say_that_they_need_a_farm(run, monkeypatch):
 def test_the_demo_fills_a_hospital_and_leaves_only_its_page(run, tmp_path):
     before = run("jobs --json").stdout.count('"job"')
     told = run("demo --seconds 0.5").stdout
-    assert "reports that it is full" in told and "Revision    1, at minute 20" in told
+    assert "reports that it is full" in told and "Revision 1, at minute 20" in " ".join(
+        told.split()
+    )
     assert [path.name for path in tmp_path.iterdir()] == ["goldenhour-demo.html"]
     assert run("jobs --json").stdout.count('"job"') == before

@@ -4,7 +4,7 @@ import goldenhour as gh
 from benchmarks.chaos.rig import Rig, wait_until
 from goldenhour.farm import roster
 from goldenhour.farm.messages import Status
-from goldenhour.farm.store import JobStore, LeaseLostError
+from goldenhour.farm.store import JobStore, LeaseLostError, delete_job
 from goldenhour.studies.generate import generate
 from goldenhour_orchestrator.lease import Lease, acquire, renew
 from goldenhour_orchestrator.service import MOST_DEATHS
@@ -48,7 +48,7 @@ def test_a_job_that_kills_orchestrators_is_given_up_and_a_deleted_one_stays_gone
     for replica in range(MOST_DEATHS):
         acquire(rig.redis, [Lease(deadly, str(replica))])
         lapse(deadly)
-    roster.delete_job(deleted)
+    delete_job(deleted)
     deleted.cancel()
     rig.start_orchestrator()
     wait_until(lambda: not roster.active_jobs(rig.redis))

@@ -26,7 +26,7 @@ def test_a_loaded_ambulance_has_first_claim_on_a_bed():
 
 def test_patients_stay_aboard_until_a_hospital_can_take_them():
     desk = town(60, east={"status": "closed"})
-    plan = desk.send(event("hospital", 10, id="West", status="full"))
+    plan = desk.send(event("hospital", 10, id="West", status="closed"))
     assert (stops(plan), plan.value) == ([("C1", 6)], 0)
     plan = desk.send(event("hospital", 30, id="Tent", x=3, y=0))
     assert (stops(plan), plan.value) == ([("C1", 6), ("Tent", 31)], 1)

@@ -56,7 +56,7 @@ class Witness:
         for route in plan.routes:
             for stop in route.stops:
                 excused = route.ambulance in self.reported_on and stop.arrive <= self.clock
-                if isinstance(stop, Delivery) and not excused:
+                if isinstance(stop, Delivery) and not (excused or stop.over_capacity):
                     yield stop
 
     def everyone_is_accounted_for_once(self, plan):
@@ -89,8 +89,8 @@ def routes_hold_together(plan, ledger):
         for position, stop in enumerate(route.stops):
             assert stop.arrive <= stop.depart
             if isinstance(stop, Delivery):
-                assert list(stop.casualties) == aboard != []
-                aboard = []
+                assert set() < set(stop.casualties) <= set(aboard)
+                aboard = [name for name in aboard if name not in stop.casualties]
             elif stop.action == "pickup":
                 aboard.append(stop.casualty)
             if position >= route.settled:
@@ -101,14 +101,21 @@ def routes_hold_together(plan, ledger):
             assert all(stop.arrive <= plan.clock for stop in route.stops)
 
 
+def facts(stop):
+    """Return a stop, from a plan or from a document, without what later news may change."""
+    stop = stop if isinstance(stop, dict) else stop.model_dump(mode="json")
+    names = ("action", "casualty", "hospital", "arrive", "depart")
+    return [*map(stop.get, names), list(stop.get("casualties", ()))]
+
+
 def the_past_stands(before, plan, clock, corrected):
     """Every stop that was over by `clock` is still there, or is listed as having been in vain."""
     stops_of = {route.ambulance: route.stops for route in plan.routes}
-    in_vain = [entry.stop for entry in plan.abandoned[len(before.abandoned) :]]
+    in_vain = [facts(entry.stop) for entry in plan.abandoned[len(before.abandoned) :]]
     for route in before.routes:
-        over = [stop for stop in route.stops if stop.depart < clock and stop not in in_vain]
+        over = [facts(s) for s in route.stops if s.depart < clock and facts(s) not in in_vain]
         if route.ambulance not in corrected:
-            assert list(stops_of.get(route.ambulance, ()))[: len(over)] == over
+            assert [facts(s) for s in stops_of.get(route.ambulance, ())][: len(over)] == over
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -130,6 +137,8 @@ def test_any_sequence_of_events_leaves_a_plan_to_trust(seed, monkeypatch):
         plan, ledger = desk.send(*burst), desk.incident.ledger
         news = desk.events[heard:]
         twin.advance(routes, news)
+        for name in desk.revisions[-1].released:
+            twin.fleet.release(twin.fleet.crews[name])
         assert _settled(twin) == _settled(desk.incident)
         first_moment = max(witness.clock, news[0].at) if news else witness.clock
         for event in news:
@@ -142,13 +151,18 @@ def test_any_sequence_of_events_leaves_a_plan_to_trust(seed, monkeypatch):
         the_past_stands(before, plan, first_moment, _corrected(before, news))
         assert changes_between(before, plan) == plan.changes
 
-    settled = {r["ambulance"]: r["stops"][: r["settled"]] for r in desk.document["routes"]}
+    settled = {
+        r["ambulance"]: [*map(facts, r["stops"][: r["settled"]])] for r in desk.document["routes"]
+    }
     rebuilt = _settled(rebuild(desk.scenario, desk.events, desk.revisions))
     assert rebuilt == {name: settled.get(name, []) for name in rebuilt}
 
 
 def _settled(incident):
-    return {name: written(crew.past + crew.trip) for name, crew in incident.fleet.crews.items()}
+    return {
+        name: [*map(facts, written(crew.past + crew.trip))]
+        for name, crew in incident.fleet.crews.items()
+    }
 
 
 def _corrected(before, events):

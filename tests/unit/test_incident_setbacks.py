@@ -54,7 +54,7 @@ def test_a_run_sheet_sends_the_relief_to_where_the_patient_was_left(tmp_path):
 
 def test_a_run_sheet_lists_a_patient_stuck_aboard_once_and_as_late(tmp_path):
     desk = town(60, east={"status": "closed"})
-    desk.send(event("hospital", 10, id="West", status="full"))
+    desk.send(event("hospital", 10, id="West", status="closed"))
     assert [(row["casualty"], row["outcome"]) for row in run_sheet(desk, tmp_path)] == [
         ("C1", "late")
     ]
@@ -140,7 +140,9 @@ def test_a_crew_that_has_broken_down_may_report_an_earlier_delivery():
 
 
 def test_whoever_waits_for_crews_with_no_bed_to_go_to_is_told_so():
-    plan = town(60, 70, east={"beds": 0}).send(event("hospital", 10, id="West", status="full"))
+    plan = town(60, 70, east={"status": "closed"}).send(
+        event("hospital", 10, id="West", status="closed")
+    )
     assert "none can hand its patients over" in plan.unserved[0].reason
 
 

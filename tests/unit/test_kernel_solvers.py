@@ -91,7 +91,8 @@ def test_each_solver_keeps_the_rules_and_is_no_worse_than_its_start(objective, m
         for name in SOLVERS:
             before = judge(problem, routes)
             routes = answer(name, problem, routes, seed=seed, iterations=500)
-            after = fit_score(problem, routes)
+            # Only the last pass serves those who will be late.
+            after = (judge if name == "last-pass" else fit_score)(problem, routes)
             assert after is not None, (seed, name)
             assert after.rank >= before.rank, (seed, name)
 
@@ -180,7 +181,8 @@ def test_the_search_does_as_well_whatever_the_unit_of_the_triage_costs(factor):
 def test_the_last_pass_prefers_red_to_yellow_and_then_less_driving():
     kinds = [("yellow", 6), ("red", 9), ("red", 8)]
     problem = on_a_line([{"x": x, "triage": colour, "deadline": 20} for colour, x in kinds])
-    assert answer("last-pass", problem, Routes.from_lists([[0, ~0]])).to_lists() == [[2, ~0]]
+    (stops,) = answer("last-pass", problem, Routes.from_lists([[0, ~0]])).to_lists()
+    assert stops == [2, ~0, 1, ~0, 0, ~0]
 
 
 @pytest.mark.parametrize(("deadline", "first"), [(14, 0), (30, 0), (5, 1)])

@@ -99,13 +99,14 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
     if name in WORDS:
         return partial(word, WORDS[name])
     if name not in NUMBERS:
-        kinds: tuple[tuple[set[str], Reader], ...]
-        kinds = ((NAMES, text), (FLAGS, _flag), (LISTS, _list), ({"casualties"}, _ids))
-        kinds += (
-            ({"beds_by_triage"}, _by_colour),
-            ({"counts"}, partial(_by_colour, groups=COUNTED)),
-        )
-        return next((reader for names, reader in kinds if name in names), lambda cell: cell)
+        readers: dict[str, Reader] = {
+            "casualties": _ids,
+            "beds_by_triage": _by_colour,
+            "counts": partial(_by_colour, groups=COUNTED),
+        }
+        for names, reader in ((NAMES, text), (FLAGS, _flag), (LISTS, _list)):
+            readers |= dict.fromkeys(names, reader)
+        return readers.get(name, lambda cell: cell)
     told = {"point": ".", "comma": ",", None: None}[context.conventions.decimal]
     numbers = NumberReader(told or decimal_mark(cells) or context.mark, context.semicolons)
     unit = context.units.get(name, 1)

@@ -153,7 +153,7 @@ class _Dual:
         fleet = self._weights_at(ready).sum(axis=0)
         worth = fleet @ charges.ambulance + self._beds @ charges.bed
         worth += (self._bays * charges.bay).sum()
-        return float(worth), Charges(fleet, remoteness, self._beds, self._bays)
+        return float(worth), Charges(fleet, np.asarray(remoteness, float), self._beds, self._bays)
 
     def _weights_at(self, seconds: Floats) -> Floats:
         """Return [second, moment]: what reads a table at each of these seconds."""
@@ -238,4 +238,4 @@ def _first_care(patients: Patients, rows: Ints, stations: int) -> Floats:
     np.minimum.at(
         first, which.ravel(), (patients.leaves[rows, None] + seconds).ravel().astype(float)
     )
-    return np.maximum(first, patients.ready_at)
+    return np.asarray(np.maximum(first, patients.ready_at))

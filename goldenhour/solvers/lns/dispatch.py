@@ -163,7 +163,7 @@ def _appraise(
         call.hospital = _choose_hospital(state, route, call.casualty, done, backlog)
         if call.hospital == NOBODY:
             call.urgency = 0
-            return done
+            return int(done)
         delivery = delivery_time(state, route, call.casualty, call.hospital)
         done += delivery
         care = max(done, int(backlog[call.hospital]))
@@ -175,7 +175,7 @@ def _appraise(
     call.urgency = later - now + _LEAST_URGENCY * (person.prize - now)
     if done > person.deadline or arrive > person.reach_hard:
         call.urgency = 0
-    return done
+    return int(done)
 
 
 @inlined

@@ -62,7 +62,8 @@ def _typical_hop(problem: Problem) -> float:
     """Return what one more stop adds to a long trip: the work there, and the way from near by."""
     between = problem.legs.reach[:, problem.hospital_count + problem.ambulance_count :]
     drive = np.median(np.partition(between, _NEIGHBOUR, axis=1)[:, _NEIGHBOUR])
-    work = (problem.casualties.on_scene + problem.casualties.handover).mean()
+    people = problem.casualties
+    work = (people.on_scene + people.handover).sum() / max(1, problem.casualty_count)
     return max(1.0, float(drive + work))
 
 
