@@ -33,6 +33,7 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
         options |= {table: _only_file(table, options[table] or []) for table in _TABLES}
         if scenario and len(scenario) > 1:
             raise InputError(f"unexpected argument {scenario[1]}: give one SCENARIO")
+        red_first = options.pop("red_first")
         show_reading()
         if takes_plan:
             given["plan"] = plan = read_plan(given["plan"])
@@ -43,7 +44,7 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
         except BadRowsError as error:
             hint = "mend the rows above, or give --skip-bad-rows to go on without them"
             raise InputError(*error.problems, hint) from None
-        command(read, **given)
+        command(read.with_reds_first() if red_first else read, **given)
 
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (argument, *own, *flags)]
     run.__name__, run.__doc__ = command.__name__, command.__doc__
@@ -93,10 +94,12 @@ def _input_parameters(
         list[Path] | None,
         typer.Argument(metavar="SCENARIO", help="A JSON file, a workbook or a folder of tables."),
     ] = None,
-    objective: Annotated[str | None, _flag("NAME", "saved, makespan or triage.")] = None,
-    hospitals: Annotated[list[Path] | None, _flag("FILE", "A table: CSV, xlsx or GeoJSON.")] = None,
+    objective: Annotated[str | None, _flag("NAME", "survivors, saved, makespan or triage.")] = None,
+    hospitals: Annotated[list[Path] | None, _flag("FILE", "A table or a map file.")] = None,
     ambulances: Annotated[list[Path] | None, _flag("FILE", "A table of ambulances.")] = None,
-    casualties: Annotated[list[Path] | None, _flag("FILE", "A table of casualties.")] = None,
+    casualties: Annotated[
+        list[Path] | None, _flag("FILE", "Casualties, or sites with counts.")
+    ] = None,
     ambulances_per_hospital: Annotated[
         int | None, _flag("N", "Make the fleet: N at each hospital that is not closed.")
     ] = None,
@@ -123,6 +126,9 @@ def _input_parameters(
     dates: Annotated[str | None, _flag("dmy|mdy", "The order of day and month.")] = None,
     decimal: Annotated[str | None, _flag("point|comma", "The decimal mark.")] = None,
     encoding: Annotated[str | None, _flag("NAME", "For files that are not Unicode.")] = None,
+    red_first: Annotated[
+        bool, _flag("", "Count a red's life far above a yellow's.", "--red-first")
+    ] = False,
     skip_bad_rows: Annotated[
         bool, _flag("", "Go on without faulty rows, listing them as unserved.", "--skip-bad-rows")
     ] = False,

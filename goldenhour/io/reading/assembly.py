@@ -1,7 +1,7 @@
 """Puts settings and tables together as a scenario, or lists everything that is wrong with them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
+from goldenhour.io.reading.descriptions import describe_vehicles
 from goldenhour.io.reading.faults import (
     Fault,
     faults_in,
@@ -25,16 +26,27 @@ from goldenhour.io.reading.headers import IGNORE, HeaderReader, choice_faults
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.objects import object_table
 from goldenhour.io.reading.options import Conventions, log
+from goldenhour.io.reading.pairs import settle_order
 from goldenhour.io.reading.positions import check_positions
-from goldenhour.io.reading.rows import KINDS, Kind, Lists, Rows, in_document, within
+from goldenhour.io.reading.rows import (
+    ALL_KINDS,
+    KINDS,
+    Kind,
+    Lists,
+    Rows,
+    as_object,
+    in_document,
+    within,
+)
 from goldenhour.io.reading.settings import SettingsReader
 from goldenhour.io.reading.settings_table import settings_in
 from goldenhour.io.reading.skipping import BadRowsError, can_skip, skip_bad_rows
 from goldenhour.io.reading.sources import Source, open_table
-from goldenhour.io.reading.tabular import table_rows
+from goldenhour.io.reading.tabular import counts_people, table_rows
 from goldenhour.io.reading.validation import faults_of, validated
 from goldenhour.io.reading.vocabulary import FIELDS, key_of
-from goldenhour.model.scenario import Scenario
+from goldenhour.model.casualty import Casualty, Site
+from goldenhour.model.scenario import Scenario, TravelSettings
 
 
 @dataclass(frozen=True)
@@ -79,13 +91,26 @@ def assemble(source: Source, request: Request) -> Scenario:
         head = head.model_copy(update={"skipped": (*head.skipped, *skipped)})
     _warn_of_unknown_beds(lists["hospitals"])
     _warn_of_early_deadlines(lists["casualties"])
-    return head.model_copy(update={str(kind): records for kind, records in models.items()})
+    notes = [note for rows in lists.values() for note in rows.notes]
+    models["casualties"] += _people_at(models["sites"], models["casualties"], lists["sites"])
+    filled = {str(kind): records for kind, records in models.items() if records or kind in KINDS}
+    return head.model_copy(update=filled | ({"notes": (*head.notes, *notes)} if notes else {}))
+
+
+def _people_at(sites: Sequence[Site], others: Sequence[Casualty], rows: Rows) -> tuple[Any, ...]:
+    counted = sum(sum(site.counts.values()) for site in sites)
+    refuse_too_many(rows.origin.source, "casualties", counted + len(others))
+    people = tuple(person for site in sites for person in site.people())
+    if twice := people and {person.id for person in people} & {person.id for person in others}:
+        names = some_of(sorted(twice))
+        raise InputError(f"casualties: {names} are the ids of people counted at sites; rename them")
+    return people
 
 
 def recheck(scenario: Scenario) -> None:
     """Raise InputError if records that are each valid do not fit together."""
     lists: Lists = {}
-    for kind in KINDS:
+    for kind in ALL_KINDS:
         records = getattr(scenario, kind)
         refuse_too_many("", kind, len(records))
         lists[kind] = Rows(in_document("", kind, len(records)), list(map(vars, records)))
@@ -101,35 +126,67 @@ def _by_matrix(settings: Mapping[str, Any]) -> bool:
     return isinstance(settings.get("travel"), dict) and "minutes" in settings["travel"]
 
 
+def _is_empty(given: object) -> bool:
+    return isinstance(given, list | tuple) and not given
+
+
+def _usual_speed(settings: Mapping[str, Any]) -> float | None:
+    travel = as_object(settings.get("travel"))
+    speed = travel.get("speed_kmh", TravelSettings().speed_kmh)
+    by_distance = not (_by_matrix(settings) or travel.get("osm"))
+    return speed if by_distance and isinstance(speed, int | float) and speed > 0 else None
+
+
 def _lists(source: Source, request: Request, settings: dict[str, Any], context: Context) -> Lists:
-    """Return the three lists, which are taken out of `settings`."""
+    """Return the lists, which are taken out of `settings`."""
     each = request.ambulances_per_hospital
     if each is not None and "ambulances" in request.tables:
         raise InputError("give --ambulances or --ambulances-per-hospital, not both")
-    if source.document is not None and not (settings.keys() | request.tables.keys()) & set(KINDS):
+    if source.document is not None and not (settings.keys() | request.tables.keys()) & {*ALL_KINDS}:
         source.faults.append(Fault(source.name, f"not a scenario: it has no {', '.join(KINDS)}"))
     lists: Lists = {}
-    for kind in KINDS:
+    has_sites = not _is_empty(settings.get("sites", ())) or "sites" in source.tables
+    for kind in ALL_KINDS:
         given = settings.pop(kind, ())
+        no_table = kind not in {*request.tables, *source.tables} and _is_empty(given)
+        if no_table and (kind == "sites" or (kind == "casualties" and has_sites)):
+            lists.setdefault(kind, Rows(in_document(source.name, kind, 0), []))
+            continue
         if kind == "ambulances" and each is not None:
             lists[kind] = made_fleet(lists["hospitals"], each)
             continue
         try:
-            lists[kind] = _rows(kind, source, request, given, context)
+            lists[kind] = Rows(in_document(source.name, kind, 0), [])
+            found, rows = _rows(kind, source, request, given, context)
+            if found != kind and has_sites:
+                raise InputError(
+                    f"{rows.origin.source}: it lists more sites; keep one list of them"
+                )
+            lists[found] = rows
         except InputError as error:
             general = list(faults_in(error))
             lists[kind] = Rows(in_document("", kind, 0), [], general=general, whole=False)
     match_bases(lists["ambulances"], lists["hospitals"])
+    describe_vehicles(lists["ambulances"], _usual_speed(settings))
+    settle_order(lists)
     return lists
 
 
-def _rows(kind: Kind, source: Source, request: Request, given: Any, context: Context) -> Rows:
+def _rows(
+    kind: Kind, source: Source, request: Request, given: Any, context: Context
+) -> tuple[Kind, Rows]:
+    """Return the records, and their kind: casualties may turn out to be counted at sites."""
     if kind in request.tables:
-        return table_rows(
-            kind, open_table(kind, request.tables[kind], context.conventions), context
-        )
-    if kind in source.tables:
-        return table_rows(kind, source.tables[kind](), context)
+        table = open_table(kind, request.tables[kind], context.conventions)
+    elif kind in source.tables:
+        table = source.tables[kind]()
+    else:
+        return kind, _listed_rows(kind, source, given, context)
+    kind = "sites" if kind == "casualties" and counts_people(table, context) else kind
+    return kind, table_rows(kind, table, context)
+
+
+def _listed_rows(kind: Kind, source: Source, given: Any, context: Context) -> Rows:
     if source.document is None:
         raise InputError(_no_table(kind, source))
     if isinstance(given, str | int | float | Mapping):

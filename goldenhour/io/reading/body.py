@@ -56,6 +56,11 @@ def _header_and_data(table: Table, reader: HeaderReader) -> tuple[Row, list[int]
         units = zip_longest(header, rows[first][: len(header)])
         header, first = [_with_unit(title, unit) for title, unit in units], first + 1
     kept = list(_data_below(table, reader, at, first))
+    if not reader.recognised(header) and len(_numeric_columns(rows[0])) > 1:
+        raise InputError(
+            f"{table.source}, row {table.first_number}: the header row is missing; "
+            "add a first row that names the columns, such as name, lat, lon"
+        )
     if kept:
         _check_rows_above(table, reader, at, rows[kept[0]])
     elif _filled(header) and not reader.recognised(header):

@@ -20,6 +20,7 @@ from goldenhour.io.reading.table import Spoilt
 from goldenhour.io.reading.vocabulary import (
     BEDS_OF_COLOUR,
     COLOURS,
+    COUNT_OF_GROUP,
     COUNTED,
     TRUTHS,
     UNKNOWN,
@@ -33,7 +34,7 @@ NAMES = {"id", "name", "base", "key", "ambulance", "casualty", "hospital", "osm"
 NAMES |= {"site", "district", "of"}
 MOMENTS = {"deadline", "reported_at", "available_at", "at", "ready_at", "from"}
 SPANS = {"on_scene", "handover", "reach_soft", "reach_hard", "treatment"}
-COUNTS = {"beds", "seats", "way", "bays", "number", *BEDS_OF_COLOUR}
+COUNTS = {"beds", "seats", "way", "bays", "number", *BEDS_OF_COLOUR, *COUNT_OF_GROUP}
 COMPASS = {"lat": "NS", "lon": "EW"}
 FLAGS = {"transport", "removed", "in_service", "closed", "helipad", "untriaged", "force", "next"}
 LISTS = {"offers", "needs"}

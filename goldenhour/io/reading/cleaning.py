@@ -19,7 +19,7 @@ from goldenhour.io.reading.headers import field_and_unit, field_names
 from goldenhour.io.reading.numerals import AmbiguityError, CellError, decimal_mark
 from goldenhour.io.reading.options import log
 from goldenhour.io.reading.rows import DEGREES, PLANE, UNREADABLE, Origin, Rows, within
-from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR
+from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR, COUNT_OF_GROUP
 from goldenhour.model.record import Record
 
 _SAMPLE = 500
@@ -77,8 +77,8 @@ def clean_values(rows: Rows, context: Context, *, keep_nulls: bool = False) -> N
                 del rows.records[index][name]
             else:
                 rows.records[index][name] = [] if value is None and name in LISTS else value
-    for name in filter(BEDS_OF_COLOUR.__contains__, names):
-        _gather_beds(rows, name)
+    for name in filter((BEDS_OF_COLOUR | COUNT_OF_GROUP).__contains__, names):
+        _gather(rows, name)
 
 
 def _mark_of_table(records: list[dict[str, Any]], context: Context) -> str | None:
@@ -121,8 +121,10 @@ def _read_column(
     return values
 
 
-def _gather_beds(rows: Rows, name: str) -> None:
+def _gather(rows: Rows, name: str) -> None:
+    """Move a column such as counts.red into its object."""
+    whole, _, part = name.partition(".")
     for record in rows.records:
-        beds, others = record.pop(name, None), record.get("beds_by_triage") or {}
-        if beds is not None and others is not UNREADABLE:
-            record["beds_by_triage"] = {**others, BEDS_OF_COLOUR[name]: beds}
+        count, others = record.pop(name, None), record.get(whole) or {}
+        if count is not None and others is not UNREADABLE:
+            record[whole] = {**others, part: count}

@@ -134,7 +134,7 @@ def _check_places_in_matrix(lists: Lists, ids: Any) -> None:
         for index, record in enumerate(rows.records):
             name = record.get("id")
             at_base = record.get("base") is not None and not _has_place(record)
-            if at_base or not isinstance(name, str):
+            if at_base or record.get("site") in known or not isinstance(name, str):
                 continue
             if name not in known:
                 cure = "add its row and column" + ", or give it a base" * (kind == "ambulances")

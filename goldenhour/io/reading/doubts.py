@@ -22,6 +22,7 @@ _SEVERAL = r"([2-9]|[1-9]\d+)(\.0+)?"
 _COUNT = "count|quantity|qty|((number|no|num|n)(of)?)?({0})(count)?"
 _ONE_EACH = "a row stands for one {}, but this one counts {{}}; give each a row of its own"
 _TELLING = {
+    "sites": [],
     "hospitals": [
         _Telling(
             "(is)?open", "no?|false|0", "{} may mean closed; write open or closed under status"

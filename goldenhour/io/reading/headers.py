@@ -6,8 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from goldenhour.io.reading.faults import printable, quoted, some_of, suggestion
-from goldenhour.io.reading.rows import KINDS
-from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR, FIELDS, LAST_RESORTS, key_of
+from goldenhour.io.reading.rows import ALL_KINDS as KINDS
+from goldenhour.io.reading.vocabulary import (
+    BEDS_OF_COLOUR,
+    COUNT_OF_GROUP,
+    FIELDS,
+    LAST_RESORTS,
+    key_of,
+)
 
 IGNORE = "ignore"
 LONGEST_HEADER = 80
@@ -37,10 +43,22 @@ _BRACKETED = re.compile(r"[(\[]\D{1,20}[)\]]")
 _BODY_WEIGHT = ("kg", "lb", "lbs")
 _AS_GOOD_AS_BEDS = ("freebeds", "bedsfree", "availablebeds", "bedsavailable")
 _WORD = re.compile(r"[^\W_]+")
+_CAMEL_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
+_AXES = {
+    "lat": {"lat", "latitude", "latitud"},
+    "lon": {"lon", "lng", "longitude", "longitud"},
+    "x": {"x"},
+    "y": {"y"},
+}
+_OF_A_POINT = {"point", "coord", "coords", "coordinate", "centroid", "gps", "geo", "wgs84"}
 
 
 def field_names(fields: Mapping[str, str]) -> list[str]:
-    return [name for name in dict.fromkeys(fields.values()) if name not in BEDS_OF_COLOUR]
+    return [
+        name
+        for name in dict.fromkeys(fields.values())
+        if name not in BEDS_OF_COLOUR | COUNT_OF_GROUP
+    ]
 
 
 def field_and_unit(header: str, fields: Mapping[str, str]) -> tuple[str | None, float]:
@@ -54,6 +72,14 @@ def field_and_unit(header: str, fields: Mapping[str, str]) -> tuple[str | None, 
             if unit or (pattern is _REMARK and key_of(parts[2]) not in _BODY_WEIGHT):
                 return name, unit or 1
     return None, 1
+
+
+def axis_named(header: str) -> str | None:
+    """Return lat, lon, x or y if the words of a header, such as POINT_X, name just that one."""
+    words = set(_WORD.findall(_CAMEL_HUMP.sub(" ", header[:LONGEST_HEADER]).casefold()))
+    named = [axis for axis, spellings in _AXES.items() if words & spellings]
+    planar = bool(named) and named[0] in ("x", "y")
+    return named[0] if len(named) == 1 and (words & _OF_A_POINT or not planar) else None
 
 
 def _unit_in(remark: str, name: str) -> float | None:
@@ -129,6 +155,7 @@ class HeaderReader:
         texts = [cell for cell in row if isinstance(cell, str)]
         keys = set(map(key_of, texts))
         names = {field_and_unit(text, self._fields)[0] for text in texts} - {None}
+        names.update(axis for axis in map(axis_named, texts) if axis)
         names.update(name for name, key in self._chosen if key in keys)
         names.update(n for n, words in self._last_resorts.items() if keys & set(map(key_of, words)))
         return len(names)
@@ -163,6 +190,9 @@ class HeaderReader:
             left = {key_of(text): number for number, text in layout.unclaimed(free).items()}
             for key in filter(left.__contains__, map(key_of, words)):
                 layout.columns.setdefault(name, left[key])
+        for number, text in layout.unclaimed(free).items():
+            if (axis := axis_named(text)) in ("lat", "lon"):
+                layout.columns.setdefault(axis, number)
         # Exports from a GIS often have both pairs, and their x and y are seldom kilometres.
         if layout.columns.keys() >= {"lat", "lon"}:
             for name in ("lat", "lon") if planar else ("x", "y"):

@@ -2,7 +2,7 @@
 
 from goldenhour.errors import InputError
 
-MOST_RECORDS = {"hospitals": 5_000, "ambulances": 20_000, "casualties": 500_000}
+MOST_RECORDS = {"hospitals": 5_000, "ambulances": 20_000, "casualties": 500_000, "sites": 50_000}
 MOST_BYTES = 500_000_000
 MOST_ROWS = 1 << 20
 """As many as a spreadsheet holds, empty ones included."""

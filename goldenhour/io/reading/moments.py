@@ -60,6 +60,9 @@ class MomentReader:
         return not (self._serial or self._bare_clock)
 
     def __call__(self, cell: object) -> float:
+        # A spreadsheet holds 00:30 on the next day as a date in its first days.
+        if isinstance(cell, datetime) and cell.year <= _SPREADSHEET_EPOCH.year + 1:
+            return self._next_time(cell, cell.time())
         # Alone, 9h30 is a length of time. Beside 10h15, it is whatever that is.
         if self._h_for_colon and isinstance(cell, str) and _ONE_DIGIT_HOUR.fullmatch(cell):
             cell = f"0{cell}"

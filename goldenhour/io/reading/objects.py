@@ -1,6 +1,8 @@
 """Tables from structured data: GeoJSON, lists of dicts and data frames."""
 
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from io import IOBase
 from itertools import chain
 from typing import Any
@@ -8,11 +10,13 @@ from typing import Any
 from goldenhour.errors import InputError
 from goldenhour.io.reading.faults import quoted
 from goldenhour.io.reading.limits import MOST_CELLS
+from goldenhour.io.reading.shapes import point_inside
 from goldenhour.io.reading.table import Spoilt, Table
 from goldenhour.model.record import Record
 
 _GEOMETRY = {"lon": "geometry[0]", "lat": "geometry[1]"}
-_WGS_84 = ("CRS84", "4326", "4269", "4258")
+# EPSG numbers the systems in degrees from 4000 to 4999, but for a few recent ones.
+_IN_DEGREES = re.compile(r"CRS:?8[34]|(?<!\d)(4\d{3}|5252|6318|6668|6706|7844)(?!\d)")
 
 
 def is_geojson(data: object) -> bool:
@@ -70,7 +74,7 @@ def _dicts(source: str, items: list[Any], pattern: str, first_number: int) -> Ta
 
 
 def _features(source: str, data: Mapping[str, Any]) -> Table:
-    if data.get("crs") and not any(name in str(data["crs"]) for name in _WGS_84):
+    if data.get("crs") and not _IN_DEGREES.search(str(data["crs"])):
         raise InputError(f"{source}: its crs is not in degrees; export it as WGS 84 (EPSG:4326)")
     features = [data] if data["type"] == "Feature" else data.get("features")
     if not isinstance(features, list | tuple):
@@ -99,4 +103,9 @@ def _point(geometry: Any) -> Iterable[Any]:
             return east, north
         case {"type": "MultiPoint", "coordinates": [[east, north, *_]]}:
             return east, north
-    return [Spoilt("the geometry is not one point; export points, or the shapes' centroids")] * 2
+        case {"type": "Polygon", "coordinates": rings}:
+            return _point({"type": "MultiPolygon", "coordinates": [rings]})
+        case {"type": "MultiPolygon", "coordinates": parts}:
+            with suppress(TypeError, ValueError, LookupError, OverflowError):
+                return point_inside(max(parts, key=lambda rings: len(rings[0])))
+    return [Spoilt("the geometry is not one point or an outline; export points")] * 2

@@ -2,20 +2,26 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from math import dist
+from statistics import median
 from typing import Any
 
-from goldenhour.io.reading.faults import quoted
-from goldenhour.io.reading.headers import Layout
+import numpy as np
+
+from goldenhour.io.reading.faults import Fault, quoted
+from goldenhour.io.reading.headers import Layout, axis_named
 from goldenhour.io.reading.options import log
-from goldenhour.io.reading.rows import UNREADABLE, Rows
+from goldenhour.io.reading.rows import UNREADABLE, Lists, Rows
 from goldenhour.io.reading.table import is_blank
 
 _NUMBER = r"([+-]?\d+\.\d+)"
-_PAIR = re.compile(rf"\(?\s*{_NUMBER}\s*[,; ]\s*{_NUMBER}\s*\)?")
+_PAIR = re.compile(rf"[(\[]?\s*{_NUMBER}\s*[,; ]\s*{_NUMBER}\s*[)\]]?")
 _POINT = re.compile(rf"POINT ?\({_NUMBER} {_NUMBER}\)", re.IGNORECASE)
 _TITLE = re.compile("coord|lat|gps|location|position|geom|wkt", re.IGNORECASE)
 _LON_FIRST = re.compile("(lon|lng).*lat", re.IGNORECASE)
+_ORDER_TOLD = re.compile("(lon|lng).*lat|lat.*(lon|lng)", re.IGNORECASE)
 _SAME_DEGREES = 1e-4
+_FINE_DEGREES = re.compile(r"\s*[+-]?\d{1,3}[.,]\d{2,}\s*")
 
 
 def use_pair_column(
@@ -24,6 +30,8 @@ def use_pair_column(
     """Let such a column stand for lat and lon, or prove that x and y are degrees."""
     columns = layout.columns
     if "lat" in columns or "lon" in columns:
+        return
+    if _use_gis_columns(layout, titles, body):
         return
     for number, title in titles.items():
         if number in columns.values() or not _TITLE.search(title):
@@ -40,6 +48,49 @@ def use_pair_column(
                 return
 
 
+def _use_gis_columns(
+    layout: Layout, titles: Mapping[int, str], body: Sequence[Sequence[Any]]
+) -> bool:
+    """Read headers such as POINT_X and Y_COORD as degrees, if that is what they hold."""
+    axes = {axis_named(title): number for number, title in titles.items()}
+    if "x" not in axes or "y" not in axes:
+        return False
+    cells = [str(row[axes[axis]]) for row in body for axis in "xy" if not is_blank(row[axes[axis]])]
+    fine = [abs(float(cell.replace(",", "."))) for cell in cells if _FINE_DEGREES.fullmatch(cell)]
+    # Columns that were read as kilometres stay so, unless they cluster as a city's degrees do.
+    clustered = "x" not in layout.columns or all(np.ptp(fine[n::2] or [9]) < 1.5 for n in (0, 1))
+    if len(fine) < 0.8 * len(cells) or not 5 < max(fine, default=0) <= 180 or not clustered:
+        return False
+    for axis, name in (("x", "lon"), ("y", "lat")):
+        layout.columns.pop(axis, None)
+        layout.columns[name] = axes[axis]
+    return True
+
+
+def settle_order(lists: Lists) -> None:
+    """Programs write [a, b] in either order. Let the other tables show which is the latitude."""
+    sure = [_middle(rows) for rows in lists.values() if not rows.bracketed and _middle(rows)]
+    for rows in lists.values():
+        if not rows.bracketed or not (middle := _middle(rows)):
+            continue
+        if max(map(abs, middle)) > 90:
+            swap = abs(middle[0]) > 90
+        elif sure:
+            swap = dist(middle[::-1], sure[0]) < dist(middle, sure[0])
+        else:
+            cure = "name the column lat, lon or lon, lat to say which comes first"
+            rows.general.append(Fault(rows.place(0, "lat"), f"either may be the latitude; {cure}"))
+            continue
+        for record in rows.records if swap else ():
+            if "lat" in record and "lon" in record:
+                record["lat"], record["lon"] = record["lon"], record["lat"]
+
+
+def _middle(rows: Rows) -> tuple[float, ...]:
+    axes = ([c for c in rows.column(name) if isinstance(c, int | float)] for name in ("lat", "lon"))
+    return tuple(middle) if len(middle := [median(axis) for axis in axes if axis]) == 2 else ()
+
+
 def split_pairs(rows: Rows) -> None:
     """Where lat and lon come from one column, give each its half."""
     title = rows.origin.headers.get("lat")
@@ -49,6 +100,7 @@ def split_pairs(rows: Rows) -> None:
         cell = record["lat"]
         if is_blank(cell):
             continue
+        rows.bracketed |= str(cell).lstrip().startswith("[") and not _ORDER_TOLD.search(title)
         if (pair := _lat_and_lon(cell, title)) is None:
             rows.blame(index, "lat", f"{quoted(cell)} is not a position; write it as 41.01, 28.95")
         record["lat"], record["lon"] = pair or (UNREADABLE, UNREADABLE)

@@ -7,8 +7,10 @@ from typing import Any, Final, Literal, TypeAlias, get_args
 from goldenhour.io.reading.faults import Fault, printable, quoted
 from goldenhour.model.record import Record
 
-Kind: TypeAlias = Literal["hospitals", "ambulances", "casualties"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
+Kind: TypeAlias = Literal["hospitals", "ambulances", "casualties", "sites"]
+ALL_KINDS: tuple[Kind, ...] = get_args(Kind)
+KINDS = ALL_KINDS[:3]
+"""The tables that users name. A table of casualties with counts by colour is one of sites."""
 
 Pair: TypeAlias = tuple[str, str]
 PLANE: Pair = ("x", "y")
@@ -50,6 +52,10 @@ class Rows:
     """Faults of a whole table or column, which skipping rows does not cure."""
     whole: bool = True
     """False where the source could not be read, so that what is absent proves nothing."""
+    notes: list[str] = field(default_factory=list)
+    """What was assumed or left out, which every plan repeats."""
+    bracketed: bool = False
+    """Its positions were written [a, b], in an order that nothing has told."""
 
     def blame(self, index: int, name: str, complaint: str) -> None:
         """Note a fault in a field, or in the record for "". Later ones follow from the first."""

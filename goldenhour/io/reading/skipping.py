@@ -26,7 +26,8 @@ def skip_bad_rows(lists: Lists) -> tuple[Lists, list[SkippedCasualty]]:
     for line in listed(fault for rows in lists.values() for fault in rows.faults()):
         log.warning("skipped %s", line)
     good = {kind: _without_bad(rows) for kind, rows in lists.items()}
-    return good, _skipped(lists["casualties"], set(good["casualties"].column("id")))
+    taken = set(good["casualties"].column("id"))
+    return good, _skipped(lists["casualties"], taken) + _skipped(lists["sites"], taken)
 
 
 def _bad(rows: Rows) -> set[int]:
@@ -37,7 +38,7 @@ def _without_bad(rows: Rows) -> Rows:
     bad = _bad(rows)
     kept = [index for index in range(len(rows.records)) if index not in bad]
     origin = replace(rows.origin, numbers=[rows.origin.numbers[index] for index in kept])
-    return Rows(origin, [rows.records[index] for index in kept])
+    return Rows(origin, [rows.records[index] for index in kept], notes=rows.notes)
 
 
 def _strand_ambulances(fleet: Rows, hospitals: Rows) -> None:

@@ -17,6 +17,7 @@ from goldenhour.io.reading.limits import HEADER_WITHIN
 from goldenhour.io.reading.objects import is_geojson, object_table
 from goldenhour.io.reading.options import Conventions, log
 from goldenhour.io.reading.settings_table import setting_named
+from goldenhour.io.reading.shapes import SHAPE_ENDINGS, shapes_in
 from goldenhour.io.reading.table import Table
 from goldenhour.io.reading.text import decode, read_bytes
 from goldenhour.io.reading.vocabulary import HELP_SHEET, TABLES, key_of
@@ -26,7 +27,17 @@ if TYPE_CHECKING:
     from goldenhour.io.reading.workbook import Workbook
 
 _JSON_ENDINGS = (".json", ".geojson")
-_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", *_JSON_ENDINGS)
+_TABLE_ENDINGS: tuple[str, ...] = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    *_JSON_ENDINGS,
+)
+_TABLE_ENDINGS += SHAPE_ENDINGS
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ONE_TABLE = "name the tables with --hospitals, --ambulances and --casualties"
 
@@ -90,6 +101,9 @@ def open_table(kind: str, given: Any, conventions: Conventions) -> Table:
         return object_table(kind, given)
     source, data = _loaded(given)
     path = Path(source)
+    if path.suffix.lower() in SHAPE_ENDINGS:
+        on_disk, most = not isinstance(given, Upload), conventions.most_bytes
+        return object_table(source, shapes_in(source, data, on_disk=on_disk, most_bytes=most))
     if book := _as_workbook(source, data, conventions):
         return _sheet_for(kind, source, book)
     text = decode(source, data, conventions.encoding)

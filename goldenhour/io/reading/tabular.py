@@ -1,18 +1,39 @@
 """From a table to clean records, saying which column was read as what."""
 
+import html
+import re
 from dataclasses import replace
 
 from goldenhour.io.reading.body import body_of
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values
+from goldenhour.io.reading.descriptions import describe_hospitals
 from goldenhour.io.reading.doubts import doubts
 from goldenhour.io.reading.faults import Fault, printable, quoted, some_of
 from goldenhour.io.reading.headers import HeaderReader, Layout
-from goldenhour.io.reading.limits import refuse_too_many
+from goldenhour.io.reading.limits import HEADER_WITHIN, refuse_too_many
 from goldenhour.io.reading.options import log
 from goldenhour.io.reading.pairs import split_pairs, use_pair_column
 from goldenhour.io.reading.rows import Kind, Origin, Rows, within
 from goldenhour.io.reading.table import Table, is_blank
+from goldenhour.io.reading.vocabulary import COUNT_OF_GROUP
+
+_TEXTS = ("id", "name", "base", "district")
+_GARBLED = re.compile(r"&#?\w+;|_x00[0-9A-F]{2}_|[Â-ÅÐÑØÙâ][^\x00-\x7f]")
+_CONTROL_ESCAPE = re.compile(r"_x00[01][0-9A-F]_")
+_PRIORITIES = {"1": "red", "2": "yellow", "3": "green", "4": "expectant"}
+
+
+def counts_people(table: Table, context: Context) -> bool:
+    """Return whether a table of casualties has a column of counts for some colour."""
+    reader = HeaderReader("sites", context.conventions.columns)
+    candidates = table.rows[:HEADER_WITHIN] if table.header is None else [table.header]
+    header = max(candidates, key=reader.recognised, default=())
+    titles = {n: cell for n, cell in enumerate(header) if isinstance(cell, str)}
+    named = reader.layout(titles, {}).columns.keys()
+    # Beside a column of colours, one such as "dead" says yes or no.
+    by_person = HeaderReader("casualties", context.conventions.columns).layout(titles, {}).columns
+    return "counts" in named or (bool(named & COUNT_OF_GROUP.keys()) and "triage" not in by_person)
 
 
 def table_rows(kind: Kind, table: Table, context: Context) -> Rows:
@@ -47,10 +68,45 @@ def table_rows(kind: Kind, table: Table, context: Context) -> Rows:
             cure = "put quotes around a cell that holds the separator"
             rows.blame(index, "", f"{len(row)} cells under {len(header)} headers; {cure}")
     _tell(kind, origin, layout)
+    _mend_texts(rows)
+    _read_priorities(rows)
+    if "mph" in origin.headers.get("speed_kmh", "").lower():
+        layout.units["speed_kmh"] = 1.609344
     clean_values(rows, replace(context, semicolons=table.semicolons, units=layout.units))
+    if kind == "hospitals":
+        describe_hospitals(rows)
+    for record in rows.records if kind == "sites" else ():
+        record.setdefault("counts", {})
     if "id" not in layout.columns and body:
         _make_ids(kind, rows)
     return rows
+
+
+def _mend_texts(rows: Rows) -> None:
+    """Undo what exports do to names: HTML escapes, Excel's escapes and twice-encoded accents."""
+    for name in filter(rows.origin.headers.__contains__, _TEXTS):
+        cells = {cell for cell in rows.column(name) if isinstance(cell, str)}
+        if garbled := list(filter(_GARBLED.search, cells)):
+            import ftfy
+
+            plain = {cell: html.unescape(_CONTROL_ESCAPE.sub(" ", cell)) for cell in garbled}
+            mended = {cell: ftfy.fix_encoding(text).strip() for cell, text in plain.items()}
+            for record in rows.records:
+                if isinstance(record[name], str):
+                    record[name] = mended.get(record[name], record[name])
+            if changed := sorted(text for cell, text in mended.items() if text != cell.strip()):
+                log.warning("%s: garbled text read as %s", rows.origin.source, some_of(changed))
+
+
+def _read_priorities(rows: Rows) -> None:
+    """Digits are colours only on the scale of 1 to 4. Scales with 0 or 5 run otherwise."""
+    written = [str(cell).strip().removesuffix(".0") for cell in rows.column("triage")]
+    digits = set(filter(str.isdigit, written))
+    if digits and digits <= _PRIORITIES.keys():
+        for record, cell in zip(rows.records, written, strict=True):
+            record["triage"] = _PRIORITIES.get(cell, record["triage"])
+        reading = ", ".join(f"{digit} as {_PRIORITIES[digit]}" for digit in sorted(digits))
+        rows.notes.append(f"The priorities were read: {reading}.")
 
 
 def _tell(kind: Kind, origin: Origin, layout: Layout) -> None:

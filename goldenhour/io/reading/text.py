@@ -153,4 +153,11 @@ def _other_code_page(words: list[bytes]) -> str:
     # Repeated, because the detector does not try to name the language of a short text.
     sample = b" ".join(words * (1 + 30 // len(words)))
     best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    if best and best.encoding in ("cp949", "gb18030"):
+        # The two share their bytes. Korean is nearly all Hangul, and Chinese read as Korean is not.
+        letters = [c for c in sample.decode("cp949", "replace") if not c.isascii()]
+        hangul = sum("가" <= c <= "힣" and len(c.encode("euc_kr")) == 2 for c in letters)
+        if hangul > 0.9 * len(letters):
+            return "cp949"
+        return best.encoding if "\ufffd" in sample.decode("gb18030", "replace") else "gb18030"
     return best.encoding if best else "cp1252"

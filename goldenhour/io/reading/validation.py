@@ -7,12 +7,14 @@ from pydantic import TypeAdapter, ValidationError
 
 from goldenhour.io.reading.faults import Fault, complaint_about, path_of
 from goldenhour.io.reading.rows import UNREADABLE, Kind, Rows, within
+from goldenhour.model.casualty import Site
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital
 
 _ADAPTERS: dict[Kind, TypeAdapter[tuple[Any, ...]]] = {
     "hospitals": TypeAdapter(tuple[Hospital, ...]),
     "ambulances": TypeAdapter(tuple[Ambulance, ...]),
     "casualties": TypeAdapter(tuple[Casualty, ...]),
+    "sites": TypeAdapter(tuple[Site, ...]),
 }
 _UNION_MEMBERS = ("float", "pickup", "treat", "deliver")
 _RANGE_HINTS = {

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import get_args
 
+from goldenhour.model.casualty import Site
 from goldenhour.model.events import EVENT_TYPES
 from goldenhour.model.record import ObjectiveName, Record
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario, TravelSettings
@@ -38,19 +39,37 @@ TABLES = _meanings(
     hospitals="hospital, facilities",
     ambulances="ambulance, vehicles, fleet",
     casualties="casualty, patients, victims, injured, wounded",
+    sites="collection points",
     settings="",
 )
 HELP_SHEET = "help"
 
 _PLACE = {
-    "lat": "latitude, lat dd, gps lat",
-    "lon": "longitude, lng, long, lon dd, long dd, gps lon, gps long, gps lng",
+    "lat": "latitude, latitud, lat dd, gps lat",
+    "lon": "longitude, longitud, lng, long, lon dd, long dd, gps lon, gps long, gps lng",
     "x": "x coord, x coordinate, easting",
     "y": "y coord, y coordinate, northing",
 }
 _HANDOVER = "handover time, handoff, offload, offload time, unload, unload time"
 _BEDS_OF = "beds {0}, {0} beds, beds by triage {0}, {0} capacity, capacity {0}"
 BEDS_OF_COLOUR = {f"beds_by_triage.{c}": c for c in ("red", "yellow", "green", "expectant")}
+_COLOUR_WORDS = {
+    "red": "immediate, R, T1, P1, priority 1",
+    "yellow": "delayed, Y, T2, P2, priority 2",
+    "green": "minor, minimal, G, walking wounded, T3, P3, priority 3",
+    "expectant": "grey, gray, T4, P4, priority 4",
+    "black": "deceased, dead, morgue",
+}
+_COUNTED_WORDS = _COLOUR_WORDS | {"untriaged": "not triaged, not yet triaged"}
+COUNT_OF_GROUP = {f"counts.{group}": group for group in _COUNTED_WORDS}
+
+
+def _count_headers(group: str) -> str:
+    # A single letter is no such header: y is a coordinate.
+    words = [w for w in (group, f"{group}s", *_COUNTED_WORDS[group].split(", ")) if len(w) > 1]
+    forms = ("{}", "{} count", "number {}", "number of {}", "n {}", "{} patients", "{} casualties")
+    return ",".join(form.format(word) for word in words for form in forms)
+
 
 FIELDS = {
     "hospitals": fields_of(
@@ -63,6 +82,8 @@ FIELDS = {
         **{field: _BEDS_OF.format(colour) for field, colour in BEDS_OF_COLOUR.items()},
         status="hospital status",
         handover=_HANDOVER,
+        bays="treatment bays, resus bays, resuscitation bays",
+        helipad="heliport, helicopter pad, has helipad",
         offers="specialities, specialties, speciality, specialty",
     ),
     "ambulances": fields_of(
@@ -90,6 +111,16 @@ FIELDS = {
         level="care level, required level, level needed",
         needs="need, speciality, specialty, specialities, specialties",
     ),
+    "sites": fields_of(
+        Site,
+        **_PLACE,
+        **{field: _count_headers(group) for field, group in COUNT_OF_GROUP.items()},
+        id="site id",
+        name="site name",
+        reported_at="reported, report time, time reported, reported time, call time",
+        on_scene="on scene time, scene time, time on scene",
+        handover=_HANDOVER,
+    ),
     "scenario": fields_of(Scenario, start="start time, starts at")
     | {key: meaning for key, meaning in TABLES.items() if meaning != "settings"},
     "travel": fields_of(TravelSettings, speed_kmh="speed, speed kph", detour="detour factor"),
@@ -113,10 +144,27 @@ EVENT_FIELDS = {
 # Headers that stand for a field only in a table that has no better one, likeliest first.
 _NUMBERING = ("code", "ref", "number", "no", "nr", "#", "feature id", "index", "object id", "fid")
 LAST_RESORTS = {
-    "hospitals": {"id": (*_NUMBERING, "hospital"), "name": ("hospital", "facility")},
+    "hospitals": {
+        "id": (*_NUMBERING, "hospital"),
+        "name": ("hospital", "facility"),
+        # These four are no fields. descriptions.py turns them into fields.
+        "operating": (
+            *("operational status", "operating status", "operational", "operating", "functional"),
+            *("functionality", "functional status", "functionality status", "facility status"),
+        ),
+        "damage": ("damage", "damage status", "damage level", "building status", "condition"),
+        "kind": ("type", "kind", "facility type", "hospital type", "healthcare", "amenity"),
+        "trauma": ("trauma", "trauma level", "trauma centre", "trauma center"),
+    },
+    "sites": {
+        "id": _NUMBERING,
+        "name": ("site", "collection point", "ccp", "place", "location", "building", "address"),
+    },
     "ambulances": {
         "id": ("ambulance", "call sign", "unit", "vehicle", *_NUMBERING),
         "base": ("station", "home", "depot"),
+        "kind": ("type", "kind", "vehicle type", "unit type", "ambulance type", "class"),
+        "speed_kmh": ("speed", "speed kmh", "speed kph", "speed mph", "cruise speed"),
     },
     "casualties": {
         "id": ("casualty", "patient", "victim", "tag id", "tag number", "tag no", *_NUMBERING),
@@ -124,14 +172,8 @@ LAST_RESORTS = {
     },
 }
 
-COLOURS = _meanings(
-    red="immediate, R, T1, P1, priority 1",
-    yellow="delayed, Y, T2, P2, priority 2",
-    green="minor, minimal, G, walking wounded, T3, P3, priority 3",
-    expectant="grey, gray, T4, P4, priority 4",
-    black="deceased, dead, morgue",
-)
-COUNTED = COLOURS | _meanings(untriaged="not triaged, not yet triaged")
+COLOURS = _meanings(**_COLOUR_WORDS)
+COUNTED = _meanings(**_COUNTED_WORDS)
 WORDS = {
     "triage": COLOURS,
     "level": _meanings(
@@ -140,7 +182,12 @@ WORDS = {
         als="advanced, advanced life support",
     ),
     "status": _meanings(
-        open="active, operational", full="at capacity, on diversion", closed="inactive"
+        open="active, operational, operating, functional, fully functional, in service, "
+        "partially functional, partially operational, partly operational",
+        full="at capacity, on diversion",
+        closed="inactive, non operational, not operational, not operating, non functional, "
+        "not functional, out of service, destroyed, collapsed, evacuated, abandoned, disused, "
+        "temporarily closed, permanently closed, under construction, planned",
     ),
     "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),

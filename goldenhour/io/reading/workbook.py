@@ -3,34 +3,28 @@
 import io
 import re
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+from python_calamine import CalamineWorkbook, PasswordError
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.hidden_cells import Correction, in_ods, in_xls, in_xlsx
 from goldenhour.io.reading.limits import MOST_CELLS, refuse_too_large
-from goldenhour.io.reading.table import Spoilt, Table
+from goldenhour.io.reading.table import Table
 
 _FILLED_CELL = re.compile(rb'c [^<>]*?r="([A-Z]{1,3}\d{1,8})"[^<>/]*>')
 _FAR_CELL = re.compile(rb'r="(?:[A-Z]{2,3}\d|[A-Z]\d{7})[^<>/]*>')
-_FAILED = re.compile(rb't="e"[^<>/]*>')
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_CELL_NAME = re.compile(rb'<(?:\w+:)?c [^<>]*?r="([A-Z]{1,3}\d{1,8})"([^<>]*)>')
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError)
-_UNPACKING_FAULTS = (EOFError, NotImplementedError, RuntimeError, OSError, UnicodeError)
 _CHUNK = 1 << 22
-_LONGEST_CELL = 1 << 14
 
 
 class Workbook:
     def __init__(self, source: str, data: bytes, most_bytes: int | None) -> None:
-        self._source = source
+        self._source, self._data = source, data
         with self._explained():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
             if self._archive:
@@ -45,8 +39,9 @@ class Workbook:
             _refuse_sprawl(source, xml)
             sheet = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python()
+            corrections = list(self._corrections(name, xml))
         top, left = sheet.start or (0, 0)
-        for (row, column), cell in _spoilt_cells(xml):
+        for (row, column), cell in corrections:
             if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0]):
                 rows[row - top][column - left] = cell
         merged = [
@@ -56,13 +51,22 @@ class Workbook:
         ]
         return Table(source, rows, first_number=top + 1, merged=merged)
 
+    def _corrections(self, name: str, xml: bytes) -> Iterable[Correction]:
+        if self._archive is None:
+            return in_xls(self._data, name)
+        if "content.xml" in self._archive.namelist():
+            return in_ods(self._archive.read("content.xml"), name)
+        return in_xlsx(self._archive, xml) if xml else ()
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except PasswordError:
             raise InputError(f"{self._source}: it has a password; save a copy without") from None
-        except _DAMAGE + _UNPACKING_FAULTS:
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException:  # A panic in calamine is no Exception.
             raise InputError(
                 f"{self._source}: not a workbook, or a damaged one; save it again as xlsx or CSV"
             ) from None
@@ -107,17 +111,3 @@ def _refuse_sprawl(source: str, xml: bytes) -> None:
             f"{source}: it reaches to {xl_rowcol_to_cell(height - 1, width - 1)}, past the limit "
             f"of {MOST_CELLS:,} cells; delete the stray cells, or the columns that are not needed"
         )
-
-
-def _spoilt_cells(xml: bytes) -> Iterator[tuple[tuple[int, int], Spoilt]]:
-    """Find the formulas without a result, which calamine gives as empty cells."""
-    for pattern, complaint in (
-        (_FAILED, "the cell shows an error, such as #N/A; mend its formula"),
-        (_UNCALCULATED, "the formula has no saved result; open the workbook and save it again"),
-    ):
-        for found in pattern.finditer(xml):
-            begins = xml.rfind(b"<c ", max(0, found.start() - _LONGEST_CELL), found.start())
-            cell = _CELL_NAME.match(xml, begins) if begins >= 0 else None
-            # A formula whose result is text may rightly be empty.
-            if cell and b't="str"' not in cell[2]:
-                yield xl_cell_to_rowcol(cell[1].decode()), Spoilt(complaint)

@@ -1,5 +1,6 @@
 """What OpenStreetMap's tags mean for an ambulance."""
 
+import math
 import re
 from typing import NamedTuple, Protocol
 
@@ -29,11 +30,16 @@ _DRIVABLE_IF_ALLOWED = {"pedestrian", "footway", "cycleway", "path", "bridleway"
 _ACCESS_KEYS = ("emergency", "motorcar", "motor_vehicle", "vehicle", "access")
 _ALLOWED = {"yes", "designated", "official", "permissive", "destination"}
 _RESTRICTED = {"private", "agricultural", "forestry", "military", "permit"}
-_ACCESS_VALUES = {"no", "delivery", "customers", *_ALLOWED, *_RESTRICTED}
-_SOLID_BARRIERS = {
-    *("block", "bollard", "cycle_barrier", "debris", "fence", "jersey_barrier", "kissing_gate"),
-    *("log", "motorcycle_barrier", "planter", "stile", "turnstile", "wall"),
+_ACCESS_VALUES = {"no", "delivery", "customers", "emergency", "psv", "bus"}
+_ACCESS_VALUES |= {*_ALLOWED, *_RESTRICTED}
+# Any other barrier stops an ambulance, unless its own tags let one through.
+_OPEN_BARRIERS = {
+    *("no", "border_control", "bump_gate", "cattle_grid", "entrance", "gate", "height_restrictor"),
+    *("kerb", "lift_gate", "sally_port", "sliding_gate", "swing_gate", "toll_booth"),
 }
+_VEHICLE_METRES = {"maxheight": 2.6, "maxheight:physical": 2.6, "maxwidth": 2.0}
+_LENGTH = re.compile(r"""(\d+(?:\.\d+)?) ?(m|ft|')? ?(?:(\d+)")?""")
+_RUINED = {"impassable", "collapsed", "destroyed"}
 _KMH_PER_UNIT = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
 _KMH_BY_NAME = {"walk": 7, "living_street": 10, "urban": 50, "rural": 80, "none": 130}
 _SPEED = re.compile(r"(?:zone:?)?(\d+(?:\.\d+)?) ?([a-z/]*)")
@@ -56,12 +62,12 @@ class Driving(NamedTuple):
 def driving(tags: Tags) -> Driving | None:
     """Return how an ambulance drives along a way, or None if it cannot."""
     kind, access = tags.get("highway") or "", _access(tags)
-    if access == "no" or tags.get("area") == "yes" or tags.get("smoothness") == "impassable":
+    if access == "no" or tags.get("area") == "yes" or _is_impassable(tags):
         return None
     if kind not in USUAL_KMH and not (kind in _DRIVABLE_IF_ALLOWED and _is_opened(tags)):
         return None
     usual = speed_limit(tags.get("maxspeed")) or USUAL_KMH.get(kind, CRAWL_KMH)
-    most = CRAWL_KMH if access in _RESTRICTED else _FASTEST_KMH
+    most = CRAWL_KMH if access in _RESTRICTED or kind in _DRIVABLE_IF_ALLOWED else _FASTEST_KMH
     forward, backward = (
         min(speed_limit(tags.get(f"maxspeed:{side}")) or usual, most) if allowed else 0
         for side, allowed in zip(("forward", "backward"), _directions(tags), strict=True)
@@ -74,10 +80,29 @@ def driving(tags: Tags) -> Driving | None:
 def bars_the_way(tags: Tags) -> bool:
     """Whether a node tagged as a barrier stops an ambulance."""
     access = _access(tags)
-    if access == "no":
+    if access == "no" or _is_impassable(tags):
         return True
+    if tags.get("locked") == "yes":
+        return tags.get("emergency") not in _ALLOWED
     gives_way = tags.get("bollard") in ("rising", "removable", "foldable", "flexible")
-    return tags.get("barrier") in _SOLID_BARRIERS and not gives_way and access not in _ALLOWED
+    solid = (tags.get("barrier") or "no") not in _OPEN_BARRIERS
+    return solid and not gives_way and access not in _ALLOWED
+
+
+def _is_impassable(tags: Tags) -> bool:
+    """Whether it is ruined, as mappers mark it after an earthquake, or too low or too narrow."""
+    if tags.get("impassable") == "yes":
+        return True
+    if any(tags.get(key) in _RUINED for key in ("smoothness", "status", "bridge", "tunnel")):
+        return True
+    return any(_metres(tags.get(key)) < needed for key, needed in _VEHICLE_METRES.items())
+
+
+def _metres(text: str | None) -> float:
+    if not text or not (length := _LENGTH.fullmatch(text.strip())):
+        return math.inf
+    in_feet = length[2] in ("ft", "'")
+    return float(length[1]) * (0.3048 if in_feet else 1) + 0.0254 * int(length[3] or 0)
 
 
 def speed_limit(text: str | None) -> float | None:
@@ -98,17 +123,25 @@ def _access(tags: Tags) -> str | None:
     """Return the value of the most specific key that speaks of ambulances."""
     if tags.get("service") == "emergency_access" and tags.get("emergency") != "no":
         return "designated"
-    return next((value for value in map(tags.get, _ACCESS_KEYS) if value in _ACCESS_VALUES), None)
+    given = (tags.get(key) for key in _ACCESS_KEYS)
+    access = next((value for value in given if value in _ACCESS_VALUES), None)
+    # A street that is kept for buses lets ambulances through.
+    for_buses = any(tags.get(key) in _ALLOWED for key in ("bus", "psv"))
+    if access in ("emergency", "psv", "bus") or (for_buses and tags.get("emergency") != "no"):
+        return "designated"
+    return access
 
 
 def _is_opened(tags: Tags) -> bool:
     """Whether a way for walkers is open to vehicles. A plain access=yes speaks only of walkers."""
     opened = any(tags.get(key) in _ALLOWED for key in _ACCESS_KEYS if key != "access")
+    opened |= "emergency" in map(tags.get, _ACCESS_KEYS)
     return opened or tags.get("service") == "emergency_access"
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
-    oneway = tags.get("oneway:emergency") or tags.get("oneway:motor_vehicle") or tags.get("oneway")
+    keys = (*(f"oneway:{mode}" for mode in _ACCESS_KEYS[:-1]), "oneway")
+    oneway = next(filter(None, map(tags.get, keys)), None)
     if oneway in ("yes", "true", "1"):
         return True, False
     if oneway in ("-1", "reverse"):

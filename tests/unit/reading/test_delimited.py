@@ -173,7 +173,7 @@ def test_hifld_loads_as_published():
     scenario = published("hifld_los_angeles_county", ambulances_per_hospital=2)
     sites = {site.id: site for site in scenario.hospitals}
     closed = {name for name, site in sites.items() if site.status == "closed"}
-    assert (len(sites), len(closed), len(scenario.ambulances)) == (131, 4, 254)
+    assert (len(sites), len(closed), len(scenario.ambulances)) == (131, 22, 218)
     assert (sites["0010391790"].beds, sites["0002490822"].beds) == (46, None)
     assert not closed & {unit.base for unit in scenario.ambulances}
 

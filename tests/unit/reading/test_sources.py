@@ -147,7 +147,7 @@ def test_triage_words(colour, words):
     assert {person.triage for person in people} == {colour}
 
 
-@pytest.mark.parametrize("cell", ["urgent", "1", "red/yellow"])
+@pytest.mark.parametrize("cell", ["urgent", "5", "red/yellow"])
 def test_a_triage_word_with_several_meanings_is_refused(cell):
     assert "is not known" in refusal(read, casualties=casualties_with("triage", cell))
 
