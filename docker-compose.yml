@@ -78,6 +78,21 @@ services:
       GOLDENHOUR_WORKERS: ${GOLDENHOUR_WORKERS:-2}
     healthcheck: *ready
 
+  board:
+    <<: *service
+    command: [goldenhour, serve, --host, 0.0.0.0, --port, "8080"]
+    environment:
+      <<: *farm
+      GOLDENHOUR_TOKEN: ${GOLDENHOUR_TOKEN:-}
+    healthcheck:
+      <<: *ready
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.urlopen('http://127.0.0.1:8080/readyz', timeout=3)
+    ports: ["${BOARD_BIND:-127.0.0.1}:${BOARD_PORT:-8080}:8080"]
+
   flower:
     <<: *service
     command: [goldenhour, flower]

@@ -119,7 +119,7 @@ class RaceStore:
         return {
             **({best.objective.name: best.value} if best else {}),
             "bound": Bound(*json.loads(bound)).value if bound else None,
-            "won": winner == solver.encode(),
+            "best_so_far": winner == solver.encode(),
         }
 
     def _offer(self, *arguments: str | bytes) -> bool:

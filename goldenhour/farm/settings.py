@@ -53,6 +53,7 @@ class Environment(BaseSettings):
     unwatched: bool = Field(False, description="give 1 or 0")
     flower: str = str(FLOWER_PORT)
     flower_login: str = Field("", repr=False)
+    token: str = Field("", repr=False)
     log_level: str = "info"
 
 

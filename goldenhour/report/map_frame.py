@@ -9,7 +9,9 @@ from scipy.spatial import KDTree
 
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core.build import places_of
+from goldenhour.model.casualty import Site
 from goldenhour.model.record import Located
+from goldenhour.model.scenario import District
 from goldenhour.report.borders import RegionOf, trace_borders
 from goldenhour.report.digest import Digest
 from goldenhour.report.tracks import Point, tracks
@@ -46,7 +48,12 @@ class MapFrame:
 
     def position(self, place: Located) -> Point | None:
         row = self._row_of.get((type(place), place.id))
+        if row is None and isinstance(place, Site) and place.point:
+            return tuple(self._project(np.array([place.point]))[0].round(3).tolist())
         return None if row is None else self._rounded[row]
+
+    def outline(self, district: District) -> list[list[Point]]:
+        return [self._project(np.array(ring)).round(3).tolist() for ring in district.rings]
 
     def backdrop(self) -> dict[str, Any]:
         """Return the map's extent, and the lines that lie behind the markers."""
@@ -61,8 +68,12 @@ class MapFrame:
         borders = (
             list(trace_borders(region_of, middle - reach, middle + reach)) if region_of else []
         )
+        # The projection is linear, so two points let a click be turned back into degrees.
+        unit = self._plane.unproject(np.array([[0.0, 0], [1, 1]])).tolist() if self._plane else None
         return {
             "box": [low.tolist(), high.tolist()],
+            "degrees": unit,
+            "sketched": self.sketched,
             "borders": _in_steps(borders),
             "streets": _in_steps(self._streets(middle, reach)),
             "slow": _in_steps(self._hindrances(closed=False)),
@@ -71,7 +82,7 @@ class MapFrame:
 
     def legs(self) -> dict[str, list[list[int]]]:
         """Return, for each ambulance, the line that it drives to each of its stops."""
-        lines = tracks(self._digest, self.position) if self.sketched else tracks(self._digest)
+        lines = tracks(self._digest)
         every_leg = [self._project(leg) for legs in lines.values() for leg in legs]
         packed = iter(_in_steps(every_leg))
         return {ambulance: list(islice(packed, len(legs))) for ambulance, legs in lines.items()}

@@ -1,29 +1,27 @@
 """The lines that the ambulances drive."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from goldenhour.arrays import Floats
-from goldenhour.model.record import Located
 from goldenhour.report.digest import Digest
 from goldenhour.travel.roads import road_map
 
 Point: TypeAlias = tuple[float, float]
-Locator: TypeAlias = Callable[[Located], Point | None]
 
 
-def tracks(digest: Digest, locate: Locator = lambda place: place.point) -> dict[str, list[Floats]]:
+def tracks(digest: Digest) -> dict[str, list[Floats]]:
     """Return, for each ambulance, the line to each of its stops from the last known place.
 
     A line has rows of (x, y) or (lon, lat). It has none if either of its ends is unknown.
     """
     legs = {}
     for route in digest.plan.routes:
-        here = locate(digest.start_of(route.ambulance))
+        here = digest.start_of(route.ambulance).point
         for count, stop in enumerate(route.stops):
-            there = locate(digest.place_of(stop))
+            there = digest.place_of(stop).point
             if here and there:
                 legs[route.ambulance, count] = here, there
             here = there or here

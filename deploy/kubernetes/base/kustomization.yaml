@@ -4,6 +4,7 @@ resources:
   - redis.yaml
   - orchestrator.yaml
   - worker.yaml
+  - board.yaml
   - flower.yaml
 labels:
   - pairs:

@@ -22,6 +22,10 @@ def demo(
         Path, typer.Option(metavar="PAGE", help="Where to write the page with the map.")
     ] = Path("goldenhour-demo.html"),
     seconds: Annotated[float, typer.Option(help="For each of the two plans.")] = 3,
+    board: Annotated[
+        bool, typer.Option("--board", help="Open a running incident in the browser instead.")
+    ] = False,
+    port: options.Port = 0,
     seed: options.Seed = 0,
     url: options.Url = None,
     workers: options.Workers = None,
@@ -33,10 +37,15 @@ def demo(
     from goldenhour.report.write import PAGE_ENDINGS, ensure_plan_writable, write_page
     from goldenhour.studies.generate import generate
 
+    if board:
+        from goldenhour.cli.demo_board import show_board
+
+        show_board(url, workers, port, seed)
+        return
     if report.suffix.lower() not in PAGE_ENDINGS:
         raise InputError(f"--report {report}: the page's name must end in .html")
     ensure_plan_writable(report)
-    city = generate(FAMILY, seed)
+    city = generate(FAMILY, seed).model_copy(update={"objective": "survivors"})
     checked_options(city, seconds=seconds)
     typer.echo(
         f"An earthquake in an invented city: {len(city.casualties):,} casualties, "
@@ -67,7 +76,7 @@ def demo(
             job.delete()
     typer.echo(summarise(second))
     typer.echo(
-        f"\nWith {site} full, {figure(second.value)} arrive in time where {figure(first.value)} "
+        f"\nWith {site} full, {figure(second.value)} are expected to survive where {figure(first.value)} "
         f"would have.\nOpen {report} for the map, the run sheets and who is left out."
     )
 

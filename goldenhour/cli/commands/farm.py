@@ -2,16 +2,15 @@
 
 import signal
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from goldenhour.cli.stopping import until_stopped
+
 if TYPE_CHECKING:
     from goldenhour.farm.lasting import LastingFarm
-
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def farm(
@@ -48,20 +47,11 @@ def farm(
     from goldenhour.farm.lasting import LastingFarm, default_folder
 
     lasting = LastingFarm(data or default_folder(), workers, listen, flower_port, metrics_port)
-    for number in _STOP_SIGNALS:
-        signal.signal(number, _interrupt)
-    with suppress(KeyboardInterrupt), lasting:
+    with until_stopped(), lasting:
         print(lasting.url, flush=True)
         print(_directions(lasting), file=sys.stderr, flush=True)
         while True:
             signal.pause()
-
-
-def _interrupt(*_: object) -> None:
-    # Stopping takes a few seconds at most, and is not to be cut short.
-    for number in _STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def _directions(lasting: "LastingFarm") -> str:

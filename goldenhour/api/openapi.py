@@ -1,0 +1,51 @@
+"""The parts of the OpenAPI document that FastAPI cannot infer.
+
+Bodies are read by the readers of files, which are lenient and name every problem.
+"""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from goldenhour.api.problems import Problem
+from goldenhour.api.replies import TokenRequest
+from goldenhour.io.reading.rows import KINDS
+from goldenhour.live.log import Log
+from goldenhour.model.events import EVENT_TYPES
+from goldenhour.model.plan import Plan
+from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
+
+_REFERENCE = "#/components/schemas/{model}"
+_MODELS = (Scenario, Plan, Log, Options, Problem, TokenRequest, *EVENT_TYPES.values())
+
+
+def _named(model: str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model)}
+
+
+def _body(schema: dict[str, Any], **others: Any) -> dict[str, Any]:
+    content = {"application/json": {"schema": schema}, **others}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def giving(model: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {"application/json": {"schema": _named(model)}}}}
+
+
+_FILES = {name: {"type": "string", "format": "binary"} for name in ("scenario", *KINDS)}
+_FORM = {"type": "object", "properties": _FILES | {"options": {"type": "string"}}}
+_JOB = {"scenario": _named("Scenario"), "options": _named("Options")}
+_EVENT = {"anyOf": [_named(model.__name__) for model in EVENT_TYPES.values()]}
+JOB_BODY = _body(
+    {"type": "object", "properties": _JOB, "required": ["scenario"]},
+    **{"multipart/form-data": {"schema": _FORM}},
+)
+EVENTS_BODY = _body({"anyOf": [_EVENT, {"type": "array", "items": _EVENT}]})
+TOKEN_BODY = _body(_named("TokenRequest"))
+
+
+def add_formats(app: FastAPI) -> None:
+    _, formats = models_json_schema([(m, "validation") for m in _MODELS], ref_template=_REFERENCE)
+    app.openapi()["components"]["schemas"].update(formats["$defs"])

@@ -1,0 +1,75 @@
+"""Errors as RFC 9457 problem documents."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+from redis import RedisError
+from starlette.exceptions import HTTPException
+
+from goldenhour.errors import ClosedError, FarmError, InputError, UnknownJobError
+from goldenhour.io.reading.faults import faults_in
+
+MEDIA_TYPE = "application/problem+json"
+_CAUGHT = (HTTPException, RequestValidationError, InputError, FarmError, RedisError)
+
+
+class Fault(BaseModel):
+    place: str
+    complaint: str
+
+
+class Problem(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    problems: list[Fault] = []
+
+
+RESPONSES: dict[int | str, dict[str, object]] = {
+    status: {
+        "description": HTTPStatus(status).phrase,
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+    }
+    for status in (400, 401, 403, 404, 409, 413, 422, 429, 503)
+}
+
+
+def explain_errors(app: FastAPI) -> None:
+    for kind in _CAUGHT:
+        app.add_exception_handler(kind, _answer)
+
+
+async def _answer(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, HTTPException):
+        return _problem(error.status_code, error.detail, [], error.headers)
+    if isinstance(error, RequestValidationError):
+        found = [(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors()]
+        return _problem(422, "; ".join(map(": ".join, found)), found)
+    if isinstance(error, InputError):
+        status = {UnknownJobError: 404, ClosedError: 409}.get(type(error), 422)
+        return _problem(status, str(error), list(faults_in(error)))
+    # Such an error names the farm's address, which is no business of a crew's phone.
+    detail = str(error) if "://" not in str(error) else "The farm is away. Try again shortly."
+    return _problem(503, detail, [], {"Retry-After": "2"})
+
+
+def _problem(
+    status: int,
+    detail: str,
+    faults: list[tuple[str, str]],
+    headers: Mapping[str, str] | None = None,
+) -> JSONResponse:
+    problems = [Fault(place=_whole(place), complaint=_whole(text)) for place, text in faults]
+    title = HTTPStatus(status).phrase
+    problem = Problem(title=title, status=status, detail=_whole(detail), problems=problems)
+    return JSONResponse(problem.model_dump(), status, headers, MEDIA_TYPE)
+
+
+def _whole(text: str) -> str:
+    """A message may quote half a character from the request, which cannot be sent."""
+    return text.encode(errors="replace").decode()

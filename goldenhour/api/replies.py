@@ -1,0 +1,97 @@
+"""The bodies that are not file formats."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from goldenhour.api.tokens import Grant, JobRole
+from goldenhour.farm.messages import Status
+from goldenhour.model.plan import Mission, StopState
+
+
+class JobStatus(Status):
+    id: str
+    name: str
+    submitted: datetime
+
+
+class JobPage(BaseModel):
+    jobs: list[JobStatus]
+    next: str | None
+    """The path of the next page."""
+
+
+class TokenRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    role: JobRole
+    subject: str | None = None
+
+
+class NewToken(Grant):
+    token: str
+    url: str
+    qr: str
+    """The URL as a QR code, in a data URL."""
+
+
+class _Timed(BaseModel):
+    start: datetime | None
+    """Minute 0 by the incident's wall clock, if the scenario says."""
+    began: float | None
+    """Minute 0 in Unix time, if the job follows the wall clock."""
+
+
+class Order(BaseModel):
+    action: Literal["pickup", "treat", "deliver"]
+    order: str
+    place: str
+    lat: float | None
+    lon: float | None
+    x: float | None
+    y: float | None
+    casualties: tuple[str, ...]
+    triage: list[str | None]
+    hospital: str | None = None
+    arrive: float
+    depart: float
+    state: StopState
+    arrived: bool
+    over_capacity: bool = False
+
+
+class Orders(_Timed):
+    """What one crew is to do: the rest of its trip, and the trip after it."""
+
+    id: str
+    name: str | None
+    in_service: bool
+    mission: Mission
+    acknowledged: bool
+    stops: list[Order]
+
+
+class Patient(BaseModel):
+    id: str
+    name: str | None = None
+    triage: str | None = None
+    needs: tuple[str, ...] = ()
+    ambulance: str
+    arrive: float
+    care: float
+    state: StopState = "planned"
+    over_capacity: bool = False
+
+
+class Inbound(_Timed):
+    """One hospital's patients, past and future, in the order of their arrival."""
+
+    id: str
+    name: str | None
+    status: Literal["open", "full", "closed"]
+    beds: int | None
+    """Its free beds before the first of these patients came."""
+    bays: int | None
+    clock: float
+    patients: list[Patient]

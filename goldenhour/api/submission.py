@@ -1,0 +1,107 @@
+"""Turns the body of POST /v1/jobs into a job, once for each Idempotency-Key."""
+
+import hashlib
+from typing import Any, NamedTuple
+
+from fastapi import HTTPException, Request
+from pydantic_core import to_json
+from redis import Redis
+from starlette.datastructures import UploadFile
+
+from goldenhour.api.limits import MOST_SCENARIO_BYTES, limited
+from goldenhour.api.tokens import fingerprint
+from goldenhour.client import Client
+from goldenhour.errors import InputError
+from goldenhour.io.read import read_json, read_uploaded
+from goldenhour.io.reading.faults import quoted
+from goldenhour.io.reading.rows import KINDS
+from goldenhour.io.reading.sources import Upload
+from goldenhour.planning.options import Options
+
+KEY_SECONDS = 24 * 3600
+_READING_SECONDS = 120
+_OF_THE_JOB = {*Options.model_fields, "red_first", "warm_start"}
+
+
+class Submission(NamedTuple):
+    scenario: Any
+    tables: dict[str, Any]
+    options: dict[str, Any]
+
+    def digest(self) -> str:
+        return hashlib.sha256(to_json(self, bytes_mode="base64")).hexdigest()
+
+
+async def json_body(request: Request, most: int) -> Any:
+    return read_json(Upload("the body", await limited(request, most).body()))
+
+
+async def submission_in(request: Request) -> Submission:
+    if request.headers.get("content-type", "").startswith("multipart/form-data"):
+        parts = await _form(limited(request, MOST_SCENARIO_BYTES))
+        tables = {kind: parts.pop(kind) for kind in KINDS if kind in parts}
+        scenario, given = parts.pop("scenario", None), parts.pop("options", "{}")
+        options = read_json(Upload("options", given.encode()) if isinstance(given, str) else given)
+        if any(isinstance(part, Upload) for part in parts.values()):
+            raise InputError(f"send files only as scenario, {', '.join(KINDS)}")
+        return Submission(scenario, tables, _object("options", options) | parts)
+    body = _object("the body", await json_body(request, MOST_SCENARIO_BYTES))
+    scenario, options = body.pop("scenario", None), body.pop("options", None)
+    return Submission(scenario, body, _object("options", {} if options is None else options))
+
+
+async def _form(request: Request) -> dict[str, Any]:
+    parts: dict[str, Any] = {}
+    async with request.form(max_files=8, max_fields=40) as form:
+        for name, part in form.multi_items():
+            if name in parts:
+                raise InputError(f"{quoted(name)} is sent twice; put all its rows in one table")
+            if not isinstance(part, UploadFile):
+                parts |= {name: part} if part else {}
+            elif (data := await part.read()) or part.filename:
+                parts[name] = Upload(part.filename or name, data)
+    return parts
+
+
+def _object(place: str, given: Any) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise InputError(f"{place}: {quoted(given)} is not an object; write it as {{...}}")
+    return given
+
+
+def submit_once(client: Client, redis: Redis, submission: Submission, key: str | None) -> str:
+    """Return the id of the new job, or of the one that this key has made before."""
+    if not key:
+        return _submit(client, submission)
+    name, digest = f"goldenhour:request:{fingerprint(key)}", submission.digest()
+    if not redis.set(name, f"{digest}:", nx=True, ex=_READING_SECONDS):
+        kept: Any = redis.get(name) or f"{digest}:".encode()
+        earlier, _, job = kept.decode().partition(":")
+        if earlier != digest:
+            raise InputError("Idempotency-Key: it was used with another body; choose a new key")
+        if not job:
+            raise HTTPException(409, "The first request with this key is still being read.")
+        return str(job)
+    try:
+        job = _submit(client, submission)
+    except BaseException:
+        redis.delete(name)
+        raise
+    redis.set(name, f"{digest}:{job}", ex=KEY_SECONDS)
+    return job
+
+
+def _submit(client: Client, submission: Submission) -> str:
+    given = {name: value for name, value in submission.options.items() if value is not None}
+    options = {name: given.pop(name) for name in given.keys() & _OF_THE_JOB}
+    if submission.scenario is None and not submission.tables:
+        raise InputError('send {"scenario": {...}}, or tables as multipart/form-data')
+    if "warm_start" in options:
+        _object("warm_start", options["warm_start"])
+    solvers = options.get("solvers", "")
+    if not isinstance(solvers, str | list) or not all(isinstance(n, str) for n in solvers):
+        raise InputError("solvers: give a list of names")
+    for flag in options.keys() & {"red_first", "ignore_beds"}:
+        options[flag] = str(options[flag]).lower() in ("true", "1", "on", "yes")
+    scenario = read_uploaded(submission.scenario, submission.tables, given)
+    return client.submit(scenario, **options).id

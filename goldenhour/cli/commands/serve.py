@@ -1,0 +1,40 @@
+"""`goldenhour serve`"""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from goldenhour.cli import options
+from goldenhour.cli.stopping import until_stopped
+from goldenhour.errors import InputError
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: options.Port = 8080,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where its own farm keeps jobs. [default: ~/.local/share/goldenhour/serve]",
+        ),
+    ] = None,
+    url: options.Url = None,
+    workers: options.Workers = None,
+) -> None:
+    """Serve the board and the HTTP interface.
+
+    Without --url it runs a farm of its own, whose jobs go on when it is started again.
+    """
+    from goldenhour.api.server import listening, run
+    from goldenhour.farm.lasting import LastingFarm, default_folder
+
+    if url and (data or workers):
+        raise InputError("a running farm has its own data and workers; leave them out, or the URL")
+    with until_stopped(), listening(host, port) as listener, ExitStack() as own:
+        if not url:
+            folder = data or default_folder().with_name("serve")
+            url = own.enter_context(LastingFarm(folder, workers)).url
+        run(url, listener, host)
