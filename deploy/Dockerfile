@@ -3,7 +3,7 @@
 ARG BASE_IMAGE=python:3.11-slim
 
 FROM ${BASE_IMAGE} AS build
-COPY pyproject.toml README.md /source/
+COPY pyproject.toml README.md LICENSE /source/
 COPY goldenhour /source/goldenhour
 COPY orchestrator /source/orchestrator
 COPY workers /source/workers
@@ -12,6 +12,10 @@ RUN python -m venv /opt/goldenhour \
     && /opt/goldenhour/bin/pip install --no-cache-dir ".[all]"
 
 FROM ${BASE_IMAGE}
+# osmium's wheel links to libexpat, which the slim image lacks.
+# hadolint ignore=DL3008
+RUN apt-get update && apt-get install -y --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/goldenhour /opt/goldenhour
 # Kernels for a generic processor, since numba would compile anew on any other than the builder's.
 ENV PATH=/opt/goldenhour/bin:$PATH \

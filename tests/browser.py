@@ -1,6 +1,8 @@
 """Headless Chromium, kept off the network but for servers that tests start."""
 
 import shutil
+import subprocess
+import sys
 from contextlib import contextmanager
 
 CHROMIUM = (
@@ -22,6 +24,8 @@ _FLAGS = [
 def chromium():
     from playwright.sync_api import sync_playwright
 
+    if not CHROMIUM:
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
         try:

@@ -1,6 +1,8 @@
 import pytest
 
 from goldenhour.farm.embedded import EmbeddedFarm
+from tests.browser import chromium
+from tests.service import serving
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +23,15 @@ def _own_cache_folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session")
+def service(farm_url):
+    with serving("--url", farm_url) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running

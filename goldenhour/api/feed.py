@@ -81,7 +81,8 @@ class Feeds:
 
     def of(self, store: JobStore) -> Feed:
         with self._lock:
-            feed = self._feeds[store.id] = self._feeds.pop(store.id, None) or Feed(store)
+            feed = self._feeds.setdefault(store.id, Feed(store))
+            self._feeds.move_to_end(store.id)
             if len(self._feeds) > _KEPT_JOBS:
                 self._feeds.popitem(last=False)
             return feed

@@ -115,7 +115,7 @@ def delete(store: Stored, service: Served) -> None:
 async def plan(store: Stored, wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT)] = 0) -> Response:
     """The best plan so far. `wait` gives the search on all events that many seconds to end."""
     await _await_plan(store, wait)
-    return _json(await run_in_threadpool(store.field, "plan") or b"")
+    return _json(await run_in_threadpool(lambda: store.field("plan") or b""))
 
 
 async def _await_plan(store: JobStore, wait: float) -> None:
@@ -136,7 +136,7 @@ async def view(store: Stored, service: Served) -> Response:
     """What the board draws. Its shape may change in any release."""
     await _await_plan(store, 0)
     feed, job = service.feeds.of(store), Job(store, service.client.url)
-    return _json(await run_in_threadpool(lambda: feed.current().view(job)) or b"")
+    return _json(await run_in_threadpool(lambda: feed.current().view(job) or b""))
 
 
 @router.get("/jobs/{job}/scenario", dependencies=_READER, responses=giving("Scenario"))

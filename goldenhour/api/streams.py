@@ -28,7 +28,9 @@ async def stream(
                 news = list(_own_view(snapshot, grant, last_id))
             else:
                 news = await run_in_threadpool(list, _whole_job(store, snapshot, last_id))
-            if news and await run_in_threadpool(is_revoked, store, grant):
+            if not news:
+                continue
+            if await run_in_threadpool(is_revoked, store, grant):
                 return
             for message in news:
                 last_id = message.id or last_id

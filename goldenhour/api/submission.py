@@ -39,7 +39,7 @@ async def json_body(request: Request, most: int) -> Any:
 async def submission_in(request: Request) -> Submission:
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         parts = await _form(limited(request, MOST_SCENARIO_BYTES))
-        tables = {kind: parts.pop(kind) for kind in KINDS if kind in parts}
+        tables = {str(kind): parts.pop(kind) for kind in KINDS if kind in parts}
         scenario, given = parts.pop("scenario", None), parts.pop("options", "{}")
         options = read_json(Upload("options", given.encode()) if isinstance(given, str) else given)
         if any(isinstance(part, Upload) for part in parts.values()):

@@ -15,6 +15,7 @@ from goldenhour.travel.roads import CREDIT
 View: TypeAlias = dict[str, Any]
 FINISHED = ("assumed", "confirmed")
 _FROM_PLAN = {"clock", "revision", "events", "changes", "pins", "overdue", "withdrawn", "history"}
+_FROM_PLAN.add("abandoned")
 _CASUALTY_COLUMNS = (
     *("id", "name", "triage", "site", "at", "outcome", "reason", "assumed", "ambulance"),
     *("hospital", "deadline", "reached", "arrives", "done", "care", "chance"),

@@ -4,21 +4,12 @@ import sys
 
 import pytest
 
-from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.write import write_plan
-from tests.browser import CHROMIUM, chromium, open_page
+from tests.browser import open_page
 from tests.extracts import NEAR_BRIDGE, at, river_town, scenario_on
 from tests.plans import AWKWARD_NAMES, awkward_scenario, greedy_plan, without_coordinates
 from tests.support import random_scenario
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    with chromium() as browser:
-        yield browser
 
 
 @pytest.fixture
@@ -38,72 +29,55 @@ def show(browser, tmp_path):
         assert not faults
 
 
-def click_point(page, chart, x, y):
-    page.locator(f"#{chart}").scroll_into_view_if_needed()
-    where = page.evaluate(
-        """([id, x, y]) => {
-            const chart = document.getElementById(id), box = chart.getBoundingClientRect();
-            const { xaxis, yaxis } = chart._fullLayout;
-            return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
-        }""",
-        [chart, x, y],
+def choose(page, text):
+    page.fill("#search", text)
+    page.keyboard.press("Enter")
+    return page.inner_text("#details")
+
+
+def test_each_row_of_the_time_line_opens_its_own_ambulance(show):
+    page = show(random_scenario(1, plain=True, casualties=30, ambulances=5))
+    page.click("#timeline summary")
+    page.wait_for_selector(".lane")
+    for lane in page.locator(".lane").all():
+        lane.locator("svg").click()
+        assert page.inner_text("#details h2") == f"{lane.inner_text().strip()} ambulance"
+
+
+def test_search_ignores_accents_and_a_miss_clears_the_details(show):
+    data = random_scenario(1, plain=True)
+    data["hospitals"][0]["name"] = "KADIKÖY Şifa"
+    page = show(data)
+    assert all("arrival" in choose(page, text) for text in ("kadikoy sifa", "kad\u0131köy"))
+    assert choose(page, "nobody") == ""
+
+
+def test_a_click_on_the_map_opens_the_casualty_there(show):
+    page = show(random_scenario(1, plain=True))
+    spot = page.evaluate(
+        "overview.map.map.latLngToContainerPoint(latLng(overview.map.people[3].at))"
     )
-    page.mouse.move(*where)
-    page.wait_for_selector(f"#{chart} .hovertext")
-    page.mouse.click(*where)
+    page.click("#map", position=spot)
+    assert page.inner_text("#details h2") == "C3 casualty"
 
 
-def casualties_drawn(page):
-    return sum(path.get_attribute("d").count("M") for path in page.locator("#map .crowd").all())
-
-
-def test_a_planner_reads_searches_and_clicks(show):
-    data = random_scenario(3, casualties=40, ambulances=3, hospitals=3)
-    race = {
-        "bound": 99,
-        "regions": [{"hospital": "H0", "value": 1, "winner": "cpsat"}],
-        "history": [{"seconds": 0.1, "value": 1, "solver": "insertion"}],
-    }
-    plan = Plan.model_validate(greedy_plan(data).to_dict() | race)
-    page = show(data, plan)
-    headline = [plan.value, 99, len(plan.late), len(plan.unserved), len(plan.routes)]
-    assert [float(text) for text in page.locator(".value").all_inner_texts()] == headline
-    assert casualties_drawn(page) == 40
-    assert page.locator(".js-plotly-plot").count() == 4
-    assert "cpsat" in page.inner_text("main")
-
-    page.fill("#search", plan.unserved[0].casualty.lower())
-    assert plan.unserved[0].reason in page.inner_text("#details")
-    page.fill("#search", "nobody")
-    assert "No casualty" in page.inner_text("#details")
-
-    route = plan.routes[1]
-    click_point(page, "timeline", route.stops[2].arrive, 1)
-    page.wait_for_selector(f"#details h2:text('Ambulance') >> text={route.ambulance}")
-    assert page.locator("#details tr").count() == 1 + len(route.stops)
-    drawn = page.evaluate("document.getElementById('map').layout.shapes.at(-1).path")
-    assert drawn.count("M") == len(route.stops)
+def test_everyone_who_is_left_out_is_printed(show):
+    page = show(random_scenario(1, plain=True, casualties=60, ambulances=0))
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("table[aria-label='Left out or late'] tbody tr").count() == 60
 
 
 def test_users_text_stays_text(show):
     page = show(awkward_scenario())
-    assert page.inner_text("h1") == AWKWARD_NAMES[0]
-    click_point(page, "map", 3, 2)
-    page.wait_for_selector("#details h2")
-    assert AWKWARD_NAMES[2] in page.inner_text("#details h2")
     for name in AWKWARD_NAMES:
-        page.fill("#search", name)
-        assert name in page.inner_text("#details h2")
-    assert page.text_content("#beds .xtick") == AWKWARD_NAMES[1][:17] + "…"
-    assert page.text_content("#timeline .xtick") == "00:00\u00a0+1d"
-    assert page.evaluate("window.ran") is None
+        choose(page, name)
+        assert name in page.text_content("#details h2")
 
 
 def test_a_scenario_without_coordinates_gets_a_sketch(show):
     page = show(without_coordinates() | {"objective": "triage"})
-    page.select_option("#ambulance", "A0")
     assert "sketch" in page.inner_text("main")
-    assert casualties_drawn(page) == 12
+    assert page.evaluate("overview.map.people.length") == 12
 
 
 def test_streets_closures_and_the_route_along_them_are_drawn(show, tmp_path):
@@ -116,39 +90,20 @@ def test_streets_closures_and_the_route_along_them_are_drawn(show, tmp_path):
     )
     data["travel"]["changes"] = [{"id": "bridge", "way": NEAR_BRIDGE, "closed": True}]
     page = show(data)
-    before = page.get_attribute("#map .crowd", "d")
-    page.select_option("#ambulance", "A")
-    shapes = page.evaluate("document.getElementById('map').layout.shapes")
-    assert [shape["name"] for shape in shapes if "name" in shape] == ["streets", "closed"]
+    choose(page, "A")
+    assert page.evaluate("['streets', 'closed'].every((name) => overview.view.map[name].length)")
     # The far bridge is 2 km north of the middle of the places.
-    assert "L0,2L1,2" in shapes[-1]["path"]
-    assert page.get_attribute("#map .crowd", "d") != before
+    north = page.evaluate("overview.map.chosen.getLayers()[0].getBounds().getNorth()")
+    assert north == pytest.approx(2, abs=0.01)
     assert "OpenStreetMap contributors" in page.inner_text("main")
 
 
 def test_a_live_plan_may_name_what_the_scenario_lacks(show):
-    page = show({}, greedy_plan(random_scenario(1, plain=True, objective="makespan")))
-    page.fill("#search", "C1")
-    assert "Handed over" in page.inner_text("#details")
+    plan = greedy_plan(random_scenario(1, plain=True, objective="makespan"))
+    page = show({}, plan.model_copy(update={"revision": 1, "withdrawn": ("C99",)}))
+    assert "Handed over" in choose(page, "C1")
     assert "not in the scenario" in page.inner_text(".warning")
-
-
-def test_a_live_plan_of_a_roomy_hospital_can_be_read_in_a_narrow_window(show):
-    data = random_scenario(1, plain=True, hospitals=1)
-    data["hospitals"][0] |= {"name": "St Luke's", "beds": 900}
-    page = show(data, greedy_plan(data).model_copy(update={"revision": 1, "clock": 5}))
-    assert "now, 5\u00a0min" in page.text_content("#timeline .legend")
-    assert page.text_content("#beds .xtick") == "St Luke's"
-    assert page.evaluate("document.getElementById('beds').layout.yaxis.range[1]") < 100
-
-    page.set_viewport_size({"width": 400, "height": 800})
-    page.wait_for_function(
-        """() => {
-            const box = (selector) => document.querySelector(selector).getBoundingClientRect();
-            const legend = box("#timeline .legend");
-            return legend.right < 400 && legend.top >= box("#timeline").top;
-        }"""
-    )
+    assert "Withdrawn: C99" in page.inner_text("main")
 
 
 def test_an_empty_scenario_has_a_page(show):

@@ -22,10 +22,6 @@ spec:
       containers:
         - name: goldenhour
           command: [goldenhour, serve, --host, 0.0.0.0, --port, "8080"]
-          env:
-            - name: GOLDENHOUR_TOKEN
-              valueFrom:
-                secretKeyRef: {name: goldenhour, key: GOLDENHOUR_TOKEN, optional: true}
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:

@@ -68,7 +68,7 @@ def demo(
             repaired = next(job.watch())
             typer.echo(
                 f"{time.monotonic() - sent:.2f} s later the crews have a valid plan again, "
-                f"which saves {figure(repaired.value)}. The search goes on.\n"
+                f"with which {figure(repaired.value)} survive. The search goes on.\n"
             )
             second = follow(job, city.objective)
             write_page(job.scenario(second), second, report)
@@ -76,8 +76,9 @@ def demo(
             job.delete()
     typer.echo(summarise(second))
     typer.echo(
-        f"\nWith {site} full, {figure(second.value)} are expected to survive where {figure(first.value)} "
-        f"would have.\nOpen {report} for the map, the run sheets and who is left out."
+        f"\nWith {site} full, {figure(second.value)} are expected to survive where "
+        f"{figure(first.value)} would have.\n"
+        f"Open {report} for the map, the run sheets and who is left out."
     )
 
 

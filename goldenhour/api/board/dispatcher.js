@@ -1,0 +1,84 @@
+"use strict";
+// The incident room's screen. A viewer gets it without the means to change anything.
+
+// A search publishes many plans a second, and nobody can read that fast.
+const REDRAW_MS = 1500;
+
+class RoomScreen {
+  constructor(grant) {
+    this.log = new IncidentLog();
+    this.overview = new Overview({
+      actions: (kind, record) => this.reports?.actions(kind, record),
+      reported: (site) => this.log.staleness(site, this.overview.view.clock),
+    });
+    [this.attention, this.entries] = [h("div"), h("div")];
+    if (grant.role !== "viewer") {
+      this.outbox = new Outbox(grant, (_, receipts) => showRefusals(receipts) || this.confirmed(receipts.at(-1)));
+      this.reports = new Reports(this.overview, (event) => this.report(event));
+      this.overview.side.prepend(this.reports.element);
+    }
+    this.overview.side.append(this.attention);
+    this.element = h("div", {}, this.overview.element, section("Log", this.entries),
+      grant.role === "administrator" && linksSection((kind, text) => this.reports.idOf(kind, text)));
+    follow((kind, data) => {
+      if (kind === "event") this.log.add(data);
+      else this.status = data;
+      this.refresh();
+    }, "0-");
+  }
+
+  // A form waits for the answer, so that a refused report can be corrected where it was typed.
+  async report(event) {
+    const keyed = { ...event, key: newKey() };
+    try {
+      this.confirmed(await request("POST", jobPath("/events"), keyed));
+    } catch (error) {
+      if (error instanceof Refusal) throw error;
+      this.outbox.send(keyed);
+    }
+  }
+
+  confirmed({ number: stored, dependents }) {
+    tell(`Stored as event ${stored}. `, dependents.length > 0 && `Events ${dependents.join(", ")} now have no effect. `,
+      button("Undo", () => this.outbox.send({ type: "undo", number: stored })));
+  }
+
+  async refresh() {
+    this.stale = true;
+    if (this.busy) return;
+    for (this.busy = true; this.stale; await pause(REDRAW_MS)) {
+      this.stale = false;
+      const view = await request("GET", jobPath("/view")).catch((error) => {
+        this.stale = !(error instanceof Refusal);
+        trouble("view", `The plan cannot be fetched. ${error.message}`);
+      });
+      if (view) this.draw(view);
+    }
+    this.busy = false;
+  }
+
+  draw(raw) {
+    const { overview, status } = this, send = this.outbox && ((...events) => this.outbox.send(...events));
+    overview.show(raw);
+    const { view, link } = overview, behind = this.log.entries.length - view.events;
+    const state = { idle: "up to date", solving: "improving the plan", queued: "waiting for the farm" }[status?.state] ?? status?.state;
+    document.title = document.querySelector("h1").textContent = view.title;
+    fill(document.getElementById("clock"), `${view.time(view.clock)}, revision ${view.revision}, ${state ?? ""}`,
+      behind > 0 && `; ${counted(behind, "report")} not yet in the plan`);
+    trouble("view", status?.error && `Planning has failed: ${status.error}`);
+    this.reports?.offer(view);
+    const untold = view.ambulances.filter((unit) => !unit.told && !view.outOfService.includes(unit.id));
+    const told = (unit) => ({ type: "acknowledge", ambulance: unit.id, ...unit.mission });
+    const done = ({ ambulance, stop }) => (stop.casualties ?? [stop.casualty]).map((casualty) =>
+      ({ type: "mission", ambulance, casualty, hospital: stop.hospital, state: FINISHING[stop.action][1] }));
+    // A button's key holds the orders that it stands for, so that new ones make a new button.
+    const keyed = (label, events) => send && button(label, () => send(...events), { "data-key": JSON.stringify(events) });
+    fill(this.attention,
+      view.overdue.length > 0 && section("Overdue crews", table("Overdue", ["Ambulance", "Silent", ""], view.overdue,
+        (late) => [link("ambulance", late.ambulance), flag(`${number(late.minutes, 0)} min overdue`), keyed(FINISHING[late.stop.action][0], done(late))])),
+      section("Orders to pass on", table("Orders to pass on", ["Ambulance", "Orders", ""], untold,
+        (unit) => [link("ambulance", unit.id), overview.mission(unit.mission), keyed("Told", [told(unit)])], "Every crew has its orders."),
+      untold.length > 1 && keyed("All told", untold.map(told))));
+    fill(this.entries, this.log.draw(view, send));
+  }
+}

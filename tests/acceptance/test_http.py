@@ -1,0 +1,187 @@
+"""The HTTP interface, as another dispatch system uses it."""
+
+import json
+import subprocess
+import sys
+from itertools import islice
+from pathlib import Path
+
+import pytest
+
+import goldenhour as gh
+from goldenhour.api import limits
+from tests.service import TOKEN, TOWN, serving
+
+FILES = Path(__file__).parents[1] / "samples/cases/files"
+RED = {"type": "casualty", "id": "R", "triage": "red", "lat": 41.0, "lon": 29.099}
+
+
+def messages(reply):
+    message = {}
+    for line in reply.iter_lines():
+        name, _, value = line.partition(": ")
+        message[name] = value
+        if not line and "data" in message:
+            yield message | {"data": json.loads(message["data"])}
+            message = {}
+
+
+def test_an_incident_from_start_to_end(service):
+    job, http = service.start_job(), service.http
+    assert gh.check(TOWN, service.plan(job)).valid
+    assert http.get(f"{job}/ambulances/A1").json()["stops"][0]["order"] == "take 2 red from Market"
+    assert http.post(f"{job}/events", json=RED).json()["number"] == 1
+    receipts = http.post(f"{job}/events", json=[{"type": "clock", "at": "14:01"}, {"type": "?"}])
+    assert [bool(receipt["refused"]) for receipt in receipts.json()] == [False, True]
+    assert (service.plan(job)["events"], service.plan(job)["clock"]) == (2, 1)
+    assert "R" in [p["id"] for p in http.get(f"{job}/hospitals/H/2").json()["patients"]]
+    assert len(gh.read_scenario(http.get(f"{job}/scenario").json()).casualties) == 4
+    assert job.endswith(http.get("/v1/jobs", params={"limit": 1}).json()["jobs"][0]["id"])
+    http.post(f"{job}/cancel")
+    assert http.post(f"{job}/events", json=RED).status_code == 409
+    assert (http.delete(job).status_code, http.get(job).status_code) == (204, 404)
+
+
+def test_tables_are_uploaded_and_a_repeated_request_makes_one_job(service):
+    tables = {"hospitals": "hospitals.kml", "casualties": "calls-counts.csv"}
+    files = {kind: (name, (FILES / name).read_bytes()) for kind, name in tables.items()}
+
+    def post(fleet):
+        form = {"ambulances_per_hospital": fleet, "iterations": 10}
+        return service.http.post(
+            "/v1/jobs", files=files, data=form, headers={"Idempotency-Key": "k"}
+        )
+
+    assert post(2).json()["id"] == post(2).json()["id"]
+    assert post(3).status_code == 422
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"scenario": str(FILES)},
+        {"scenario": TOWN | {"travel": {"osm": str(FILES / "calls.csv")}}},
+        {"scenario": TOWN, "options": {"warm_start": str(FILES / "calls.csv")}},
+        {"scenario": TOWN, "options": {"osm": str(FILES / "calls.csv")}},
+        {"scenario": TOWN, "casualties": str(FILES / "calls.csv")},
+    ],
+)
+def test_a_request_cannot_name_a_file(service, body):
+    reply = service.http.post("/v1/jobs", json=body)
+    assert (reply.status_code, reply.headers["content-type"]) == (422, "application/problem+json")
+    assert "14.70" not in reply.text and reply.json()["problems"]
+
+
+def test_every_route_with_every_role(service):
+    job, other = service.start_job(), service.start_job()
+    subjects = {"dispatcher": None, "viewer": None, "crew": "A1", "hospital": "H1"}
+    callers = {role: service.link(job, role, who)["token"] for role, who in subjects.items()}
+    callers |= {"stranger": service.link(other, "dispatcher")["token"], "nobody": "", "guess": "x"}
+    readers = {"dispatcher", "viewer"}
+    allowed = {f"get {end}": readers for end in ("", "/plan", "/view", "/scenario", "/log")} | {
+        "get /v1/me": {*subjects, "stranger"},
+        "get /stream": set(subjects),
+        "post /events": set(subjects) - {"viewer"},
+        "get /ambulances/A1": readers | {"crew"},
+        "get /hospitals/H1": readers | {"hospital"},
+    }
+    for template, methods in service.http.get("/openapi.json").json()["paths"].items():
+        path = template.format(job=job.split("/")[-1], ambulance="A1", hospital="H1", id="x")
+        for method, (role, token) in ((m, c) for m in methods for c in callers.items()):
+            with service.client(token) as http, http.stream(method, path, json=[]) as reply:
+                may = role in allowed.get(f"{method} {path.removeprefix(job)}", ())
+                refused = 401 if role in ("nobody", "guess") else 403
+                expected = 200 if may or path in ("/healthz", "/readyz") else refused
+                assert reply.status_code == expected, (method, path, role)
+
+
+def test_crews_and_hospitals_read_and_change_only_their_own(service):
+    job = service.start_job()
+    link = service.link(job, "crew", "A1")
+    crew = service.client(link["token"])
+    hospital = service.client(service.link(job, "hospital", "H1")["token"])
+    own = {"type": "acknowledge", "ambulance": "A1"}
+    forbidden = [
+        crew.get(f"{job}/ambulances/A/2"),
+        hospital.get(f"{job}/hospitals/H/2"),
+        hospital.post(f"{job}/events", json={"type": "hospital", "id": "H/2", "beds": 0}),
+        *(
+            crew.post(f"{job}/events", json=[own, event])
+            for event in (
+                RED,
+                own | {"ambulance": "A/2"},
+                own | {"at": 1430},
+                {"type": "undo", "number": 1},
+            )
+        ),
+    ]
+    assert ({reply.status_code for reply in forbidden}, service.events(job)) == ({403}, [])
+    crew.post(f"{job}/events", json=own)
+    (entry,) = service.http.get(f"{job}/log").json()["events"]
+    assert (entry["role"], entry["subject"]) == ("crew", "A1")
+    assert link["token"] not in service.http.get(f"{job}/tokens").text
+    service.http.delete(f"{job}/tokens/{link['id']}")
+    assert crew.get(f"{job}/ambulances/A1").status_code == 401
+
+
+def test_a_crew_hears_its_new_orders_until_its_link_is_revoked(service):
+    job = service.start_job()
+    link = service.link(job, "crew", "A/2")
+    with service.client(link["token"]).stream("GET", f"{job}/stream") as reply:
+        heard = messages(reply)
+        assert next(heard)["data"]["mission"]["casualties"] == ["C1"]
+        service.http.post(f"{job}/events", json=RED)
+        assert next(heard)["data"]["mission"]["casualties"] == ["R"]
+        service.plan(job)
+        service.http.delete(f"{job}/tokens/{link['id']}")
+        service.http.post(f"{job}/events", json=RED | {"name": "Secret"})
+        assert "Secret" not in str(list(heard))
+
+
+def test_a_stream_resumes_on_another_copy_after_a_kill_and_no_event_is_lost(service, farm_url):
+    job = service.start_job()
+    with serving("--url", farm_url) as doomed:
+        with doomed.http.stream("GET", f"{job}/stream") as reply:
+            last = next(messages(reply))["id"]
+        for minute in (1, 2):
+            doomed.http.post(f"{job}/events", json={"type": "clock", "at": minute})
+        doomed.process.kill()
+    with service.http.stream("GET", f"{job}/stream", headers={"Last-Event-ID": last}) as reply:
+        missed = list(islice(messages(reply), 3))
+    assert [m["data"].get("number", m["event"]) for m in missed] == [1, 2, "plan"]
+
+
+def test_its_own_farm_keeps_jobs_from_one_start_to_the_next(tmp_path):
+    with serving("--data", tmp_path / "d", "--workers", "1") as first:
+        job = first.start_job()
+        first.http.post(f"{job}/events", json=RED)
+    with serving("--data", tmp_path / "d", "--workers", "1") as second:
+        assert second.plan(job)["events"] == 1
+
+
+def test_a_large_body_is_refused_whether_or_not_it_says_its_length(service):
+    job, large = service.start_job(), b" " * (limits.MOST_EVENT_BYTES + 1)
+    for content in (large, iter([large])):
+        assert service.http.post(f"{job}/events", content=content).status_code == 413
+
+
+def test_a_flood_is_refused_and_others_are_still_served(monkeypatch):
+    monkeypatch.setattr(limits.time, "monotonic", lambda: 0)
+    throttle = limits.Throttle()
+    for _ in range(limits.BURST):
+        throttle.count("flood")
+    with pytest.raises(limits.HTTPException, match="429"):
+        throttle.count("flood")
+    throttle.count("crew")
+
+
+def test_schemathesis_finds_no_crash_and_no_reply_outside_the_schema(service, tmp_path):
+    job = service.start_job().split("/")[-1]
+    (tmp_path / "schemathesis.toml").write_text(f'[parameters]\njob = "{job}"\nwait = 0\n')
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance"
+    command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}openapi.json"]
+    command += ["-H", f"Authorization: Bearer {TOKEN}", "--exclude-path-regex", "stream|cancel"]
+    command += ["--exclude-method", "DELETE", "--checks", f"{checks},response_schema_conformance"]
+    command += ["--phases", "fuzzing", "--max-examples", "15", "--seed", "1"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-4000:]
