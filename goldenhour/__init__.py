@@ -1,4 +1,4 @@
-"""Plans who fetches which casualty, and takes them where, so that the most arrive in time.
+"""Plans who fetches which casualty, and takes them where, so that the most survive.
 
 These names are the public interface. Each is imported when it is first used, so that the command
 line and the services start quickly.
@@ -45,9 +45,12 @@ if TYPE_CHECKING:
         Scenario as Scenario,
     )
     from goldenhour.report.write import data_frames as data_frames, write_plan as write_plan
+    from goldenhour.solvers.task import Task as Task
+    from goldenhour.studies.assessment.study import Assessment as Assessment, assess as assess
     from goldenhour.studies.clusters.allocation import allocate as allocate
     from goldenhour.studies.clusters.answer import Allocation as Allocation
     from goldenhour.studies.clusters.stationing import station as station
+    from goldenhour.studies.drill.comparison import drill as drill
     from goldenhour.studies.generate import generate as generate
 
 _NAMES_BY_MODULE = {
@@ -55,6 +58,9 @@ _NAMES_BY_MODULE = {
     "studies.clusters.allocation": ["allocate"],
     "studies.clusters.answer": ["Allocation"],
     "studies.clusters.stationing": ["station"],
+    "studies.assessment.study": ["Assessment", "assess"],
+    "studies.drill.comparison": ["drill"],
+    "solvers.task": ["Task"],
     "studies.generate": ["generate"],
     "errors": ["FarmError", "GoldenhourError", "InputError"],
     "io.read": ["read_plan", "read_scenario"],

@@ -48,4 +48,6 @@ TOKEN_BODY = _body(_named("TokenRequest"))
 
 def add_formats(app: FastAPI) -> None:
     _, formats = models_json_schema([(m, "validation") for m in _MODELS], ref_template=_REFERENCE)
+    # A start may have no zone, which JSON Schema's date-time must have.
+    del formats["$defs"]["Scenario"]["properties"]["start"]["anyOf"][0]["format"]
     app.openapi()["components"]["schemas"].update(formats["$defs"])

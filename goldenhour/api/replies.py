@@ -37,8 +37,8 @@ class NewToken(Grant):
 
 
 class _Timed(BaseModel):
-    start: datetime | None
-    """Minute 0 by the incident's wall clock, if the scenario says."""
+    start: str | None
+    """Minute 0 by the incident's wall clock, with no zone, if the scenario says."""
     began: float | None
     """Minute 0 in Unix time, if the job follows the wall clock."""
 

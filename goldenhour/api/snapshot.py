@@ -27,8 +27,8 @@ class Snapshot:
         self._plan: dict[str, Any] = from_json(self._stored) if self._stored else {"routes": []}
         self.ledger = sender.reported()
         self._routes = {route["ambulance"]: route for route in self._plan["routes"]}
-        self._clock = {
-            "start": sender.start and sender.start.replace(tzinfo=None),
+        self._clock: dict[str, Any] = {
+            "start": sender.start and f"{sender.start:%Y-%m-%dT%H:%M:%S}",
             "began": sender.began if store.options().wall_clock else None,
         }
         self._orders: dict[str, tuple[object, Orders]] = earlier._orders if earlier else {}

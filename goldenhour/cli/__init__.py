@@ -5,7 +5,6 @@ import io
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -23,14 +22,14 @@ COMMANDS = (
 """In the order of --help. Each is the function of its name, in the module of its name."""
 
 app = typer.Typer(
-    help="Plan who fetches which casualty, and takes them where, so that the most arrive in time.",
+    help="Plan who fetches which casualty, and takes them where, so that the most survive.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name in filter(lambda name: find_spec(f"{commands.__name__}.{name}"), COMMANDS):
+for name in COMMANDS:
     command = getattr(import_module(f"{commands.__name__}.{name}"), name)
     # Left to itself, the list of commands cuts a long sentence short.
     app.command(name, short_help=command.__doc__.partition(".")[0] + ".")(command)

@@ -100,6 +100,7 @@ def _input_parameters(
     casualties: Annotated[
         list[Path] | None, _flag("FILE", "Casualties, or sites with counts.")
     ] = None,
+    districts: Annotated[Path | None, _flag("FILE", "Outlines of districts, as GeoJSON.")] = None,
     ambulances_per_hospital: Annotated[
         int | None, _flag("N", "Make the fleet: N at each hospital that is not closed.")
     ] = None,

@@ -1,5 +1,6 @@
 """What the commands that work with a running farm's jobs share."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
@@ -25,6 +26,11 @@ def running_farm(url: str | None) -> "Client":
             "and give its URL in --url or GOLDENHOUR_URL"
         )
     return Client(url)
+
+
+def farm_url(url: str | None, executor: str) -> str | None:
+    """`--executor local` overrules GOLDENHOUR_URL."""
+    return None if executor == "local" and url == os.environ.get("GOLDENHOUR_URL") else url
 
 
 @contextmanager

@@ -46,3 +46,7 @@ WallClock = Annotated[
     bool, typer.Option("--wall-clock", help="Let the incident's clock follow real time.")
 ]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The board's port; 0 takes a free one.")]
+Tables = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", metavar="FILE", help=".csv, .json or .xlsx. May be repeated."),
+]

@@ -1,14 +1,21 @@
 """Keeps a command from writing over a file that it was given to read, or has just written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
 from goldenhour.errors import InputError
 
+if TYPE_CHECKING:
+    from goldenhour.report.sheets import Sheet
+
 _CONTENT_OF_INPUT = {
     **dict.fromkeys(("scenario", "hospitals", "ambulances", "casualties"), "the scenario is"),
+    "candidates": "the candidates are",
+    "districts": "the districts are",
+    "events": "the events are",
     "clusters": "the clusters are",
     "plan": "the plan is",
 }
@@ -27,6 +34,14 @@ def ensure_not_the_output(output: str | Path | None, flag: str, other: Path | No
     """Raise InputError if `-o` and another flag would write the same file."""
     if output and other and other.resolve() == Path(output).resolve():
         raise InputError(f"-o and {flag} both name {output}; give each its own file")
+
+
+def write_tables(tables: "Sequence[Sheet]", outputs: Sequence[Path]) -> None:
+    from goldenhour.report.results import write_results
+
+    for output in outputs:
+        for written in write_results(tables, output):
+            typer.echo(f"Wrote {written}", err=True)
 
 
 def _files(given: object) -> Iterator[Path]:

@@ -1,15 +1,17 @@
 """`goldenhour solve --vary`: a table with a line for each setting, printed as it is solved."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import typer
 
 from goldenhour.cli.summary import figure
 from goldenhour.client import Client
+from goldenhour.core import OBJECTIVES
 from goldenhour.model.record import ObjectiveName
 from goldenhour.model.scenario import Scenario
+from goldenhour.report.sheets import Sheet
 from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, variants, vary
 
 _VALUE_NAMES = {
@@ -23,9 +25,9 @@ _FEWER_COST_LESS = "Serving fewer costs less, so compare only lines that serve a
 
 
 def print_study(
-    scenario: Scenario, factors: Sequence[str], url: str | None, workers: int | None, **options: Any
-) -> None:
-    """Solve every variant. Bad factors are refused before the farm starts."""
+    scenario: Scenario, factors: Sequence[str], connect: Callable[[], Client], **options: Any
+) -> Sheet:
+    """Solve every variant, and return the table. Bad factors are refused before the farm starts."""
     settings = [variant.setting for variant in variants(scenario, factors)]
     names, headings = list(settings[0]), _headings(scenario.objective)
     widths = [max(len(name), *(len(setting[name]) for setting in settings)) for name in names]
@@ -36,19 +38,22 @@ def print_study(
 
     noted: dict[str, list[str]] = defaultdict(list)
     served: set[int] = set()
-    with Client(url, workers=workers) as client:
-        typer.echo(f"Solving {len(settings)} in turn, each with the whole budget", err=True)
+    table = Sheet("Variants", [*names, *headings], [])
+    with connect() as client:
+        typer.echo(f"Solving {len(settings)}, each with the whole budget", err=True)
         print_line([*names, *headings])
         for row in vary(client, scenario, factors, **options):
-            print_line([*row.setting.values(), *_figures(row)])
+            table.rows.append([*row.setting.values(), *_figures(row)])
+            print_line([*row.setting.values(), *map(figure, _figures(row))])
             for note in row.plan.notes:
                 noted[note].append(" ".join(map("=".join, row.setting.items())))
             served.add(row.served)
-    if scenario.objective != "saved" and len(served) > 1:
+    if not OBJECTIVES[scenario.objective].maximises and len(served) > 1:
         typer.echo(f"note: {_FEWER_COST_LESS}", err=True)
     for note, lines in noted.items():
         where = f" ({'; '.join(lines)})" if len(lines) < len(settings) else ""
         typer.echo(f"note{where}: {note}", err=True)
+    return table
 
 
 def _headings(objective: ObjectiveName) -> list[str]:
@@ -56,8 +61,8 @@ def _headings(objective: ObjectiveName) -> list[str]:
     return [_VALUE_NAMES[objective], "bound", "served", "late", "unserved", *colours]
 
 
-def _figures(row: Row) -> list[str]:
+def _figures(row: Row) -> list[float | None]:
     plan = row.plan
     ends = [row.last_done.get(colour) for colour in WEIGHTED_COLOURS if plan.objective == "triage"]
     counts = (row.served, len(plan.late), len(plan.unserved))
-    return [figure(number) for number in (plan.value, plan.bound, *counts, *ends)]
+    return [plan.value, plan.bound, *counts, *ends]

@@ -23,7 +23,8 @@ from goldenhour.model.margin import with_margin
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
-from goldenhour.solvers.registry import check_choice
+from goldenhour.solvers.registry import check_choice, register
+from goldenhour.solvers.task import SolverPlugin
 
 ScenarioLike: TypeAlias = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 PlanLike: TypeAlias = Plan | Mapping[str, Any] | str | os.PathLike[str]
@@ -82,7 +83,7 @@ class Client:
         *,
         seconds: float | None = None,
         iterations: int | None = None,
-        solvers: Sequence[str] | str = (),
+        solvers: Sequence[str | SolverPlugin] | str = (),
         objective: str | None = None,
         regions_only: bool = False,
         late: bool = True,
@@ -96,6 +97,9 @@ class Client:
     ) -> Job:
         """Start a job, and return at once. docs/reference/python.md describes the options."""
         scenario = as_scenario(scenario, objective)
+        if self.url and not isinstance(solvers, str) and any(map(callable, solvers)):
+            cure = 'give executor="local", or install it with an entry point'
+            raise InputError(f"solvers: a function cannot be sent to a farm; {cure}")
         if red_first:
             scenario = scenario.with_reds_first()
         if ignore_beds:
@@ -174,7 +178,7 @@ def checked_options(scenario: Scenario, **given: Any) -> Options:
     if "seconds" in given and "iterations" in given:
         raise InputError("give seconds or iterations, not both")
     names = given.get("solvers", ())
-    names = names.split(",") if isinstance(names, str) else names
+    names = names.split(",") if isinstance(names, str) else [*map(_name_of, names)]
     given["solvers"] = tuple(dict.fromkeys(name.strip().lower() for name in names if name.strip()))
     check_choice(given["solvers"], scenario)
     try:
@@ -182,6 +186,12 @@ def checked_options(scenario: Scenario, **given: Any) -> Options:
     except ValidationError as error:
         problems = (f"{each['loc'][0]}: {complaint_about(each)}" for each in error.errors())
         raise InputError(*problems) from None
+
+
+def _name_of(solver: str | SolverPlugin) -> str:
+    if isinstance(solver, str):
+        return solver
+    return register(getattr(solver, "__name__", type(solver).__name__), lambda: solver)
 
 
 def _without_bed_limits(scenario: Scenario) -> Scenario:

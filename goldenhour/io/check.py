@@ -7,6 +7,7 @@ from goldenhour.core import OBJECTIVES, Objective
 from goldenhour.core.audit import PlanAudit
 from goldenhour.core.verdict import UNKNOWN_ID, Verdict, Violation
 from goldenhour.io.read import PlanSource, ScenarioSource, as_scenario_of, read_plan
+from goldenhour.io.untimed import UntimedPlan, with_times
 from goldenhour.model.plan import Plan, Tally, Visit
 from goldenhour.model.scenario import Scenario
 
@@ -15,12 +16,14 @@ def check(scenario: ScenarioSource, plan: PlanSource) -> Verdict:
     """Judge a plan under its own objective, or the scenario's if it names none."""
     plan = read_plan(plan)
     scenario = as_scenario_of(plan, scenario)
+    untimed = isinstance(plan, UntimedPlan)
+    plan = with_times(scenario, plan) if untimed else plan
     audit = PlanAudit(scenario, plan)
     value, served, on_time, makespan = audit.figures()
     violations = (
         *sorted(audit.violations(), key=lambda each: (each.ambulance, each.stop or 0)),
         *_roll_call(scenario, plan),
-        *_false_claims(plan, OBJECTIVES[scenario.objective], value),
+        *(() if untimed else _false_claims(plan, OBJECTIVES[scenario.objective], value)),
         *(_false_figures(plan.outcome, audit.outcome()) if plan.outcome else ()),
     )
     return Verdict(scenario.objective, value, served, on_time, makespan, violations)

@@ -25,12 +25,14 @@ from goldenhour.io.reading.faults import (
 from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.options import Conventions, Dates, DecimalMark, Times
+from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.rows import KINDS, Origin
 from goldenhour.io.reading.sources import Upload as Upload, open_source
 from goldenhour.io.reading.text import decode, read_bytes
 from goldenhour.io.reading.validation import faults_of
 from goldenhour.io.reading.versions import refuse_other_format
 from goldenhour.io.reading.vocabulary import WORDS
+from goldenhour.io.untimed import UntimedPlan, is_untimed, padded
 from goldenhour.model.events import Event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
@@ -67,6 +69,7 @@ def read_scenario(
     encoding: str | None = None,
     skip_bad_rows: bool = False,
     trust_coordinates: bool = False,
+    districts: FilePath | Mapping[str, Any] | None = None,
 ) -> Scenario:
     """Return a valid scenario, or raise InputError with every problem.
 
@@ -90,7 +93,8 @@ def read_scenario(
         trust_coordinates,
     )
     with collector_paused():
-        return assemble(open_source(source, request.conventions), request)
+        scenario = assemble(open_source(source, request.conventions), request)
+    return scenario if districts is None else with_districts(scenario, districts)
 
 
 def read_uploaded(
@@ -230,6 +234,8 @@ def _plan(source: str, data: Any) -> Plan:
             key: [] for key in ("routes", "unserved") if data.get(key, ()) is None
         }
     try:
+        if isinstance(data, Mapping) and is_untimed(data):
+            return UntimedPlan.model_validate(padded(data))
         return Plan.model_validate(data)
     except ValidationError as error:
         raise refusal(faults_of(source, error)) from None

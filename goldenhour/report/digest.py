@@ -13,6 +13,8 @@ import numpy as np
 from goldenhour.core.build import casualty_columns, deadline_minutes, with_colour_defaults
 from goldenhour.core.columns import NO_CURVE, TOLERANCE
 from goldenhour.core.survival import chance_at
+from goldenhour.io.check import check
+from goldenhour.io.untimed import UntimedPlan, with_times
 from goldenhour.live.ledger import NOWHERE
 from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Visit
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario
@@ -70,6 +72,10 @@ class Digest:
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        if isinstance(plan, UntimedPlan):
+            plan = with_times(scenario, plan).model_copy(
+                update={"value": check(scenario, plan).value}
+            )
         self.scenario = scenario = with_colour_defaults(scenario)
         self.plan = plan
         self.hospitals = {

@@ -6,27 +6,31 @@ stake, and the same is asked of answers. A module with compiled code also has `w
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import TypeAlias
 
 from goldenhour.core import Bound, Problem, Routes
+from goldenhour.solvers import plugins
 from goldenhour.solvers.control import Control
-from goldenhour.solvers.registry import SOLVERS
+from goldenhour.solvers.registry import PLUGINS, SOLVERS
 
 Findings: TypeAlias = Iterator[Routes | Bound]
 Solve: TypeAlias = Callable[[Problem, Routes, Control], Findings]
 
 
 def load(name: str) -> Solve:
+    if name in PLUGINS:
+        # Loaded in the race, so that a plug-in that cannot be imported fails only itself.
+        return partial(plugins.solve, lambda task: PLUGINS[name]()(task))
     solve: Solve = _module(name).solve
     return solve
 
 
 def warm_up(name: str) -> None:
     """Import a solver and compile its kernels, or load them from the cache."""
-    module = _module(name)
-    if hasattr(module, "warm_up"):
+    if name not in PLUGINS and hasattr(module := _module(name), "warm_up"):
         module.warm_up()
 
 

@@ -1,7 +1,9 @@
 """Every solver, and what it can handle. Each is the module of its name in its package."""
 
-from collections.abc import Sequence
-from typing import Literal, NamedTuple, get_args
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from importlib.metadata import entry_points
+from typing import Any, Literal, NamedTuple, get_args
 
 from goldenhour.errors import InputError
 from goldenhour.model.record import ObjectiveName
@@ -38,6 +40,23 @@ SOLVERS = {
 }
 DEFAULT_SOLVERS = ("last-pass", "insertion", "relaxation", "ruin-recreate", "eddbf", "cpsat", "dp")
 """They compile side by side in this order, so those that share the fewest kernels come first."""
+
+
+PLUGINS: dict[str, Callable[[], Any]] = {}
+"""What loads each solver from another package."""
+
+
+def register(name: str, load: Callable[[], Any]) -> str:
+    name = name.lower().replace("_", "-")
+    if name in SOLVERS and name not in PLUGINS:
+        raise InputError(f"solvers: {name} is the name of a built-in solver; rename the plug-in")
+    SOLVERS[name], PLUGINS[name] = Solver("plugins", "heuristic"), load
+    return name
+
+
+for _entry in entry_points(group="goldenhour.solvers"):
+    with suppress(InputError):
+        register(_entry.name, _entry.load)
 
 
 def check_choice(names: Sequence[str], scenario: Scenario) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import count, cycle, islice, product
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,10 +13,12 @@ from goldenhour.model.plan import Delivery, Plan
 from goldenhour.model.record import Colour
 from goldenhour.model.scenario import Ambulance, Scenario, TravelSettings
 from goldenhour.model.triage import TriageRule
+from goldenhour.studies.batch import solve_each
 
 WEIGHTED_COLOURS: tuple[Colour, ...] = ("red", "yellow", "green")
 MOST_WEIGHT = 1e9
-_EXAMPLES = "ambulances=10,20,40, hospitals=3,5 or weights=0.6/0.3/0.1,0.4/0.35/0.25"
+MOST_BAYS = 1_000_000
+_EXAMPLES = "ambulances=10,20,40, hospitals=3,5, bays=2,8, worth=1/1/0,3/1/0 or weights=0.6/0.3/0.1"
 
 Setting: TypeAlias = dict[str, str]
 """The value of each factor, as the user wrote it."""
@@ -37,15 +40,10 @@ class Row(NamedTuple):
 def vary(
     client: Client, scenario: Scenario, factors: str | Sequence[str], **options: Any
 ) -> Iterator[Row]:
-    """Solve each variant in turn. The options are those of `Client.submit`, for each one."""
-    for variant in variants(scenario, factors):
-        job = client.submit(variant.scenario, **options)
-        try:
-            plan = job.result()
-        except KeyboardInterrupt:
-            job.cancel()
-            raise
-        yield row_of(variant, plan)
+    """Solve each variant. The options are those of `Client.submit`, for each one."""
+    each = variants(scenario, factors)
+    plans = solve_each(client, (variant.scenario for variant in each), **options)
+    yield from map(row_of, each, plans)
 
 
 def variants(scenario: Scenario, factors: str | Sequence[str]) -> list[Variant]:
@@ -93,11 +91,11 @@ def _count(text: str, most: int, cure: str = "") -> int:
     return int(text)
 
 
-def _with_fleet_of(scenario: Scenario, text: str) -> Scenario:
+def with_fleet_of(scenario: Scenario, wanted: int) -> Scenario:
     """Take ambulances from each station in turn, and go round again with copies if more are
     wanted. So every fleet holds all the smaller ones.
     """
-    wanted, fleet = _count(text, MOST_RECORDS["ambulances"]), scenario.ambulances
+    fleet = scenario.ambulances
     if wanted and not fleet:
         raise InputError("the scenario has no ambulance to copy; add one")
     seen: Counter[object] = Counter()
@@ -144,11 +142,22 @@ def _with_hospitals(scenario: Scenario, text: str) -> Scenario:
     return scenario.model_copy(update={"hospitals": hospitals})
 
 
+def _with_bays(scenario: Scenario, text: str) -> Scenario:
+    if not (bays := _count(text, MOST_BAYS)):
+        raise InputError("give 1 or more")
+    hospitals = tuple(site.model_copy(update={"bays": bays}) for site in scenario.hospitals)
+    return scenario.model_copy(update={"hospitals": hospitals})
+
+
 def _with_weights(scenario: Scenario, text: str) -> Scenario:
     if scenario.objective != "triage":
         raise InputError(
             "colour weights count only under the objective triage; add --objective triage"
         )
+    return _by_colour("weight", scenario, text)
+
+
+def _by_colour(field: str, scenario: Scenario, text: str) -> Scenario:
     try:
         weights = [float(part) for part in text.split("/")]
     except ValueError:
@@ -156,14 +165,16 @@ def _with_weights(scenario: Scenario, text: str) -> Scenario:
     if len(weights) != len(WEIGHTED_COLOURS) or not all(0 <= w <= MOST_WEIGHT for w in weights):
         raise InputError("give three weights of 0 or more, for red/yellow/green: 0.6/0.3/0.1")
     rules = {
-        colour: scenario.triage.get(colour, TriageRule()).model_copy(update={"weight": weight})
+        colour: scenario.triage.get(colour, TriageRule()).model_copy(update={field: weight})
         for colour, weight in zip(WEIGHTED_COLOURS, weights, strict=True)
     }
     return scenario.model_copy(update={"triage": scenario.triage | rules})
 
 
 _FACTORS: dict[str, Callable[[Scenario, str], Scenario]] = {
-    "ambulances": _with_fleet_of,
+    "ambulances": lambda s, text: with_fleet_of(s, _count(text, MOST_RECORDS["ambulances"])),
+    "bays": _with_bays,
+    "worth": partial(_by_colour, "worth"),
     "hospitals": _with_hospitals,
     "weights": _with_weights,
 }

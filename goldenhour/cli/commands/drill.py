@@ -1,7 +1,6 @@
 """`goldenhour drill`"""
 
 import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,23 +9,23 @@ import typer
 from goldenhour.cli import options
 from goldenhour.cli.inputs import takes_scenario
 from goldenhour.cli.jobs import AsJson
-from goldenhour.errors import InputError
+from goldenhour.cli.outputs import ensure_not_an_input, write_tables
 
 if TYPE_CHECKING:
     from goldenhour.model.scenario import Scenario
 
-_POLICIES = "goldenhour, voronoi-eddbf, first-come, critical-first and savable-first"
-MARGIN_PER_NOISE = 10
+_POLICIES = "goldenhour, voronoi-eddbf, first-come, critical-first, savable-first, spreading"
 
 
 @takes_scenario
 def drill(
     scenario: "Scenario",
+    context: typer.Context,
     events: Annotated[
         Path, typer.Argument(metavar="EVENTS", help="JSON Lines, as `generate --events` writes.")
     ],
     policies: Annotated[
-        str, typer.Option(metavar="A,B", help=f"Some of {_POLICIES}.  [default: all]")
+        str, typer.Option(metavar="A,B", help=f"Some of {_POLICIES}, hindsight and plug-ins.")
     ] = "",
     noise: Annotated[
         float, typer.Option(min=0, max=2, help="Real driving times vary by this share, as in 0.2.")
@@ -43,35 +42,35 @@ def drill(
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
+    outputs: options.Tables = None,
     as_json: AsJson = False,
     url: options.Url = None,
     workers: options.Workers = None,
 ) -> None:
     """Play an incident through on a simulated clock, and score what was really done."""
-    from goldenhour.cli.progress import console
     from goldenhour.cli.summary import table
-    from goldenhour.client.client import Client, checked_options
-    from goldenhour.io.read import read_events
-    from goldenhour.studies.drill import POLICIES, Conditions, checked_events, play
+    from goldenhour.report.results import ensure_results_writable
+    from goldenhour.report.sheets import Sheet
+    from goldenhour.studies.drill import POLICIES, comparison
 
+    for path in outputs or ():
+        ensure_not_an_input(context, path)
+        ensure_results_writable(path)
     chosen = [name.strip() for name in policies.split(",") if name.strip()] or POLICIES
-    if unknown := [name for name in chosen if name not in POLICIES]:
-        raise InputError(f"--policies: there is no policy {unknown[0]!r}; there are {_POLICIES}")
-    if math.isnan(noise + step):
-        raise InputError("--noise and --step must be numbers")
-    margin = MARGIN_PER_NOISE * noise if margin is None else margin
-    checked_options(scenario, seconds=seconds, iterations=iterations, seed=seed, margin=margin)
-    given = read_events(events, scenario.start)
-    played = checked_events(scenario, given)
-    if left_out := len(given) - len(played):
-        console.print(f"note: left out {left_out:,} duplicates and mission reports")
-    seconds = seconds or Conditions().seconds
-    conditions, outcomes = Conditions(step, noise, seed, seconds, margin, iterations), []
-    with Client(url, workers=workers) as client:
-        for policy in chosen:
-            console.print(f"Playing {len(played):,} events under {policy}")
-            outcomes.append(play(client, scenario, played, policy, conditions))
-    if as_json:
-        typer.echo(json.dumps([outcome._asdict() for outcome in outcomes]))
-    else:
-        typer.echo(table(("policy", scenario.objective, "on time", "late", "unserved"), outcomes))
+    found = comparison.drill(
+        scenario,
+        events,
+        chosen,
+        noise=noise,
+        margin=margin,
+        step=step,
+        seconds=seconds,
+        iterations=iterations,
+        seed=seed,
+        url=url,
+        workers=workers,
+    )
+    rows = [list(row.values()) for row in found]
+    write_tables([Sheet("Policies", list(found[0]), rows)], outputs or ())
+    headings = ("policy", scenario.objective, "on time", "late", "unserved", "expected survivors")
+    typer.echo(json.dumps(found) if as_json else table(headings, rows))

@@ -1,6 +1,6 @@
 """`goldenhour solve`"""
 
-import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +8,8 @@ import typer
 
 from goldenhour.cli import options
 from goldenhour.cli.inputs import takes_scenario
-from goldenhour.cli.outputs import ensure_not_an_input
+from goldenhour.cli.jobs import farm_url
+from goldenhour.cli.outputs import ensure_not_an_input, write_tables
 
 if TYPE_CHECKING:
     from goldenhour.model.scenario import Scenario
@@ -18,10 +19,13 @@ if TYPE_CHECKING:
 def solve(
     scenario: "Scenario",
     context: typer.Context,
-    output: Annotated[
-        Path | None,
+    outputs: Annotated[
+        list[Path] | None,
         typer.Option(
-            "--output", "-o", metavar="PLAN", help=".json, .xlsx, .csv, .geojson, .html, or -."
+            "--output",
+            "-o",
+            metavar="PLAN",
+            help=".json, .xlsx, .csv, .geojson, .html, or -. May be repeated.",
         ),
     ] = None,
     report: Annotated[
@@ -39,7 +43,8 @@ def solve(
         list[str] | None,
         typer.Option(
             metavar="NAME=A,B",
-            help="Print a table, with a plan for each of these ambulances, hospitals or weights.",
+            help="Make a table, with a plan for each of these ambulances, hospitals, bays, "
+            "worth or weights.",
         ),
     ] = None,
     url: options.Url = None,
@@ -54,17 +59,18 @@ def solve(
     from goldenhour.errors import InputError
     from goldenhour.io.documents import STANDARD_OUTPUT
     from goldenhour.io.read import read_plan
+    from goldenhour.report.results import ensure_results_writable
     from goldenhour.report.write import PAGE_ENDINGS, ensure_plan_writable, write_plan
 
     # All that can be refused is refused before the farm starts.
     if report and report.suffix.lower() not in PAGE_ENDINGS:
         raise InputError(f"--report {report}: the page's name must end in .html")
-    targets = [path for path in (output, report) if path]
-    if vary and targets:
-        raise InputError("--vary prints a table and writes no plan: leave out -o and --report")
+    targets = [path for path in (*(outputs or ()), report) if path]
+    if vary and report:
+        raise InputError("--vary makes a table and no plan: leave out --report")
     for path in targets:
         ensure_not_an_input(context, path)
-        ensure_plan_writable(path)
+        (ensure_results_writable if vary else ensure_plan_writable)(path)
     job_options: dict[str, Any] = {
         "seconds": seconds,
         "iterations": iterations,
@@ -76,17 +82,16 @@ def solve(
     checked_options(scenario, **job_options)
     job_options |= {"ignore_beds": ignore_beds, "warm_start": warm_start and read_plan(warm_start)}
 
-    if executor == "local" and url == os.environ.get("GOLDENHOUR_URL"):
-        url = None  # The flag overrules the environment.
-
+    connect = partial(Client, farm_url(url, executor), workers=workers, executor=executor)
     if vary:
-        print_study(scenario, vary, url, workers, **job_options)
+        table = print_study(scenario, vary, connect, **job_options)
+        write_tables([table], targets)
         return
-    with Client(url, workers=workers, executor=executor) as client:
+    with connect() as client:
         plan = follow(client.submit(scenario, **job_options), scenario.objective)
     for note in plan.notes:
         console.print(f"note: {note}")
     for path in targets:
         for written in write_plan(scenario, plan, path):
             console.print(f"Wrote {written}")
-    typer.echo(summarise(plan), err=str(output) == STANDARD_OUTPUT)
+    typer.echo(summarise(plan), err=STANDARD_OUTPUT in map(str, targets))

@@ -89,7 +89,8 @@ class CityMap {
     for (const site of view.hospitals.filter((each) => each.at)) {
       const state = site.state && site.state !== "open" ? ` (${site.state})` : "";
       const label = view.hospitals.length <= MOST_LABELS / 2 && nameOf(site) + state;
-      this.mark(site, "hospital", ["full", "closed"].includes(site.state) ? "✕" : "H", label);
+      const marker = this.mark(site, "hospital", ["full", "closed"].includes(site.state) ? "✕" : "H", label);
+      marker.getElement().classList.toggle("small", view.hospitals.length > MOST_LABELS);
     }
   }
 
@@ -121,7 +122,7 @@ class CityMap {
     const state = (record.state ?? "").replace(" ", "-");
     const html = h("span", {}, h("b", { class: state }, letter), label && h("i", {}, label));
     const icon = L.divIcon({ className: `marker ${kind}`, html, iconSize: [18, 18] });
-    L.marker(latLng(record.at), { icon, title: nameOf(record), keyboard: false })
+    return L.marker(latLng(record.at), { icon, title: nameOf(record), keyboard: false })
       .on("click", (event) => (this.onPlace ? this.clicked(event) : this.onPick(kind, record.id)))
       .addTo(this.layers);
   }

@@ -38,6 +38,7 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
 
 def _anneal(state: State, control: Control) -> State:
     steps = _FEWEST_STEPS + _STEPS_PER_CASUALTY * len(state.cells)
+    steps = min(steps, _FEWEST_STEPS + (control.iterations or steps))
     for done in range(0, steps if len(state.cells) else 0, _STEPS_PER_CALL):
         progress = max(done / steps, control.progress() / _ANNEALING_SHARE)
         if progress >= 1 or control.called_off():

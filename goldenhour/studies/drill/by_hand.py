@@ -10,6 +10,8 @@ from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import COLOURS, NO_LIMIT
 from goldenhour.travel import NO_ROAD
 
+_SPREAD_OVER = 3
+_USUAL_BAYS = 20
 _CRITICAL_FIRST = np.array(
     [["red", "yellow", None, "expectant", "green", "black"].index(colour) for colour in COLOURS]
 )
@@ -19,6 +21,8 @@ class Rule(NamedTuple):
     queue: Callable[[Problem], Ints]
     looks_ahead: bool = False
     """It passes over whoever would arrive too late, and not only those whose time is up."""
+    spreads: bool = False
+    """Of the nearest few hospitals, it takes the one that has had the fewest patients a bay."""
 
 
 def _first_come(problem: Problem) -> Ints:
@@ -34,15 +38,17 @@ RULES = {
     "first-come": Rule(_first_come),
     "critical-first": Rule(_critical_first),
     "savable-first": Rule(_critical_first, looks_ahead=True),
+    "spreading": Rule(_critical_first, spreads=True),
 }
 
 
-def dispatch(problem: Problem, rule: Rule, until: float) -> Routes:
+def dispatch(problem: Problem, rule: Rule, until: float, sent: Ints) -> Routes:
     """Give the first call in the queue to the nearest free ambulance, up to the second `until`.
 
-    Each trip carries one patient to the nearest hospital with a bed.
+    Each trip carries one patient to the nearest hospital with a bed. `sent` counts the patients
+    that each hospital has been sent before.
     """
-    desk = _Desk(problem, rule)
+    desk = _Desk(problem, rule, sent)
     now = int(desk.free_at.min(initial=NO_LIMIT))
     while now <= min(until, NO_LIMIT - 1):
         if not desk.send_one(now):
@@ -52,7 +58,8 @@ def dispatch(problem: Problem, rule: Rule, until: float) -> Routes:
 
 
 class _Desk:
-    def __init__(self, problem: Problem, rule: Rule) -> None:
+    def __init__(self, problem: Problem, rule: Rule, sent: Ints) -> None:
+        self._spreads, self._sent = rule.spreads, sent.copy()
         self._problem = problem
         self._looks_ahead = rule.looks_ahead
         queue = rule.queue(problem)
@@ -88,12 +95,23 @@ class _Desk:
         self.free_at[ambulance], self._place[ambulance] = done, people.place[casualty]
         if people.transport[casualty]:
             site, colour = int(self._nearest[casualty]), people.colour[casualty]
+            if self._spreads:
+                site = self._least_loaded(casualty)
+                self.free_at[ambulance] += self._carry[casualty, site] - self._carry[casualty].min()
+            self._sent[site] += 1
             self.routes[ambulance].append(~site)
             self._place[ambulance] = self._problem.hospitals.place[site]
             self._beds[site] -= 1
             self._colour_beds[site, colour] -= 1
             if not (self._beds[site] and self._colour_beds[site, colour]):
                 self._find_hospitals()
+
+    def _least_loaded(self, casualty: int) -> int:
+        near = np.argsort(self._carry[casualty], kind="stable")[:_SPREAD_OVER]
+        near = near[self._carry[casualty, near] < NO_ROAD]
+        bays = self._problem.hospitals.bays[near]
+        load = self._sent[near] / np.where((bays > 0) & (bays < NO_LIMIT), bays, _USUAL_BAYS)
+        return int(near[load.argmin()])
 
     def _find_hospitals(self) -> None:
         people, hospitals = self._problem.casualties, self._problem.hospitals
@@ -102,5 +120,5 @@ class _Desk:
         carry = self._problem.travel.table_from(people.place, hospitals.place) + hospitals.handover
         # The last column stands for no hospital at all.
         carry = np.pad(np.where(admits, carry, NO_ROAD), [(0, 0), (0, 1)], constant_values=NO_ROAD)
-        self._nearest = carry.argmin(axis=1)
+        self._carry, self._nearest = carry, carry.argmin(axis=1)
         self._onward = np.where(people.transport, carry.min(axis=1) + people.handover, 0)

@@ -1,24 +1,35 @@
 """One policy's way through a drill."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
+from goldenhour.arrays import Ints
 from goldenhour.client import Client
-from goldenhour.core import Routes
+from goldenhour.core import Problem, Routes, judge
+from goldenhour.core.outcome import outcome_of
 from goldenhour.core.plan_writer import Document, printed
 from goldenhour.errors import InputError
+from goldenhour.live.crew import written
 from goldenhour.live.ledger import Ledger
 from goldenhour.live.refusals import refusal
 from goldenhour.live.remainder import Remainder
-from goldenhour.model.events import Event, MissionEvent
+from goldenhour.model.events import AmbulanceEvent, Event, HospitalEvent, MissionEvent
 from goldenhour.model.scenario import Scenario
+from goldenhour.solvers import plugins
+from goldenhour.solvers.control import Control
 from goldenhour.solvers.registry import check_choice
+from goldenhour.solvers.task import PolicyPlugin
+from goldenhour.studies.batch import solve_each
 from goldenhour.studies.drill import by_hand
 from goldenhour.studies.drill.world import World
 
-POLICIES = ("goldenhour", "voronoi-eddbf", *by_hand.RULES)
+POLICIES = ("goldenhour", "voronoi-eddbf", *by_hand.RULES, "hindsight")
+_HINDSIGHT_ROUNDS = 20
 
 _Desk: TypeAlias = Callable[[Sequence[Event], float], Mapping[str, Sequence[Document]]]
 """Given the news, returns each ambulance's stops at least until the minute given."""
@@ -44,6 +55,7 @@ class Outcome(NamedTuple):
     on_time: int
     late: int
     unserved: int
+    survivors: float
 
 
 def checked_events(scenario: Scenario, events: Iterable[tuple[str, Event]]) -> list[Event]:
@@ -69,10 +81,12 @@ def play(
     client: Client,
     scenario: Scenario,
     events: Sequence[Event],
-    policy: str,
+    policy: str | PolicyPlugin,
     conditions: Conditions,
 ) -> Outcome:
-    """Play checked events through under one of the `POLICIES`."""
+    """Play checked events through under one of the `POLICIES`, or a plug-in."""
+    if policy == "hindsight":
+        return _with_hindsight(client, scenario, events, conditions)
     world = World(scenario, events, conditions.noise, conditions.seed)
     with _desk(client, world, policy, conditions) as orders:
         news: Sequence[Event] = ()
@@ -85,7 +99,32 @@ def play(
                 break
             news = world.run_to(moment)
     world.finish()
-    return _score(world, policy)
+    return _score(world, str(policy))
+
+
+def _with_hindsight(
+    client: Client, scenario: Scenario, events: Sequence[Event], conditions: Conditions
+) -> Outcome:
+    """Plan once for every casualty that will be reported. Nothing closes, breaks or runs late."""
+    ledger, firsts = Ledger(scenario), Ledger(scenario)
+    for event in events:
+        ledger.record(event)
+        joins = isinstance(event, HospitalEvent) and event.id not in firsts.hospitals
+        if joins or (isinstance(event, AmbulanceEvent) and event.id not in firsts.ambulances):
+            firsts.record(event)
+    people = tuple(p for p in ledger.casualties.values() if p.id not in ledger.withdrawn)
+    known = firsts.scenario().model_copy(update={"casualties": people, "sites": ()})
+    rounds, iterations = _HINDSIGHT_ROUNDS, conditions.iterations
+    seconds, iterations = (
+        (None, rounds * iterations) if iterations else (rounds * conditions.seconds, None)
+    )
+    (plan,) = solve_each(
+        client, [known], seconds=seconds, iterations=iterations, seed=conditions.seed
+    )
+    survivors = round(plan.outcome.expected_survivors, 2) if plan.outcome else 0
+    late, unserved = len(plan.late), len(plan.unserved)
+    on_time = len(people) + len(known.skipped) - late - unserved
+    return Outcome("hindsight", plan.value, on_time, late, unserved, survivors)
 
 
 def _next_report(world: World, step: float) -> float:
@@ -96,17 +135,23 @@ def _next_report(world: World, step: float) -> float:
 
 
 @contextmanager
-def _desk(client: Client, world: World, policy: str, conditions: Conditions) -> Iterator[_Desk]:
+def _desk(
+    client: Client, world: World, policy: str | PolicyPlugin, conditions: Conditions
+) -> Iterator[_Desk]:
     def by_rule(_news: Sequence[Event], minute: float) -> Mapping[str, Sequence[Document]]:
         left = Remainder(world.incident)
-        routes = by_hand.dispatch(left.problem, by_hand.RULES[policy], minute * 60)
+        if isinstance(policy, str):
+            sent = _patients_sent(world, left.scenario)
+            routes = by_hand.dispatch(left.problem, by_hand.RULES[policy], minute * 60, sent)
+        else:
+            routes = _asked(policy, left.problem, conditions.seed)
         return _stops_by_ambulance(left.scenario, routes)
 
     def by_farm(news: Sequence[Event], _minute: float) -> Mapping[str, Sequence[Document]]:
         job.send_all(news)
         return {route["ambulance"]: route["stops"] for route in job.result().to_dict()["routes"]}
 
-    if policy in by_hand.RULES:
+    if not isinstance(policy, str) or policy in by_hand.RULES:
         yield by_rule
         return
     scenario = world.incident.ledger.start
@@ -121,6 +166,24 @@ def _desk(client: Client, world: World, policy: str, conditions: Conditions) -> 
         yield by_farm
     finally:
         job.delete()
+
+
+def _patients_sent(world: World, scenario: Scenario) -> Ints:
+    crews = world.incident.fleet.crews.values()
+    stops = (stop for crew in crews for stop in written(crew.past + crew.trip))
+    sent = Counter(stop["hospital"] for stop in stops for _ in stop.get("casualties", ()))
+    return np.array([sent[site.id] for site in scenario.hospitals], np.int64)
+
+
+def _asked(policy: PolicyPlugin, problem: Problem, seed: int) -> Routes:
+    nothing, control = Routes.empty(problem.ambulance_count), Control(seed, iterations=1)
+    try:
+        (routes,) = plugins.solve(lambda task: [policy(task)], problem, nothing, control)
+    except (RuntimeError, TimeoutError) as error:
+        raise InputError(f"policies: the plug-in failed: {error}") from error
+    if judge(problem, routes) is None:
+        raise InputError("policies: the plug-in's routes break the rules; test them with task.rank")
+    return routes
 
 
 def _stops_by_ambulance(scenario: Scenario, routes: Routes) -> dict[str, list[Document]]:
@@ -151,4 +214,6 @@ def _score(world: World, policy: str) -> Outcome:
     served, late = len(world.incident.fleet.carrier), len(done["late"])
     value = left.value_of(Routes.empty(left.problem.ambulance_count))
     unserved = left.problem.casualty_count + len(left.scenario.skipped)
-    return Outcome(policy, printed(value), served - late, late, unserved)
+    service = left.service_of(Routes.empty(left.problem.ambulance_count))
+    survivors = round(outcome_of(left.whole, service).expected_survivors, 2)
+    return Outcome(policy, printed(value), served - late, late, unserved, survivors)

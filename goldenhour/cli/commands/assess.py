@@ -1,0 +1,109 @@
+"""`goldenhour assess`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from goldenhour.cli import options
+from goldenhour.cli.inputs import takes_scenario
+from goldenhour.cli.jobs import farm_url
+from goldenhour.cli.outputs import ensure_not_an_input
+
+if TYPE_CHECKING:
+    from goldenhour.model.scenario import Scenario
+
+
+def _flag(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar)
+
+
+@takes_scenario
+def assess(
+    scenario: "Scenario",
+    context: typer.Context,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=".html for the brief; .csv, .json or .xlsx for the tables. May be repeated.",
+        ),
+    ] = None,
+    target: Annotated[float | None, _flag("Find the smallest fleet for so many survivors.")] = None,
+    field_hospitals: Annotated[int, _flag("Choose places for so many field hospitals.")] = 0,
+    posts: Annotated[int, _flag("Choose places for so many ambulance posts.")] = 0,
+    candidates: Annotated[str | None, _flag("A table of places, or grid.", "FILE")] = None,
+    rank_hospitals: Annotated[
+        bool, _flag("Find whose loss costs most, and where bays help most.")
+    ] = False,
+    field_beds: Annotated[int, _flag("The beds of a field hospital.")] = 200,
+    field_bays: Annotated[int, _flag("The treatment bays of a field hospital.")] = 20,
+    post_ambulances: Annotated[int, _flag("The new ambulances at a post.")] = 5,
+    samples: Annotated[int, _flag("How many disasters to sample.")] = 10,
+    spread: Annotated[float, _flag("How much the casualties' number and places vary.")] = 0.2,
+    hospital_loss: Annotated[float, _flag("The chance that each hospital is lost.")] = 0.1,
+    slowdown: Annotated[float, _flag("Travel takes up to this many times as long.")] = 1.5,
+    seconds: Annotated[float | None, _flag("For each plan, in place of --iterations.")] = None,
+    iterations: Annotated[
+        int | None, _flag("Steps of search for each plan.  [default: 2000]")
+    ] = None,
+    seed: options.Seed = 0,
+    url: options.Url = None,
+    workers: options.Workers = None,
+    executor: options.Executor = "celery",
+) -> None:
+    """Find what a city needs before a disaster. Run it again to go on after an interruption."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
+
+    from goldenhour.atomic import ensure_writable
+    from goldenhour.cli.progress import console
+    from goldenhour.cli.summary import table
+    from goldenhour.io.documents import STANDARD_OUTPUT
+    from goldenhour.report.results import ensure_results_writable
+    from goldenhour.report.write import PAGE_ENDINGS
+    from goldenhour.studies.assessment import study
+
+    outputs = outputs or []
+    for path in outputs:
+        ensure_not_an_input(context, path)
+        (ensure_writable if path.suffix.lower() in PAGE_ENDINGS else ensure_results_writable)(path)
+    questions = {name: context.params[name] for name in study.Questions.model_fields}
+    with Progress(
+        "{task.description}", BarColumn(), MofNCompleteColumn(), console=console, transient=True
+    ) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def show(question: str, done: int, total: int) -> None:
+            bar.update(task, description=question, completed=done, total=total)
+            if total and not done and not console.is_terminal:
+                console.print(f"{question}: plans to make: {total:,}")
+
+        found = study.assess(
+            scenario,
+            candidates=candidates,
+            seconds=seconds,
+            iterations=iterations,
+            seed=seed,
+            url=farm_url(url, executor),
+            workers=workers,
+            executor=executor,
+            progress=show,
+            **questions,
+        )
+    for path in outputs:
+        for written in found.write(path):
+            console.print(f"Wrote {written}")
+    for note in scenario.notes:
+        console.print(f"note: {note}")
+    shown = []
+    for rows in found.tables.values():
+        columns = [c for c in (rows[0] if rows else ()) if any(row[c] is not None for row in rows)]
+        cells = [
+            [f"{row[c]:.5f}" if c in ("lat", "lon") else row[c] for c in columns] for row in rows
+        ]
+        shown += [table([name.replace("_", " ") for name in columns], cells)] if rows else []
+    typer.echo(
+        "\n\n".join([*shown, "\n".join(found.findings)]), err=STANDARD_OUTPUT in map(str, outputs)
+    )

@@ -1,0 +1,1 @@
+"""Questions before a disaster, answered over many sampled ones."""

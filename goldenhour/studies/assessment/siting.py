@@ -1,0 +1,148 @@
+"""Where field hospitals and ambulance posts go."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from goldenhour.errors import InputError
+from goldenhour.io.read import read_scenario
+from goldenhour.model.scenario import Ambulance, Hospital, Scenario
+from goldenhour.studies.assessment.trials import Change, Trial, Trials, survivors
+from goldenhour.travel import NO_ROAD, travel_between
+
+MOST_CHOICES_TRIED = 30
+"""With no more ways to choose than this, every one is solved."""
+SHORTLIST = 4
+CHOOSING_SAMPLES = ("choice 1", "choice 2")
+"""Gains are reported on other samples, since the winner here is partly the luckiest."""
+GRID = "grid"
+_GRID_CELLS_A_SIDE = 40
+_MOST_GRID_PLACES = 300
+_MOST_MINUTES = 120
+_PATIENTS_A_BAY = 6
+_PATIENTS_AN_AMBULANCE = 6
+
+
+class Facility(NamedTuple):
+    """What is built at a place: a field hospital, or, with `ambulances`, a post."""
+
+    beds: int = 0
+    bays: int = 0
+    ambulances: int = 0
+
+    @property
+    def kind(self) -> str:
+        return "ambulance post" if self.ambulances else "field hospital"
+
+    def at(self, places: Sequence[Hospital]) -> Change:
+        def built(scenario: Scenario) -> Scenario:
+            if not self.ambulances:
+                hospitals = (*scenario.hospitals, *map(self.hospital, places))
+                return scenario.model_copy(update={"hospitals": hospitals})
+            model = scenario.ambulances[0].model_dump(include={"seats", "level"})
+            fleet = (
+                Ambulance(id=f"{place.id}-{n}", **place.model_dump(include=_POSITION), **model)
+                for place in places
+                for n in range(1, self.ambulances + 1)
+            )
+            return scenario.model_copy(update={"ambulances": (*scenario.ambulances, *fleet)})
+
+        return built
+
+    def hospital(self, place: Hospital) -> Hospital:
+        beds = self.beds if place.beds is None else place.beds
+        return place.model_copy(update={"beds": beds, "bays": place.bays or self.bays})
+
+
+_POSITION = {"x", "y", "lat", "lon"}
+
+
+def candidate_places(scenario: Scenario, given: Any) -> list[Hospital]:
+    """Read a table of places, as one of hospitals is read, or lay a grid over the casualties."""
+    if scenario.metric == "matrix":
+        raise InputError("candidates: a matrix has no times for new places; give coordinates")
+    if given is None:
+        raise InputError(f"there are no candidate places: give --candidates FILE, or {GRID}")
+    if isinstance(given, str) and given == GRID:
+        return _grid(scenario)
+    read = read_scenario(hospitals=given, ambulances=[], casualties=[])
+    if read.hospitals and read.geographic != scenario.geographic:
+        wanted = "lat and lon" if scenario.geographic else "x and y"
+        raise InputError(f"candidates: the scenario uses {wanted}; give them here too")
+    return [
+        place.model_copy(update={"id": f"new-{place.id}", "name": place.name or place.id})
+        for place in read.hospitals
+        if place.status == "open"
+    ]
+
+
+def _grid(scenario: Scenario) -> list[Hospital]:
+    """Return a casualty's place in each of the fullest cells, so that none is in the sea."""
+    points = np.array([person.point for person in scenario.casualties], float)
+    side = np.ptp(points, axis=0).max() / _GRID_CELLS_A_SIDE or 1
+    _, cell_of = np.unique((points // side).astype(int), axis=0, return_inverse=True)
+    places = []
+    for number, (cell, _) in enumerate(Counter(cell_of.tolist()).most_common(_MOST_GRID_PLACES), 1):
+        inside = np.flatnonzero(cell_of == cell)
+        off_centre = np.linalg.norm(points[inside] - points[inside].mean(axis=0), axis=1)
+        position = scenario.casualties[inside[off_centre.argmin()]].model_dump(include=_POSITION)
+        places.append(Hospital(id=f"new-{number}", name=f"Place {number}", **position))
+    return places
+
+
+def best_places(
+    trials: Trials, facility: Facility, places: Sequence[Hospital], count: int
+) -> list[Hospital]:
+    """Try every choice if there are few. Else add one place at a time, from a shortlist."""
+
+    def best_of(choices: Sequence[Sequence[Hospital]], question: str) -> list[Hospital]:
+        results = trials.run(question, [facility.at(each) for each in choices], CHOOSING_SAMPLES)
+        return list(choices[int(np.argmax([survivors(found).sum() for found in results]))])
+
+    if math.comb(len(places), count) <= MOST_CHOICES_TRIED:
+        return best_of(list(combinations(places, count)), f"Placing each {facility.kind}")
+    chosen: list[Hospital] = []
+    while len(chosen) < count:
+        question, so_far = f"Placing {facility.kind} {len(chosen) + 1}", facility.at(chosen)
+        ((trial,),) = trials.run(question, [so_far], CHOOSING_SAMPLES[:1])
+        left = [place for place in places if place not in chosen]
+        likely = _shortlist(so_far(trials.sample(CHOOSING_SAMPLES[0])), trial, facility, left)
+        chosen = best_of([[*chosen, place] for place in likely], question)
+    return chosen
+
+
+def _shortlist(
+    scenario: Scenario, trial: Trial, facility: Facility, places: Sequence[Hospital]
+) -> list[Hospital]:
+    """Return the places that save the most driving, each for other casualties than those before."""
+    people = [person for person in scenario.casualties if person.triage not in ("black", "green")]
+    existing = [*scenario.hospitals, *(u for u in scenario.ambulances if not u.starts_at_base)]
+    travel = travel_between(scenario, [*existing, *places, *people])
+    ends = np.arange(len(existing) + len(places))
+    seconds = travel.table_from(len(ends) + np.arange(len(people)), ends).astype(float)
+    minutes = np.where(seconds < NO_ROAD, seconds / 60, np.inf).clip(max=_MOST_MINUTES)
+    if facility.ambulances:
+        bases = {unit.base if unit.starts_at_base else unit.id for unit in scenario.ambulances}
+        now = minutes[:, [n for n, place in enumerate(existing) if place.id in bases]].min(axis=1)
+    else:
+        column = {site.id: n for n, site in enumerate(scenario.hospitals)}
+        goes_to = np.array([column.get(trial.hospital_of.get(p.id, ""), -1) for p in people], int)
+        now = minutes[np.arange(len(people)), goes_to]
+        now[goes_to < 0] = now[goes_to >= 0].max(initial=0) or _MOST_MINUTES
+    saved = (now[:, None] - minutes[:, len(existing) :]).clip(min=0)
+    reach = [
+        facility.ambulances * _PATIENTS_AN_AMBULANCE
+        or min(site.beds or 0, (site.bays or 0) * _PATIENTS_A_BAY)
+        for site in map(facility.hospital, places)
+    ]
+    shortlist: list[int] = []
+    for _ in range(min(SHORTLIST, len(places))):
+        ranked = -np.sort(-saved, axis=0)
+        others = (n for n in range(len(places)) if n not in shortlist)
+        shortlist.append(best := max(others, key=lambda n: ranked[: reach[n], n].sum()))
+        saved[np.argsort(-saved[:, best], kind="stable")[: reach[best]]] = 0
+    return [places[n] for n in shortlist]
