@@ -247,14 +247,14 @@ def _worded(gained: Gain) -> str:
 
 def _assumptions(asked: Questions) -> list[str]:
     said = {
-        f"{asked.samples} disasters were sampled. In each, the number and the places of the "
+        f"{asked.samples} disasters were sampled. In each, the number and places of the "
         f"casualties vary by about {asked.spread:.0%}, each hospital is lost with a chance of "
-        f"{asked.hospital_loss:.0%}, and travel takes up to {asked.slowdown:g} times as long.": True,
+        f"{asked.hospital_loss:.0%}, and travel is up to {asked.slowdown:g} times as slow.": True,
         f"A field hospital has {asked.field_beds} beds and {asked.field_bays} bays, unless its "
         "place says otherwise, and is ready at once.": asked.field_hospitals,
         f"A post has {asked.post_ambulances} new ambulances.": asked.posts,
         "Every casualty is known from their report on, and every crew follows the plan, so a real "
-        "response would do worse. Survival comes from curves that no clinical study has validated "
+        "response would do worse. Survival comes from curves that no study has validated "
         "for this use. The walking wounded have no curve, and are not counted as survivors.": True,
     }
     return [line for line, holds in said.items() if holds]
