@@ -9,6 +9,7 @@ from pydantic_core import from_json, to_json
 
 from goldenhour.api.replies import Inbound, Order, Orders, Patient
 from goldenhour.client import Job
+from goldenhour.collector import collector_paused
 from goldenhour.farm.messages import Status
 from goldenhour.farm.sender import sender_for
 from goldenhour.farm.store import JobStore, parse_plan
@@ -44,7 +45,7 @@ class Snapshot:
 
     def view(self, job: Job) -> bytes | None:
         """Return the whole picture, which is made once however many boards ask."""
-        with self._drawing:
+        with self._drawing, collector_paused():
             if self._view is None and self._stored:
                 plan = parse_plan(self._stored)
                 view = view_of(Digest(job.scenario(plan), plan))

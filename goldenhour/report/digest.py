@@ -3,10 +3,10 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import chain, groupby, repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,7 @@ class Disposition(StrEnum):
     """The scenario has them and the plan does not, as when a live incident has withdrawn them."""
 
 
-@dataclass(frozen=True)
-class Fate:
+class Fate(NamedTuple):
     """What becomes of one casualty. Times are minutes."""
 
     casualty: Casualty
@@ -227,7 +226,7 @@ class Digest:
             site = self.hospitals.get(fate.hospital or "")
             suits = site is None or set(fate.casualty.needs) <= set(site.offers)
             kept = chance * (1 if suits else self.scenario.fallback)
-            self.fates[fate.casualty.id] = replace(fate, chance=round(kept, 3))
+            self.fates[fate.casualty.id] = fate._replace(chance=round(kept, 3))
 
     def _move_to_where_left(self, visit: Abandoned) -> None:
         name = visit.stop.casualty
@@ -236,7 +235,7 @@ class Digest:
             where = f"at {position.pop('id')}" if "id" in position else "here"
             person = self.fates[name].casualty.model_copy(update=NOWHERE | position)
             remark = f"left {where} when {visit.ambulance} broke down"
-            self.fates[name] = replace(self.fates[name], casualty=person, remark=remark)
+            self.fates[name] = self.fates[name]._replace(casualty=person, remark=remark)
 
     def _follow(self, route: Route) -> None:
         if route.ambulance not in self.ambulances:
@@ -249,7 +248,7 @@ class Digest:
             fate = self._fate_of(stop.casualty)
             done = stop.depart if stop.action == "treat" else None
             self._settle(
-                replace(fate, ambulance=route.ambulance, reached=stop.arrive, done=done, care=done)
+                fate._replace(ambulance=route.ambulance, reached=stop.arrive, done=done, care=done)
             )
 
     def _deliver(self, ambulance: str, stop: Delivery) -> None:
@@ -258,8 +257,8 @@ class Digest:
             self.strangers.append(stop.hospital)
         # A plan from an earlier release, or from another program, gives no starts of care.
         for name, care in zip(stop.casualties, chain(stop.care, repeat(stop.depart)), strict=False):
-            carried = replace(self._fate_of(name), ambulance=ambulance, hospital=stop.hospital)
-            self._settle(replace(carried, arrives=stop.arrive, done=stop.depart, care=care))
+            carried = self._fate_of(name)._replace(ambulance=ambulance, hospital=stop.hospital)
+            self._settle(carried._replace(arrives=stop.arrive, done=stop.depart, care=care))
 
     def _fate_of(self, name: str) -> Fate:
         if name not in self.fates:
@@ -274,7 +273,7 @@ class Digest:
 
     def _settle(self, fate: Fate) -> None:
         name = fate.casualty.id
-        self.fates[name] = replace(fate, outcome=self._judge(fate), reason=self._late.get(name, ""))
+        self.fates[name] = fate._replace(outcome=self._judge(fate), reason=self._late.get(name, ""))
 
     def _judge(self, fate: Fate) -> Disposition:
         if fate.care is None:
