@@ -4,6 +4,8 @@ from goldenhour.farm.embedded import EmbeddedFarm
 from tests.browser import chromium
 from tests.service import serving
 
+QUICK = ("test_incident_", "test_rules", "test_survival", "test_formats", "test_headline")
+
 
 @pytest.fixture(scope="session")
 def farm():
@@ -35,3 +37,9 @@ def service(farm_url):
 def browser():
     with chromium() as running:
         yield running
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "reading" or item.path.name.startswith(QUICK):
+            item.add_marker("quick")

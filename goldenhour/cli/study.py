@@ -16,7 +16,7 @@ from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, variants, vary
 
 _VALUE_NAMES = {
     "saved": "saved",
-    "survivors": "survivors",
+    "survivors": "value",
     "makespan": "makespan",
     "triage": "cost",
 }
@@ -58,11 +58,15 @@ def print_study(
 
 def _headings(objective: ObjectiveName) -> list[str]:
     colours = [f"last {colour}" for colour in WEIGHTED_COLOURS if objective == "triage"]
-    return [_VALUE_NAMES[objective], "bound", "served", "late", "unserved", *colours]
+    survival = ["expected survivors", "median red", "median yellow"] * (objective == "survivors")
+    return [_VALUE_NAMES[objective], "bound", "served", "late", "unserved", *colours, *survival]
 
 
 def _figures(row: Row) -> list[float | None]:
     plan = row.plan
     ends = [row.last_done.get(colour) for colour in WEIGHTED_COLOURS if plan.objective == "triage"]
+    if plan.objective == "survivors" and (outcome := plan.outcome):
+        tallies = (outcome.by_colour.get(colour) for colour in ("red", "yellow"))
+        ends = [outcome.expected_survivors, *(t.median_care if t else None for t in tallies)]
     counts = (row.served, len(plan.late), len(plan.unserved))
     return [plan.value, plan.bound, *counts, *ends]

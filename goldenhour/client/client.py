@@ -95,7 +95,7 @@ class Client:
         confirm: bool = False,
         wall_clock: bool = False,
     ) -> Job:
-        """Start a job, and return at once. docs/reference/python.md describes the options."""
+        """Start a job, and return at once. The manual's page on Python describes the options."""
         scenario = as_scenario(scenario, objective)
         if self.url and not isinstance(solvers, str) and any(map(callable, solvers)):
             cure = 'give executor="local", or install it with an entry point'

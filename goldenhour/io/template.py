@@ -36,6 +36,8 @@ _SHEETS = {
         Column("lon", _LON, (28.95, 28.99)),
         Column("beds", "How many more it can admit. Empty: unlimited.", (40, 10)),
         Column("red beds", "How many of those may be red. Empty: any.", (4,)),
+        Column("bays", "How many it can treat at once. Empty: no queue.", (8, 2)),
+        Column("ready_at", f"When care can first start: {_WHEN}. Empty: at once."),
         Column("status", "Only an open one admits. Empty: open.", (), ("open", "full", "closed")),
         Column("handover", "Minutes that each visit takes. Empty: 0.", (5, 5)),
         Column("offers", "Specialities, with commas between them.", ("burns, trauma",)),
@@ -56,9 +58,10 @@ _SHEETS = {
         Column(
             "triage", "Give this, a deadline or both.", ("red", "yellow", "green"), get_args(Colour)
         ),
-        Column("deadline", f"When the handover must be over: {_WHEN}. Empty: by colour.", (45,)),
+        Column("deadline", f"When care must have started: {_WHEN}. Empty: by colour.", (45,)),
         Column("reported_at", f"When they were reported: {_WHEN}. Empty: at the start."),
         Column("on_scene", "Minutes to dig out, treat or load. Empty: 0.", (10, 5, 5)),
+        Column("treatment", "Minutes for which they hold a bay. Empty: by colour."),
         Column("transport", "No: treated on scene. Empty: yes, unless green.", (), ("yes", "no")),
         Column("level", "The least ambulance that will do. Empty: bls for red.", (), _LEVELS),
         Column("needs", "Specialities that the hospital must offer.", ("burns",)),
@@ -66,7 +69,7 @@ _SHEETS = {
 }
 _SETTINGS = (
     ("name", "Example", "The incident's name."),
-    ("objective", "saved", f"One of {', '.join(get_args(ObjectiveName))}."),
+    ("objective", "survivors", f"One of {', '.join(get_args(ObjectiveName))}."),
     ("start", None, "When the incident began, as in 2026-02-06 04:17. Times of day need it."),
     ("speed_kmh", 30, "The ambulances' average speed."),
     ("detour", 1.3, "How many times longer the road is than the straight line."),

@@ -36,7 +36,7 @@ def test_a_newer_plan_asks_for_a_newer_release(tmp_path):
 
 def test_the_published_schemas_are_current():
     files = {path.name: json.loads(path.read_text()) for path in (DOCS / "schemas").iterdir()}
-    assert files == schemas(), "run: python -m goldenhour.files.schemas docs/schemas"
+    assert files == schemas(), "run: python -m goldenhour.schemas docs/schemas"
 
 
 @pytest.mark.parametrize(
