@@ -30,7 +30,12 @@ _CURE = "give a log as `goldenhour log` wrote it"
 
 
 def restore_job(redis: Redis, given: LogLike) -> JobStore:
-    """Store a job that stands where the log ends, once the log has been replayed."""
+    """Store a job that stands where the log ends."""
+    return JobStore.create(redis, *replayed_log(given))
+
+
+def replayed_log(given: LogLike) -> tuple[Scenario, Options, dict[str, bytes]]:
+    """Return what its job is made of, or raise InputError."""
     log, options = _read(given)
     scenario = _scenario_of(log)
     check_choice(options.solvers, scenario)
@@ -46,7 +51,7 @@ def restore_job(redis: Redis, given: LogLike) -> JobStore:
         standing = plan.model_dump(include={"revision", "events", "clock", "value", "bound"})
         fields["status"] = Status(state="idle", plans=1, **standing).model_dump_json().encode()
         fields["plan"] = plan.model_dump_json().encode()
-    return JobStore.create(redis, scenario, options, fields)
+    return scenario, options, fields
 
 
 def _scenario_of(log: Log) -> Scenario:
