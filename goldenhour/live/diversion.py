@@ -26,7 +26,7 @@ def crews_to_release(fleet: Fleet, named: Collection[str]) -> list[str]:
     ledger = fleet.ledger
     if not OBJECTIVES[ledger.start.objective].maximises:
         return []
-    free = [crew for crew in fleet.crews.values() if _may_turn(fleet, crew)]
+    free = [crew for crew in fleet.crews.values() if fleet.may_turn(crew)]
     news = [name for name in named if name not in fleet.carrier and fleet.router.is_wanted(name)]
     if not free or not (news or _someone_waits(fleet)):
         return []
@@ -39,11 +39,6 @@ def crews_to_release(fleet: Fleet, named: Collection[str]) -> list[str]:
         if crew := _best_to_turn(fleet, [crew for crew in free if crew not in released], name):
             released.append(crew)
     return [crew.id for crew in released]
-
-
-def _may_turn(fleet: Fleet, crew: Crew) -> bool:
-    on_its_way = bool(crew.trip) and not crew.aboard and crew.trip[0].arrive > fleet.now
-    return on_its_way and not any(name in fleet.ledger.pins for name in crew.calls)
 
 
 def _someone_waits(fleet: Fleet) -> bool:

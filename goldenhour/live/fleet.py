@@ -120,6 +120,11 @@ class Fleet:
         """Stop a crew where it is, and give up its trip."""
         self._pull_over(crew, self.drop_trip(crew))
 
+    def may_turn(self, crew: Crew) -> bool:
+        """Whether it is empty, and still on its way to calls that no pin holds."""
+        on_its_way = bool(crew.trip) and not crew.aboard and crew.trip[0].arrive > self.now
+        return on_its_way and not any(name in self.ledger.pins for name in crew.calls)
+
     def release(self, crew: Crew) -> None:
         """Stop an empty crew, so that its trip is again only its next order."""
         trip = crew.trip

@@ -38,7 +38,7 @@ def drill(
         float, typer.Option(min=0.1, max=1440, help="Minutes between rounds of orders.")
     ] = 5,
     seconds: Annotated[
-        float | None, typer.Option(help="What the farm has for each round.  [default: 0.5]")
+        float | None, typer.Option(help="What the search has for each round.  [default: 0.5]")
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,

@@ -12,7 +12,8 @@ from goldenhour.errors import InputError
 from goldenhour.io.read import as_scenario, read_event, read_events
 from goldenhour.io.reading.options import log
 from goldenhour.solvers.task import PolicyPlugin
-from goldenhour.studies.drill.play import POLICIES, Conditions, checked_events, play
+from goldenhour.studies.drill.dispatchers import Conditions
+from goldenhour.studies.drill.play import POLICIES, checked_events, play
 
 MARGIN_PER_NOISE = 10
 
@@ -31,7 +32,10 @@ def drill(
     url: str | None = None,
     workers: int | None = None,
 ) -> list[dict[str, Any]]:
-    """Play an incident through under each policy, and return a row of figures for each."""
+    """Play an incident through under each policy, and return a row of figures for each.
+
+    It runs in this process, unless `url` or GOLDENHOUR_URL names a farm.
+    """
     scenario = as_scenario(scenario)
     chosen = [_policy(each) for each in policies]
     if not (0 <= noise <= 2 and 0.1 <= step <= 1440):
@@ -44,11 +48,15 @@ def drill(
         given = [(f"event {n}", read_event(e, scenario.start)) for n, e in enumerate(events, 1)]
     played = checked_events(scenario, given)
     if left_out := len(given) - len(played):
-        log.warning("note: left out %s duplicates and mission reports", f"{left_out:,}")
+        what = "duplicates, mission reports and undone events"
+        log.warning("note: left out %s %s", f"{left_out:,}", what)
     conditions = Conditions(step, noise, seed, seconds or Conditions().seconds, margin, iterations)
-    needs_farm = any(policy in ("goldenhour", "voronoi-eddbf") for _, policy in chosen)
+    searches = any(policy in ("goldenhour", "voronoi-eddbf") for _, policy in chosen)
+    on_a_farm = searches and (url or os.environ.get("GOLDENHOUR_URL"))
     rows = []
-    with Client(url, workers=workers) if needs_farm else Client(executor="local") as client:
+    with (
+        Client(url, workers=workers) if on_a_farm else Client(workers=workers, executor="local")
+    ) as client:
         for name, policy in chosen:
             log.info("Playing %s events under %s", f"{len(played):,}", name)
             outcome = play(client, scenario, played, policy, conditions)

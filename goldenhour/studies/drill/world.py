@@ -9,12 +9,14 @@ from functools import partial
 import numpy as np
 
 from goldenhour.arrays import Ints
+from goldenhour.core import OBJECTIVES
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.crew import Crew, calls_of, first_trip, written
 from goldenhour.live.incident import Incident
 from goldenhour.live.ledger import Ledger
 from goldenhour.live.local_travel import LocalTravel
-from goldenhour.model.events import ClockEvent, Event, MissionEvent
+from goldenhour.live.sites import with_loaded
+from goldenhour.model.events import ClockEvent, Event, MissionEvent, SiteEvent
 from goldenhour.model.record import MAX_MINUTES, Located
 from goldenhour.model.scenario import Scenario
 from goldenhour.travel import NO_ROAD
@@ -42,9 +44,20 @@ class World:
         if not self._noisy or not any(c.trip or c.next_order() for c in fleet.crews.values()):
             return False
         waiting = (p for name, p in ledger.casualties.items() if name not in fleet.carrier)
-        return ledger.start.objective != "saved" or any(
+        return not OBJECTIVES[ledger.start.objective].on_time_only or any(
             self.clock < ledger.deadline(person) < math.inf for person in waiting
         )
+
+    def follow(self, routes: Sequence[Document]) -> None:
+        """Give the orders of a live plan, and stop the empty crews that it has called off."""
+        fleet = self.incident.fleet
+        settled = {
+            route["ambulance"]: route["stops"][: route.get("settled", 0)] for route in routes
+        }
+        for crew in fleet.crews.values():
+            if fleet.may_turn(crew) and crew.calls[0] not in calls_of(settled.get(crew.id, ())):
+                fleet.halt(crew)
+        self.give_orders({route["ambulance"]: route["stops"] for route in routes})
 
     def give_orders(self, stops_of: Mapping[str, Sequence[Document]]) -> None:
         """Have each crew make these stops, but for the trips that someone has begun already."""
@@ -62,12 +75,18 @@ class World:
         while self.coming and (self.coming[0].at or 0) <= minute:
             event = self.coming.popleft()
             heard += self._pass_time(max(self.clock, event.at or 0))
+            if isinstance(event, SiteEvent) and event.loaded is None:
+                event = self._with_loaded(event)
             self.incident.apply(event)
             heard.append(event)
         return [*heard, *self._pass_time(minute), ClockEvent(at=minute)]
 
     def finish(self) -> None:
         self.incident.apply(ClockEvent(at=MAX_MINUTES))
+
+    def _with_loaded(self, event: SiteEvent) -> SiteEvent:
+        routes = [{"stops": written(crew.past)} for crew in self.incident.fleet.crews.values()]
+        return with_loaded(event, self.incident.ledger.casualties, routes, self.clock)
 
     def _not_begun(self, stops: Sequence[Document]) -> Iterator[Document]:
         start = 0
