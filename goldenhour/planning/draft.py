@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from goldenhour.core import OBJECTIVES, Problem, Routes, build_problem, score
+from goldenhour.core.notes import notes as scenario_notes
 from goldenhour.core.objectives.base import same_value
 from goldenhour.core.plan_writer import Document, PlanWriter, printed, read_routes
-from goldenhour.model.notes import notes as scenario_notes
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.budget import Budget

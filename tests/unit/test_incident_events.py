@@ -134,7 +134,7 @@ def test_a_pin_that_comes_after_the_assumed_delivery_says_so_and_holds_if_that_w
     plan = desk.send(event("pin", 15, casualty="C1", hospital="East"))
     assert not plan.pins[0].kept and "taken to be over" in plan.notes[-1]
     plan = desk.send(mission(16, "picked_up"))
-    assert (stops(plan), plan.notes) == ([("C1", 16), ("East", 30)], ())
+    assert stops(plan) == [("C1", 16), ("East", 30)] and "to be over" not in " ".join(plan.notes)
 
 
 def test_changes_can_be_counted_across_revisions_that_were_missed():

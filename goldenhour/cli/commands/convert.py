@@ -23,8 +23,8 @@ def convert(
     ] = "-",
 ) -> None:
     """Validate a scenario in any form, and write it as clean JSON."""
+    from goldenhour.core.notes import notes
     from goldenhour.io.documents import ensure_json_writable, write_scenario
-    from goldenhour.model.notes import notes
 
     ensure_not_an_input(context, output)
     ensure_json_writable(output)

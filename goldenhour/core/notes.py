@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.model.scenario import Scenario
-from goldenhour.model.survival import USUAL_CURVES
+from goldenhour.model.survival import USUAL_CURVES, ExponentialCurve
 
 
 def notes(scenario: Scenario) -> list[str]:
-    under_objective = _UNDER_OBJECTIVE.get(scenario.objective, _under_others)
+    """Every plan shows who is on time and how many survive, so it owes the same assumptions."""
     kinds = (
         _absences,
-        under_objective,
+        _deadlines,
+        _curves,
         _treatment_times,
         _untriaged,
+        _weightless if OBJECTIVES[scenario.objective].maximises else _not_in_the_value,
         _triage_settings,
         _travel_settings,
         _treated_on_scene,
@@ -36,49 +39,58 @@ def _absences(scenario: Scenario) -> Iterator[str]:
         yield f"Unserved because the row could not be read: {_casualties(len(scenario.skipped))}."
 
 
-def _under_saved(scenario: Scenario) -> Iterator[str]:
-    people = scenario.casualties
-    for colour, count in Counter(p.triage for p in people if p.deadline is None).items():
+def _deadlines(scenario: Scenario) -> Iterator[str]:
+    undated = Counter(p.triage for p in scenario.casualties if p.deadline is None)
+    for colour, count in undated.items():
         if colour and (allowed := scenario.rule(colour).deadline) is not None:
             yield (
                 f"Assumed a deadline of {allowed:g} minutes after the report "
                 f"for {_casualties(count, colour)} with none given."
             )
+
+
+def _curves(scenario: Scenario) -> Iterator[str]:
+    lacking = [p for p in scenario.casualties if not p.survival and p.triage != "black"]
+    from_deadline = sum(p.deadline is not None for p in lacking)
+    for colour, count in Counter(p.triage for p in lacking if p.deadline is None).items():
+        curve = scenario.colour_curve(colour)
+        if curve is None and scenario.rule(colour).deadline is not None:
+            from_deadline += count
+        elif colour and curve and curve is USUAL_CURVES[scenario.curves].get(colour):
+            yield (
+                f"Assumed the {scenario.curves} survival curve, which is an experts' estimate, "
+                f"for {_casualties(count, colour)}."
+            )
+    if from_deadline:
+        yield (
+            f"Assumed a survival curve from the deadline, with a spread of "
+            f"{scenario.deadline_spread:g}, for {_casualties(from_deadline)}."
+        )
+    given = (record.survival for record in (*scenario.triage.values(), *scenario.casualties))
+    if any(isinstance(curve, ExponentialCurve) and curve.a + curve.d > 1 for curve in given):
+        yield "A survival curve starts above 1 (a + d), so the expected survivors are too many."
+
+
+def _weightless(scenario: Scenario) -> Iterator[str]:
+    people = scenario.casualties
     unweighted = Counter(p.triage for p in people if p.deadline is not None and p.weight is None)
     for name in ("green", "expectant"):
-        if unweighted[name]:
+        if unweighted[name] and scenario.rule(name).worth is None:
             yield (
                 f"The deadline of {_casualties(unweighted[name], name)} counts for nothing "
                 "without a weight; they are served last."
             )
 
 
-def _under_others(scenario: Scenario) -> Iterator[str]:
-    people, objective = scenario.casualties, scenario.objective
-    if any(p.deadline is not None for p in people) or any(
-        rule.deadline is not None for rule in scenario.triage.values()
-    ):
+def _not_in_the_value(scenario: Scenario) -> Iterator[str]:
+    people, rules, objective = scenario.casualties, scenario.triage.values(), scenario.objective
+    if any(p.deadline is not None for p in people) or any(r.deadline is not None for r in rules):
         yield f"The objective {objective} does not plan for deadlines; it only reports who is late."
-    if any(p.weight is not None for p in people):
+    if any(p.weight is not None for p in people) or any(r.worth is not None for r in rules):
         yield f"The objective {objective} does not use the casualties' weights."
     uncounted = sum(p.triage in (None, "expectant") for p in people)
-    if objective == "triage" and uncounted:
+    if OBJECTIVES[objective].by_colour and uncounted:
         yield f"Not red, yellow or green, so not counted in the value: {_casualties(uncounted)}."
-
-
-def _under_survivors(scenario: Scenario) -> Iterator[str]:
-    usual = Counter(p.triage for p in scenario.casualties if p.deadline is None and not p.survival)
-    for colour, curve in USUAL_CURVES[scenario.curves].items():
-        if usual[colour] and scenario.colour_curve(colour) == curve:
-            yield (
-                f"Assumed the {scenario.curves} survival curve, which is an experts' estimate, "
-                f"for {_casualties(usual[colour], colour)}."
-            )
-    if count := sum(p.deadline is not None and not p.survival for p in scenario.casualties):
-        yield (
-            f"Assumed a survival curve from the deadline, with a spread of "
-            f"{scenario.deadline_spread:g}, for {_casualties(count)}."
-        )
 
 
 def _treatment_times(scenario: Scenario) -> Iterator[str]:
@@ -99,7 +111,7 @@ def _untriaged(scenario: Scenario) -> Iterator[str]:
 
 
 def _triage_settings(scenario: Scenario) -> Iterator[str]:
-    if scenario.objective != "triage":
+    if not OBJECTIVES[scenario.objective].by_colour:
         given = {name for rule in scenario.triage.values() for name in rule.to_dict()}
         if unused := ", ".join(sorted(given & {"weight", "reach_soft", "reach_hard", "late_cost"})):
             yield f"The objective {scenario.objective} does not use the triage settings {unused}."
@@ -123,6 +135,3 @@ def _treated_on_scene(scenario: Scenario) -> Iterator[str]:
     count = sum(not p.needs_transport for p in scenario.casualties if p.needs or p.handover)
     if count:
         yield f"Treated on scene, so needs and handover do not apply: {_casualties(count)}."
-
-
-_UNDER_OBJECTIVE = {"saved": _under_saved, "survivors": _under_survivors}
