@@ -57,15 +57,16 @@ def print_study(
 
 
 def _headings(objective: ObjectiveName) -> list[str]:
-    colours = [f"last {colour}" for colour in WEIGHTED_COLOURS if objective == "triage"]
-    survival = ["expected survivors", "median red", "median yellow"] * (objective == "survivors")
+    traits = OBJECTIVES[objective]
+    colours = [f"last {colour}" for colour in WEIGHTED_COLOURS if traits.by_colour]
+    survival = ["expected survivors", "median red", "median yellow"] * traits.by_chance
     return [_VALUE_NAMES[objective], "bound", "served", "late", "unserved", *colours, *survival]
 
 
 def _figures(row: Row) -> list[float | None]:
-    plan = row.plan
-    ends = [row.last_done.get(colour) for colour in WEIGHTED_COLOURS if plan.objective == "triage"]
-    if plan.objective == "survivors" and (outcome := plan.outcome):
+    plan, traits = row.plan, OBJECTIVES[row.plan.objective]
+    ends = [row.last_done.get(colour) for colour in WEIGHTED_COLOURS if traits.by_colour]
+    if traits.by_chance and (outcome := plan.outcome):
         tallies = (outcome.by_colour.get(colour) for colour in ("red", "yellow"))
         ends = [outcome.expected_survivors, *(t.median_care if t else None for t in tallies)]
     counts = (row.served, len(plan.late), len(plan.unserved))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, Self, TypeVar
 
-from goldenhour.core import Pin
+from goldenhour.core import OBJECTIVES, Pin
 from goldenhour.live.sites import recount
 from goldenhour.model.events import (
     AcknowledgeEvent,
@@ -101,7 +101,7 @@ class Ledger:
 
     def reach_limit(self, person: Casualty) -> float:
         """Return the minute by which an ambulance must have reached them, or inf."""
-        if self.start.objective != "triage" or person.triage not in USUAL_RULES:
+        if not OBJECTIVES[self.start.objective].by_colour or person.triage not in USUAL_RULES:
             return math.inf
         limit = self.start.rule(person.triage).reach_hard
         since = max(person.reported_at, self.limit_counts_from.get(person.id, 0))

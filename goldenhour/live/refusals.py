@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from typing import TypeAlias, get_args
 
+from goldenhour.core import OBJECTIVES
 from goldenhour.io.reading.positions import mistaken_position
 from goldenhour.live.ledger import COORDINATES, Ledger
 from goldenhour.model.events import (
@@ -104,7 +105,8 @@ def _casualty(ledger: Ledger, event: CasualtyEvent) -> Reasons:
         yield f'{name!r} is withdrawn; to bring them back, give a position or "removed": false'
     yield from _place(ledger, event, ledger.casualties)
     person = ledger.casualties.get(name, event).model_copy(update=event.given(Casualty))
-    if ledger.start.objective == "saved" and person.deadline is None and person.triage is None:
+    by_deadline = OBJECTIVES[ledger.start.objective].on_time_only
+    if by_deadline and person.deadline is None and person.triage is None:
         yield f"{name!r} has neither a deadline nor a triage colour; the objective saved needs one"
 
 

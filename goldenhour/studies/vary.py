@@ -7,6 +7,7 @@ from itertools import count, cycle, islice, product
 from typing import Any, NamedTuple, TypeAlias
 
 from goldenhour.client import Client
+from goldenhour.core import OBJECTIVES
 from goldenhour.errors import InputError
 from goldenhour.io.reading.limits import MOST_RECORDS
 from goldenhour.model.plan import Delivery, Plan
@@ -150,7 +151,7 @@ def _with_bays(scenario: Scenario, text: str) -> Scenario:
 
 
 def _with_weights(scenario: Scenario, text: str) -> Scenario:
-    if scenario.objective != "triage":
+    if not OBJECTIVES[scenario.objective].by_colour:
         raise InputError(
             "colour weights count only under the objective triage; add --objective triage"
         )

@@ -94,6 +94,8 @@ class Objective(ABC):
     serving the most comes first."""
     on_time_only: ClassVar[bool] = False
     """A prize is won by the deadline or not at all."""
+    by_chance: ClassVar[bool] = False
+    """A prize is the chance of survival at the start of care."""
     last_completion: ClassVar[bool] = False
     """The value is the moment at which the last casualty is handed over."""
     by_colour: ClassVar[bool] = False

@@ -9,6 +9,7 @@ class Survivors(Objective):
     label = "Survivors"
     meaning = "expected survivors, by weight"
     maximises = True
+    by_chance = True
 
     def value(self, people: Casualties, service: Service) -> float:
         return float((people.weight[service.casualty] * service.share * service.chance).sum())

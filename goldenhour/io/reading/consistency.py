@@ -6,6 +6,7 @@ They work on plain data in which any field may be faulty, so that one run finds 
 from collections.abc import Mapping
 from typing import Any
 
+from goldenhour.core import OBJECTIVES
 from goldenhour.io.reading.faults import MOST_OF_A_KIND, Fault, quoted, some_of, suggestion
 from goldenhour.io.reading.rows import DEGREES, PLANE, Lists, Pair, Rows, as_object, within
 from goldenhour.io.reading.setting_faults import setting_faults
@@ -22,7 +23,8 @@ def check_consistency(source: str, settings: Mapping[str, Any], lists: Lists) ->
         if not required or _has_coordinates(rows):
             _check_coordinates(rows, pair, required=required)
     _check_bases(lists["ambulances"], lists["hospitals"], by_matrix=by_matrix)
-    if settings.get("objective", "saved") == "saved":
+    objective = OBJECTIVES.get(str(settings.get("objective", "saved")))
+    if objective and objective.on_time_only:
         _check_urgency(lists["casualties"])
     if by_matrix and isinstance(travel.get("ids"), list | tuple):
         _check_places_in_matrix(lists, travel["ids"])
