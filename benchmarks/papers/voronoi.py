@@ -9,8 +9,8 @@ from benchmarks.common.pages import markdown_table
 from benchmarks.papers.bench import RACE, Bench, Trial, heading, wins
 from goldenhour.core import Problem, Routes, build_problem, replay
 from goldenhour.solvers.baselines.regional.jobs import Jobs
-from goldenhour.solvers.baselines.regional.partial_oracle import PartialOracle, Verdict
-from goldenhour.solvers.baselines.regional.region import Region
+from goldenhour.solvers.baselines.regional.partial_oracle import OracleAnswer, PartialOracle
+from goldenhour.solvers.baselines.regional.region import ParallelMachines
 from goldenhour.solvers.control import Control
 from goldenhour.studies.generate.parts import placed, stationed, usual_deadlines
 
@@ -107,18 +107,18 @@ def _finish(problem: Problem, routes: Routes) -> float:
 def _lemma_2(problem: Problem) -> int:
     """Return the paper's upper bound: the shortest trips that fit into the last deadlines."""
     time_available = np.sort(problem.casualties.deadline)[-AMBULANCES:].sum()
-    return int((np.cumsum(np.sort(Region(problem).trip)) <= time_available).sum())
+    return int((np.cumsum(np.sort(ParallelMachines(problem).trip)) <= time_available).sum())
 
 
 def _definite_answers(problem: Problem) -> float:
     """Run the paper's structural algorithm, and return the percentage of yeses and noes."""
-    region = Region(problem)
+    region = ParallelMachines(problem)
     jobs = Jobs(region)
     oracle, kept, definite = PartialOracle(region, jobs, Control()), [], []
     for casualty in jobs.by_deadline():
         kept.append(casualty)
         answer = oracle.ask(kept)
-        definite.append(answer is not Verdict.UNKNOWN)
-        if isinstance(answer, Verdict):
+        definite.append(answer is not OracleAnswer.UNKNOWN)
+        if isinstance(answer, OracleAnswer):
             kept.remove(max(kept, key=jobs.trip.__getitem__))
     return 100 * fmean(definite)

@@ -28,7 +28,7 @@ _CARE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
-class _Call:
+class _NumberedStop:
     """A stop of the plan, with its place in its route."""
 
     ambulance: str
@@ -46,7 +46,7 @@ class PlanAudit:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._scenario, self._problem = with_colour_defaults(scenario), build_problem(scenario)
         self._strays: list[Violation] = []
-        self._calls: list[_Call] = []
+        self._calls: list[_NumberedStop] = []
         self._routes = self._number_stops(self._stops_by_ambulance(plan))
         legs = legs_of(self._problem, self._routes)
         travel = with_exact_legs(scenario, places_of(scenario), self._problem.travel, legs)
@@ -74,7 +74,7 @@ class PlanAudit:
         for unit in self._scenario.ambulances:
             routes.append([])
             for position, stop in enumerate(stops_of.get(unit.id, ()), start=1):
-                call = _Call(unit.id, position, stop)
+                call = _NumberedStop(unit.id, position, stop)
                 number = (
                     people.get(stop.casualty)
                     if isinstance(stop, Visit)

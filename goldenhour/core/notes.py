@@ -66,7 +66,8 @@ def _curves(scenario: Scenario) -> Iterator[str]:
             f"Assumed a survival curve from the deadline, with a spread of "
             f"{scenario.deadline_spread:g}, for {_casualties(from_deadline)}."
         )
-    given = (record.survival for record in (*scenario.triage.values(), *scenario.casualties))
+    given = [r.survival for r in scenario.triage.values()]
+    given += [p.survival for p in scenario.casualties if p.survival]
     if any(isinstance(curve, ExponentialCurve) and curve.a + curve.d > 1 for curve in given):
         yield "A survival curve starts above 1 (a + d), so the expected survivors are too many."
 

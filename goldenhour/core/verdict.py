@@ -38,6 +38,7 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether the plan breaks no rule."""
         return not self.violations
 
     def __bool__(self) -> bool:
@@ -45,5 +46,6 @@ class Verdict:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the verdict as plain data, as `goldenhour check --json` prints it."""
         violations = [asdict(violation) for violation in self.violations]
         return {"valid": self.valid} | vars(self) | {"violations": violations}

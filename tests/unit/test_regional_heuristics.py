@@ -4,9 +4,9 @@ import pytest
 
 from goldenhour.solvers import load
 from goldenhour.solvers.baselines.regional.jobs import Jobs
-from goldenhour.solvers.baselines.regional.partial_oracle import PartialOracle, Verdict
-from goldenhour.solvers.baselines.regional.region import Region
-from goldenhour.solvers.baselines.regional.rota import Rota
+from goldenhour.solvers.baselines.regional.list_schedule import ListSchedule
+from goldenhour.solvers.baselines.regional.partial_oracle import OracleAnswer, PartialOracle
+from goldenhour.solvers.baselines.regional.region import ParallelMachines
 from goldenhour.solvers.control import Control
 from tests.brute_force import holds, optimum
 from tests.exact_cases import jobs_on, mixed_case, region_case, run
@@ -17,7 +17,7 @@ TABLE_1 = [(3, 6), (2, 8), (5, 9), (4, 10), (6, 11), (5, 12)]
 
 
 def ask_about_everyone(problem):
-    region = Region(problem)
+    region = ParallelMachines(problem)
     jobs = Jobs(region)
     return PartialOracle(region, jobs, Control()).ask(jobs.by_deadline())
 
@@ -52,8 +52,8 @@ def test_the_two_fits_differ():
 
 def test_the_oracle_finds_the_papers_interchange():
     assert run(load("eddbf"), jobs_on(2, TABLE_1[:5])).score.value == 4
-    assert isinstance(ask_about_everyone(jobs_on(2, TABLE_1[:5])), Rota)
-    assert ask_about_everyone(jobs_on(2, TABLE_1)) is Verdict.NO
+    assert isinstance(ask_about_everyone(jobs_on(2, TABLE_1[:5])), ListSchedule)
+    assert ask_about_everyone(jobs_on(2, TABLE_1)) is OracleAnswer.NO
     assert run(load("oracle"), jobs_on(2, TABLE_1)).score.value == 5
 
 
@@ -70,10 +70,10 @@ def test_the_oracle_never_says_no_wrongly():
         trips = [rng.randint(1, 9) for _ in range(5)]
         problem = jobs_on(2, [(trip, trip + rng.randint(0, 12)) for trip in trips])
         answer = ask_about_everyone(problem)
-        answers.add(answer if isinstance(answer, Verdict) else Rota)
-        if answer is not Verdict.UNKNOWN:
-            assert (optimum(problem).score.value == 5) == isinstance(answer, Rota)
-    assert answers == {Rota, Verdict.NO, Verdict.UNKNOWN}
+        answers.add(answer if isinstance(answer, OracleAnswer) else ListSchedule)
+        if answer is not OracleAnswer.UNKNOWN:
+            assert (optimum(problem).score.value == 5) == isinstance(answer, ListSchedule)
+    assert answers == {ListSchedule, OracleAnswer.NO, OracleAnswer.UNKNOWN}
 
 
 @pytest.mark.parametrize("name", HEURISTICS)

@@ -9,7 +9,7 @@ import numpy as np
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.baselines.papers.allocation import MOST_AMBULANCES, allocate, candidates
-from goldenhour.solvers.baselines.papers.dispatch import Dispatch
+from goldenhour.solvers.baselines.papers.dispatch import GreedyDispatch
 from goldenhour.solvers.baselines.papers.path import schedule
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact_limits import is_uniform
@@ -18,7 +18,7 @@ from goldenhour.solvers.exact_limits import is_uniform
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     if not is_uniform(problem):
         return
-    dispatch = Dispatch(problem)
+    dispatch = GreedyDispatch(problem)
     working = np.arange(problem.ambulance_count)
     while len(working) and dispatch.waiting.any() and not control.should_stop():
         soonest = working[np.argsort(dispatch.free_at[working], kind="stable")[:MOST_AMBULANCES]]

@@ -10,7 +10,7 @@ from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import COLOURS
 from goldenhour.solvers import Findings
-from goldenhour.solvers.baselines.papers.dispatch import Dispatch, remaining_time
+from goldenhour.solvers.baselines.papers.dispatch import GreedyDispatch, remaining_time
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact_limits import is_uniform
 from goldenhour.travel import NO_ROAD
@@ -19,7 +19,7 @@ from goldenhour.travel import NO_ROAD
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     if not is_uniform(problem):
         return
-    dispatch = Dispatch(problem)
+    dispatch = GreedyDispatch(problem)
     queue = np.lexsort((remaining_time(problem), ~problem.casualties.pinned))
     for position in range(len(queue) if problem.ambulance_count else 0):
         if control.should_stop():
@@ -29,7 +29,7 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     yield dispatch.routes()
 
 
-def _fetch_first(dispatch: Dispatch, queue: Ints) -> None:
+def _fetch_first(dispatch: GreedyDispatch, queue: Ints) -> None:
     """Send an ambulance for the head of the queue, unless none would be in time."""
     problem, casualty = dispatch.problem, int(queue[0])
     ready = dispatch.ready_to_leave(queue[:1], np.arange(problem.ambulance_count))[0]
@@ -52,7 +52,7 @@ def _fetch_first(dispatch: Dispatch, queue: Ints) -> None:
 
 
 def _next_passenger(
-    dispatch: Dispatch, ambulance: int, aboard: list[int], leave: int, queue: Ints
+    dispatch: GreedyDispatch, ambulance: int, aboard: list[int], leave: int, queue: Ints
 ) -> tuple[int, int, int] | None:
     """Return the first who can join with nobody late, when all would leave, and for where."""
     problem, people = dispatch.problem, dispatch.problem.casualties

@@ -3,7 +3,7 @@
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.baselines.regional.jobs import Jobs
-from goldenhour.solvers.baselines.regional.rota import MOST_LOADED, schedule_list
+from goldenhour.solvers.baselines.regional.list_schedule import MOST_LOADED, schedule_list
 from goldenhour.solvers.control import Control
 
 

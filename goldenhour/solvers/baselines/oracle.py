@@ -6,9 +6,14 @@ It is a heuristic: even with a perfect oracle, giving up the longest trip can co
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.baselines.regional.jobs import Jobs
+from goldenhour.solvers.baselines.regional.list_schedule import (
+    LEAST_LOADED,
+    Accepted,
+    ListSchedule,
+    displace,
+)
 from goldenhour.solvers.baselines.regional.partial_oracle import PartialOracle
-from goldenhour.solvers.baselines.regional.region import Region
-from goldenhour.solvers.baselines.regional.rota import LEAST_LOADED, Intake, Rota, displace
+from goldenhour.solvers.baselines.regional.region import ParallelMachines
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact_limits import is_region
 
@@ -16,16 +21,17 @@ from goldenhour.solvers.exact_limits import is_region
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     if not is_region(problem):
         return
-    region = Region(problem)
+    region = ParallelMachines(problem)
     jobs = Jobs(region)
-    oracle, intake, rota = PartialOracle(region, jobs, control), Intake(jobs), Rota(jobs)
+    oracle = PartialOracle(region, jobs, control)
+    accepted, schedule = Accepted(jobs), ListSchedule(jobs)
     for casualty in jobs.by_deadline():
         if control.should_stop():
             break
-        if intake.has_bed(casualty) and (extended := oracle.extend(rota, casualty)):
-            rota = extended
-            intake.add(casualty)
+        if accepted.has_bed(casualty) and (extended := oracle.extend(schedule, casualty)):
+            schedule = extended
+            accepted.add(casualty)
         else:
-            displace(rota, intake, casualty, LEAST_LOADED)
-    yield rota.routes()
+            displace(schedule, accepted, casualty, LEAST_LOADED)
+    yield schedule.routes()
     yield region.bound()

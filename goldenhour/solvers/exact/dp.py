@@ -7,13 +7,13 @@ from goldenhour.core import Bound, Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact.dynamic import loads, subsets
-from goldenhour.solvers.exact.dynamic.effort import Effort, SpentError
+from goldenhour.solvers.exact.dynamic.effort import SpentError, WorkCounter
 from goldenhour.solvers.exact.terms import settle
 from goldenhour.solvers.exact_limits import fits_loads, fits_subsets
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
-    effort = Effort(control)
+    effort = WorkCounter(control)
     with suppress(SpentError):
         if not problem.ambulance_count or not problem.casualty_count:
             yield Bound(0)

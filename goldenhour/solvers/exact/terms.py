@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from goldenhour.core import Bound, Problem, Routes
 from goldenhour.solvers import Findings
-from goldenhour.solvers.baselines.regional.region import Region
+from goldenhour.solvers.baselines.regional.region import ParallelMachines
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact.shortcuts import has_shortcuts
 from goldenhour.solvers.exact_limits import is_region, waits_for_reports
@@ -50,5 +50,5 @@ def _stones_may_help(problem: Problem) -> bool:
         return False
     if not is_region(problem):
         return waits_for_reports(problem) or has_shortcuts(problem)
-    region = Region(problem)
+    region = ParallelMachines(problem)
     return bool((region.allowed & (region.later_done < region.first_done)).any())

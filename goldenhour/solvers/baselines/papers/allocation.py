@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core.columns import COLOURS, NOBODY
-from goldenhour.solvers.baselines.papers.dispatch import Dispatch
+from goldenhour.solvers.baselines.papers.dispatch import GreedyDispatch
 
 # The paper's ambulances have up to four seats. Beyond this a path takes too long to prove.
 MOST_SEATS = 6
@@ -34,7 +34,7 @@ class Missions(NamedTuple):
         return Missions(casualty[chosen], ambulance[chosen], hospital[chosen], worth[chosen])
 
 
-def candidates(dispatch: Dispatch, ambulances: Ints) -> Missions:
+def candidates(dispatch: GreedyDispatch, ambulances: Ints) -> Missions:
     """Return the best missions that each of the ambulances could finish in time."""
     problem, people = dispatch.problem, dispatch.problem.casualties
     waiting = np.flatnonzero(dispatch.waiting)
@@ -58,7 +58,7 @@ def candidates(dispatch: Dispatch, ambulances: Ints) -> Missions:
     return missions.only(np.flatnonzero(missions.worth >= 0))
 
 
-def _destinations(dispatch: Dispatch, waiting: Ints) -> tuple[Ints, Ints, Ints]:
+def _destinations(dispatch: GreedyDispatch, waiting: Ints) -> tuple[Ints, Ints, Ints]:
     """Return pairs of a casualty and one of their nearest hospitals, and the seconds to it."""
     carried = dispatch.problem.casualties.transport[waiting]
     patients, treated = waiting[carried], waiting[~carried]
@@ -75,7 +75,7 @@ def _destinations(dispatch: Dispatch, waiting: Ints) -> tuple[Ints, Ints, Ints]:
     )
 
 
-def allocate(dispatch: Dispatch, missions: Missions) -> Missions:
+def allocate(dispatch: GreedyDispatch, missions: Missions) -> Missions:
     """Return the missions of greatest worth that fit the seats and the beds together."""
     problem, everyone = dispatch.problem, np.arange(len(missions.casualty))
     carried = np.flatnonzero(missions.hospital != NOBODY)

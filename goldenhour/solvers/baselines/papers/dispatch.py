@@ -9,7 +9,7 @@ from goldenhour.core import Problem, Routes
 from goldenhour.travel import NO_ROAD
 
 
-class Dispatch:
+class GreedyDispatch:
     """Where and when each ambulance is next free, who still waits, and which beds are left."""
 
     def __init__(self, problem: Problem) -> None:

@@ -12,13 +12,13 @@ from ortools.sat.python import cp_model
 
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.baselines.papers.allocation import Missions
-from goldenhour.solvers.baselines.papers.dispatch import Dispatch, remaining_time
+from goldenhour.solvers.baselines.papers.dispatch import GreedyDispatch, remaining_time
 
 _START = 0
 _PRIORITY_STEPS = 10_000
 
 
-class _Arc(NamedTuple):
+class _MissionArc(NamedTuple):
     """Between nodes: _START, and then the missions from 1."""
 
     tail: int
@@ -28,7 +28,7 @@ class _Arc(NamedTuple):
     """The tail's trip ends on the way."""
 
 
-def schedule(dispatch: Dispatch, ambulance: int, missions: Missions) -> list[int]:
+def schedule(dispatch: GreedyDispatch, ambulance: int, missions: Missions) -> list[int]:
     """Return the ambulance's next stops. Each mission must be possible if it is taken first."""
     if len(missions.casualty) == 1:
         casualty, hospital = int(missions.casualty[0]), int(missions.hospital[0])
@@ -39,7 +39,7 @@ def schedule(dispatch: Dispatch, ambulance: int, missions: Missions) -> list[int
 class _Path:
     """Times count from the moment at which the ambulance is free."""
 
-    def __init__(self, dispatch: Dispatch, ambulance: int, missions: Missions) -> None:
+    def __init__(self, dispatch: GreedyDispatch, ambulance: int, missions: Missions) -> None:
         self._dispatch, self._ambulance = dispatch, ambulance
         self._people, self._legs = dispatch.problem.casualties, dispatch.problem.legs
         self._casualty = dict(enumerate(missions.casualty.tolist(), 1))
@@ -56,7 +56,7 @@ class _Path:
         self._done = {node: model.new_int_var(0, due[node], "") for node in due}
         # The handovers of the node and of all who boarded before it on its trip.
         self._unloading = {node: model.new_int_var(0, due[node], "") for node in due}
-        self._arcs: list[_Arc] = []
+        self._arcs: list[_MissionArc] = []
         self._add_missions()
         self._add_successions()
         self._add_circuit()
@@ -94,7 +94,7 @@ class _Path:
 
     def _arc(self, tail: int, head: int, unloads: bool) -> cp_model.IntVar:
         taken, hospital = self._model.new_bool_var(""), self._hospital.get(tail, NOBODY)
-        self._arcs.append(_Arc(tail, head, taken, unloads))
+        self._arcs.append(_MissionArc(tail, head, taken, unloads))
         if unloads and hospital != NOBODY:
             handover = self._dispatch.problem.hospitals.handover[hospital]
             onward = int(self._legs.carry[self._casualty[tail], hospital] + handover)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from goldenhour.solvers.baselines.regional.region import Region, worth_of
+from goldenhour.solvers.baselines.regional.region import ParallelMachines, worth_of
 from goldenhour.travel import NO_ROAD
 
 LATE = NO_ROAD
@@ -12,7 +12,7 @@ LATE = NO_ROAD
 class Jobs:
     """Times the queues of casualties that ambulances fetch, and counts their beds."""
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: ParallelMachines) -> None:
         problem, people = region.problem, region.problem.casualties
         self._by_deadline: list[int] = region.jobs.tolist()
         self.fleet = range(problem.ambulance_count)

@@ -1,4 +1,4 @@
-"""Can all of these casualties be on time? Yes with a rota, no with a proof, or unknown.
+"""Can all of these casualties be on time? Yes with a schedule, no with a proof, or unknown.
 
 Equations and lemmas are those of Babaqi and Vizvári (2023).
 """
@@ -11,67 +11,74 @@ import numpy as np
 
 from goldenhour.arrays import Ints
 from goldenhour.solvers.baselines.regional.jobs import Jobs
-from goldenhour.solvers.baselines.regional.region import Region
-from goldenhour.solvers.baselines.regional.rota import LEAST_LOADED, MOST_LOADED, Fit, Rota
+from goldenhour.solvers.baselines.regional.list_schedule import (
+    LEAST_LOADED,
+    MOST_LOADED,
+    Fit,
+    ListSchedule,
+)
+from goldenhour.solvers.baselines.regional.region import ParallelMachines
 from goldenhour.solvers.bounds.pooled import fleet_seconds
 from goldenhour.solvers.control import Control
 
 
-class Verdict(Enum):
+class OracleAnswer(Enum):
     NO = auto()
     UNKNOWN = auto()
 
 
 class PartialOracle:
-    def __init__(self, region: Region, jobs: Jobs, control: Control) -> None:
+    def __init__(self, region: ParallelMachines, jobs: Jobs, control: Control) -> None:
         self._region = region
         self._jobs = jobs
         self._control = control
         self._position = {casualty: n for n, casualty in enumerate(jobs.by_deadline())}
 
-    def ask(self, casualties: list[int]) -> Rota | Verdict:
+    def ask(self, casualties: list[int]) -> ListSchedule | OracleAnswer:
         """Answer for casualties who are in deadline order. Beds are the caller's to count."""
         if self._disproved(np.array(casualties, np.int64)):
-            return Verdict.NO
+            return OracleAnswer.NO
         return (
             self._by_deadline(casualties, LEAST_LOADED)
             or self._by_deadline(casualties, MOST_LOADED)
             or self._longest_first(casualties)
-            or Verdict.UNKNOWN
+            or OracleAnswer.UNKNOWN
         )
 
-    def extend(self, rota: Rota, casualty: int) -> Rota | None:
-        """Return a rota with this casualty too. An unknown counts as a no."""
-        if rota.append(casualty, LEAST_LOADED):
-            return rota
-        answer = self.ask([*sorted(rota.driver, key=self._position.__getitem__), casualty])
-        return answer if isinstance(answer, Rota) else None
+    def extend(self, schedule: ListSchedule, casualty: int) -> ListSchedule | None:
+        """Return a schedule with this casualty too. An unknown counts as a no."""
+        if schedule.append(casualty, LEAST_LOADED):
+            return schedule
+        answer = self.ask([*sorted(schedule.driver, key=self._position.__getitem__), casualty])
+        return answer if isinstance(answer, ListSchedule) else None
 
-    def _interchange(self, rota: Rota, casualty: int) -> bool:
+    def _interchange(self, schedule: ListSchedule, casualty: int) -> bool:
         """Append a casualty after moving one trip, or swapping two, between ambulances (12, 13)."""
         jobs = self._jobs
         for own, other in product(jobs.ambulances_for(casualty), jobs.fleet):
             if self._control.should_stop():
                 return False
-            if own != other and self._interchange_between(rota, casualty, own, other):
+            if own != other and self._interchange_between(schedule, casualty, own, other):
                 return True
         return False
 
-    def _interchange_between(self, rota: Rota, casualty: int, own: int, other: int) -> bool:
+    def _interchange_between(
+        self, schedule: ListSchedule, casualty: int, own: int, other: int
+    ) -> bool:
         jobs, trip = self._jobs, self._jobs.trip
-        lateness = rota.load(own) + trip[casualty] - jobs.deadline[casualty]
-        room = jobs.deadline[casualty] - rota.load(other)
+        lateness = schedule.load(own) + trip[casualty] - jobs.deadline[casualty]
+        room = jobs.deadline[casualty] - schedule.load(other)
         if room < lateness:
             return False
-        for given, taken in product(rota.queues[own], [None, *rota.queues[other]]):
+        for given, taken in product(schedule.queues[own], [None, *schedule.queues[other]]):
             relief = trip[given] - (0 if taken is None else trip[taken])
             if not lateness <= relief <= room or other not in jobs.ambulances_for(given):
                 continue
             if taken is not None and own not in jobs.ambulances_for(taken):
                 continue
-            own_queue = [*self._swapped(rota.queues[own], given, taken), casualty]
-            other_queue = self._swapped(rota.queues[other], taken, given)
-            if rota.assign({own: own_queue, other: other_queue}):
+            own_queue = [*self._swapped(schedule.queues[own], given, taken), casualty]
+            other_queue = self._swapped(schedule.queues[other], taken, given)
+            if schedule.assign({own: own_queue, other: other_queue}):
                 return True
         return False
 
@@ -79,14 +86,14 @@ class PartialOracle:
         members = (each for each in (*queue, joins) if each is not None and each != leaves)
         return sorted(members, key=self._position.__getitem__)
 
-    def _by_deadline(self, casualties: list[int], fit: Fit) -> Rota | None:
-        rota = Rota(self._jobs)
+    def _by_deadline(self, casualties: list[int], fit: Fit) -> ListSchedule | None:
+        schedule = ListSchedule(self._jobs)
         for casualty in casualties:
-            if not (rota.append(casualty, fit) or self._interchange(rota, casualty)):
+            if not (schedule.append(casualty, fit) or self._interchange(schedule, casualty)):
                 return None
-        return rota
+        return schedule
 
-    def _longest_first(self, casualties: list[int]) -> Rota | None:
+    def _longest_first(self, casualties: list[int]) -> ListSchedule | None:
         """Share out the trips longest first, and let each ambulance go by deadline."""
         jobs, loads, driver = self._jobs, list(self._jobs.available_at), {}
         for casualty in sorted(casualties, key=jobs.trip.__getitem__, reverse=True):
@@ -95,8 +102,8 @@ class PartialOracle:
         queues: dict[int, list[int]] = {ambulance: [] for ambulance in jobs.fleet}
         for casualty in casualties:
             queues[driver[casualty]].append(casualty)
-        rota = Rota(jobs)
-        return rota if rota.assign(queues) else None
+        schedule = ListSchedule(jobs)
+        return schedule if schedule.assign(queues) else None
 
     def _disproved(self, casualties: Ints) -> bool:
         ready, work = self._region.ready, self._region.work[casualties]

@@ -24,7 +24,7 @@ def routes_of(queues: list[list[int]]) -> Routes:
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class ParallelMachines:
     """Every trip ends at the one hospital, so only an ambulance's first depends on who makes it."""
 
     problem: Problem

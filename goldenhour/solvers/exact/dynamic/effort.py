@@ -11,7 +11,7 @@ class SpentError(Exception):
     """The programme must end here. What it has yielded stands."""
 
 
-class Effort:
+class WorkCounter:
     def __init__(self, control: Control) -> None:
         self._control = control
         self.states = 0

@@ -12,14 +12,14 @@ from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
 
 CLOCK, PENALTY, FIRST_LAST = range(3)
-"""The rows of `Labels.spent`. From the third, each is the last completion of a group."""
+"""The rows of `LabelBatch.spent`. From the third, each is the last completion of a group."""
 
 _ROUNDS = 6
 _CLOCK_BITS = 20
 _HASH_FACTOR = np.int64(0x2545F4914F6CDD1D)
 
 
-class Labels(NamedTuple):
+class LabelBatch(NamedTuple):
     """The last axis runs over the labels. Sets of casualties are bits."""
 
     served: Ints
@@ -31,7 +31,7 @@ class Labels(NamedTuple):
     """[scarce ward, label]: how many are left."""
     spent: Floats
     step: Ints
-    """Its last step that the trail has recorded."""
+    """Its last step that `Predecessors` has recorded."""
     gain: Ints
     """No completion has more of what outranks the value: pins kept, and then casualties served."""
     cost: Floats
@@ -41,15 +41,15 @@ class Labels(NamedTuple):
     def size(self) -> int:
         return len(self.served)
 
-    def take(self, rows: Ints) -> "Labels":
-        return Labels._make(column.take(rows, axis=-1) for column in self)
+    def take(self, rows: Ints) -> "LabelBatch":
+        return LabelBatch._make(column.take(rows, axis=-1) for column in self)
 
-    def where(self, kept: Bools) -> "Labels":
+    def where(self, kept: Bools) -> "LabelBatch":
         return self.take(np.flatnonzero(kept))
 
 
-def join(parts: Sequence[Labels]) -> Labels:
-    return Labels._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+def join(parts: Sequence[LabelBatch]) -> LabelBatch:
+    return LabelBatch._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
 
 
 def members(sets: Ints, casualties: int) -> Bools:
@@ -58,7 +58,7 @@ def members(sets: Ints, casualties: int) -> Bools:
     return np.unpackbits(octets, axis=0, count=casualties, bitorder="little").view(np.bool_)
 
 
-def undominated(labels: Labels) -> Labels:
+def undominated(labels: LabelBatch) -> LabelBatch:
     """Drop each label that has spent no less than another with the same choices ahead of it.
 
     They must have one origin. A few may escape, which costs time and never the optimum.
@@ -82,7 +82,7 @@ def undominated(labels: Labels) -> Labels:
     return labels.take(np.concatenate([*kept, waiting]))
 
 
-class Trail:
+class Predecessors:
     """The steps that led to each label, as a tree."""
 
     def __init__(self, problem: Problem) -> None:
@@ -90,7 +90,7 @@ class Trail:
         self._steps: list[NDArray[np.int32]] = []
         self._count = 0
 
-    def record(self, labels: Labels) -> Labels:
+    def record(self, labels: LabelBatch) -> LabelBatch:
         self._steps.append(np.column_stack([labels.step, labels.origin]).astype(np.int32))
         self._count += labels.size
         return labels._replace(step=np.arange(self._count - labels.size, self._count))

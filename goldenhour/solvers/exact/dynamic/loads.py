@@ -13,10 +13,10 @@ from goldenhour.arrays import Ints
 from goldenhour.core import Bound, Problem, Routes, score
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers import Findings
-from goldenhour.solvers.baselines.regional.region import Region, routes_of
+from goldenhour.solvers.baselines.regional.region import ParallelMachines, routes_of
 from goldenhour.solvers.bounds.pooled import fleet_seconds
 from goldenhour.solvers.bounds.weights import whole_scale
-from goldenhour.solvers.exact.dynamic.effort import Effort, SpentError
+from goldenhour.solvers.exact.dynamic.effort import SpentError, WorkCounter
 from goldenhour.travel import NO_ROAD
 
 _PAIR = 2
@@ -38,9 +38,9 @@ class _States(NamedTuple):
         return _States._make(column.take(rows, axis=-1) for column in self)
 
 
-def search(problem: Problem, start: Routes, effort: Effort) -> Findings:
+def search(problem: Problem, start: Routes, effort: WorkCounter) -> Findings:
     """Aim at the bound, and ever further below it. A target that is missed lowers the bound."""
-    region = Region(problem)
+    region = ParallelMachines(problem)
     bound = region.bound()
     yield bound
     if bound.is_met_by(score(problem, start)):
@@ -62,7 +62,7 @@ def search(problem: Problem, start: Routes, effort: Effort) -> Findings:
 
 
 class _Loads:
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: ParallelMachines) -> None:
         problem, jobs = region.problem, region.jobs
         weights = problem.casualties.weight[jobs]
         scale = whole_scale(weights) or 1
@@ -80,7 +80,7 @@ class _Loads:
             self._able = allowed
         self._room = self._room_table(problem.ambulances.available_at)
 
-    def best_from(self, target: int, effort: Effort) -> list[list[int]] | None:
+    def best_from(self, target: int, effort: WorkCounter) -> list[list[int]] | None:
         """Return the best queues, or None if they are worth less than the target."""
         nothing = np.zeros(1, np.int64)
         states, history = _States(nothing, self._ready[:, None], nothing, nothing), []

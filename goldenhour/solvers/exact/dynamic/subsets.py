@@ -12,17 +12,23 @@ import numpy as np
 from goldenhour.arrays import Bools, Ints
 from goldenhour.core import Bound, Problem, Routes, score
 from goldenhour.solvers import Findings
-from goldenhour.solvers.exact.dynamic.effort import Effort
-from goldenhour.solvers.exact.dynamic.labels import CLOCK, Labels, Trail, join, undominated
-from goldenhour.solvers.exact.dynamic.moves import Moves
-from goldenhour.solvers.exact.dynamic.outlook import Outlook
+from goldenhour.solvers.exact.dynamic.completion_bound import CompletionBound
+from goldenhour.solvers.exact.dynamic.effort import WorkCounter
+from goldenhour.solvers.exact.dynamic.labels import (
+    CLOCK,
+    LabelBatch,
+    Predecessors,
+    join,
+    undominated,
+)
+from goldenhour.solvers.exact.dynamic.transitions import Transitions
 from goldenhour.solvers.exact.terms import Terms
 
 _NARROW_WIDTHS = (2**8, 2**11)
-# Memory sets the limit, and a label's outlook has an entry for each casualty.
+# Memory sets the limit, and a label's completion bound has an entry for each casualty.
 _WIDEST = 300_000
 _MOST_ENTRIES = 3_000_000
-# Labels that the outlook learns from, at each step of a narrow sweep.
+# Labels that the completion bound learns from, at each step of a narrow sweep.
 _SAMPLES = 2
 # Under `makespan`, a start that is 1% off can mean ten times the labels. So wide sweeps first aim
 # beyond a doubtful one: at these shares of the way from the bound so far to the best plan.
@@ -38,13 +44,13 @@ class _Rating(NamedTuple):
     cost: float
 
     @classmethod
-    def best_of(cls, labels: Labels) -> "_Rating":
+    def best_of(cls, labels: LabelBatch) -> "_Rating":
         most = labels.gain.max()
         return cls(-int(most), float(labels.cost[labels.gain == most].min()))
 
 
-def search(effort: Effort, problem: Problem, start: Routes, terms: Terms) -> Findings:
-    programme = _Programme(Moves(problem, terms), start, effort)
+def search(effort: WorkCounter, problem: Problem, start: Routes, terms: Terms) -> Findings:
+    programme = _Programme(Transitions(problem, terms), start, effort)
     for width, aim in _sweeps(problem, programme):
         yield from programme.sweep(width, aim)
         yield programme.bound()
@@ -65,18 +71,18 @@ def _sweeps(problem: Problem, programme: "_Programme") -> Iterator[tuple[int, fl
 
 
 class _Programme:
-    def __init__(self, moves: Moves, start: Routes, effort: Effort) -> None:
-        self._moves, self._problem, self._effort = moves, moves.problem, effort
-        self._outlook = Outlook(moves)
-        self._nothing = moves.empty_plan().where(np.array([False]))
+    def __init__(self, transitions: Transitions, start: Routes, effort: WorkCounter) -> None:
+        self._transitions, self._problem, self._effort = transitions, transitions.problem, effort
+        self._completion = CompletionBound(transitions)
+        self._nothing = transitions.empty_plan().where(np.array([False]))
         self._unit = -1 if self._problem.objective.on_time_only else 1 / 60
         known = score(self._problem, start)
-        gain = self._outlook.gain(
-            np.array(known.pins_kept * moves.terms.pins), np.array(known.served)
+        gain = self._completion.gain(
+            np.array(known.pins_kept * transitions.terms.pins), np.array(known.served)
         )
         self.plans_found = 0
         self._best = self._aim = self._dropped = _Rating(-int(gain), known.value / self._unit)
-        self._trail, self._width = Trail(self._problem), 0
+        self._predecessors, self._width = Predecessors(self._problem), 0
 
     @property
     def proven(self) -> bool:
@@ -89,59 +95,59 @@ class _Programme:
 
     def sweep(self, width: int, aim: float) -> Iterator[Routes]:
         """Look for plans that lie less than `aim` of the way from the last bound to the best."""
-        problem, moves = self._problem, self._moves
+        problem, transitions = self._problem, self._transitions
         best, bound = self._best, self._dropped
         gap = best.cost - bound.cost if best.loss == bound.loss else 0
         self._aim = self._dropped = best._replace(cost=best.cost - (1 - aim) * gap)
-        self._trail, self._width = Trail(problem), width
-        layer = self._gather([moves.empty_plan()])
+        self._predecessors, self._width = Predecessors(problem), width
+        layer = self._gather([transitions.empty_plan()])
         while layer.size:
             loaded = layer.where(layer.aboard != 0)
             sites = range(problem.hospital_count)
-            delivered = self._gather(moves.deliver(loaded, site) for site in sites)
+            delivered = self._gather(transitions.deliver(loaded, site) for site in sites)
             empty = join([layer.where(layer.aboard == 0), delivered])
             yield from self._improve(empty)
             if width in _NARROW_WIDTHS:
-                self._outlook.learn(empty, _SAMPLES)
+                self._completion.learn(empty, _SAMPLES)
             seated = np.bitwise_count(loaded.aboard) < problem.ambulances.seats[loaded.ambulance]
             movers = join([empty, self._gather(self._handed_on(empty)), loaded.where(seated)])
-            wanted = np.flatnonzero(moves.wanted).tolist()
-            layer = self._gather(moves.visit(movers, casualty) for casualty in wanted)
+            wanted = np.flatnonzero(transitions.wanted).tolist()
+            layer = self._gather(transitions.visit(movers, casualty) for casualty in wanted)
 
-    def _handed_on(self, empty: Labels) -> Iterator[Labels]:
+    def _handed_on(self, empty: LabelBatch) -> Iterator[LabelBatch]:
         """Yield, for each ambulance but the first, the plans in which it is about to begin."""
         begun = self._nothing
         for ambulance in range(1, self._problem.ambulance_count):
             done = join([begun, empty.where(empty.ambulance == ambulance - 1)])
-            begun = undominated(self._moves.begin(done, ambulance))
+            begun = undominated(self._transitions.begin(done, ambulance))
             yield begun
 
-    def _improve(self, empty: Labels) -> Iterator[Routes]:
-        finished = self._outlook.as_they_are(empty)
+    def _improve(self, empty: LabelBatch) -> Iterator[Routes]:
+        finished = self._completion.as_they_are(empty)
         finished = finished.where(self._promising(finished))
         if finished.size:
             self._best = self._aim = _Rating.best_of(finished)
             self.plans_found += 1
-            yield self._trail.routes(int(finished.step[_ranking(finished)[0]]))
+            yield self._predecessors.routes(int(finished.step[_ranking(finished)[0]]))
 
-    def _gather(self, batches: Iterable[Labels]) -> Labels:
+    def _gather(self, batches: Iterable[LabelBatch]) -> LabelBatch:
         """Sift batches, each of one origin, and record the labels that go on."""
         kept = [self._nothing]
         for batch in batches:
             self._effort.spend(batch.size)
             if batch.size:
-                rated = self._outlook.at_best(undominated(batch), int(batch.origin[0]))
+                rated = self._completion.at_best(undominated(batch), int(batch.origin[0]))
                 kept.append(rated.where(self._promising(rated)))
             if sum(labels.size for labels in kept) > 2 * self._width:
                 kept = [self._narrowed(join(kept))]
-        return self._trail.record(self._narrowed(join(kept)))
+        return self._predecessors.record(self._narrowed(join(kept)))
 
-    def _promising(self, labels: Labels) -> Bools:
+    def _promising(self, labels: LabelBatch) -> Bools:
         gain, cost = -self._aim.loss, self._aim.cost - _TIE
         promising: Bools = (labels.gain > gain) | (labels.gain == gain) & (labels.cost < cost)
         return promising
 
-    def _narrowed(self, labels: Labels) -> Labels:
+    def _narrowed(self, labels: LabelBatch) -> LabelBatch:
         if labels.size <= self._width:
             return labels
         order = _ranking(labels)
@@ -150,5 +156,5 @@ class _Programme:
         return labels.take(order[: self._width])
 
 
-def _ranking(labels: Labels) -> Ints:
+def _ranking(labels: LabelBatch) -> Ints:
     return np.lexsort((labels.spent[CLOCK], labels.cost, -labels.gain))

@@ -12,7 +12,7 @@ import numpy as np
 from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.core import Problem
 from goldenhour.solvers.exact.beds import Ward
-from goldenhour.solvers.exact.dynamic.labels import Labels, members
+from goldenhour.solvers.exact.dynamic.labels import LabelBatch, members
 from goldenhour.solvers.exact.dynamic.ways import Relaxation, ways_of
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
 from goldenhour.travel import NO_ROAD
@@ -46,7 +46,7 @@ class Workload:
         )
         self._for_place = np.empty((0, self._origins))
 
-    def learn(self, labels: Labels, row: int) -> None:
+    def learn(self, labels: LabelBatch, row: int) -> None:
         """Add the prices that suit one label, which must have nobody aboard."""
         waiting = ~members(labels.served[[row]], self._problem.casualty_count)[:, 0]
         visits = self.most_served - int((~waiting).sum())
@@ -66,7 +66,7 @@ class Workload:
             self._rates = np.vstack([self._rates, rates])
             self._for_place = np.vstack([self._for_place, for_place])
 
-    def least(self, labels: Labels, origin: int, possible: Bools, visits: Ints) -> Floats:
+    def least(self, labels: LabelBatch, origin: int, possible: Bools, visits: Ints) -> Floats:
         """Return the least seconds that so many more visits, among the possible ones, can take."""
         drives = labels.ambulance == np.arange(self._problem.ambulance_count)[:, None]
         seconds = np.empty(labels.size)

@@ -9,6 +9,7 @@ def _import_without_pandas() -> None:
     """Spare each worker's start the import of pandas, which takes twice as long as CP-SAT's own.
 
     While it loads, `cp_model` names pandas only in annotations. It gets the real one on first use.
+    OR-Tools has no switch for this, so its version has a ceiling, and a test holds both claims.
     """
     stand_in = sys.modules["pandas"] = ModuleType("pandas")
     vars(stand_in)["__getattr__"] = lambda name: object

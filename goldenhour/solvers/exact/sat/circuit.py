@@ -14,7 +14,7 @@ from ortools.sat.python.cp_model import Domain, IntVar, LinearExprT, LiteralT, S
 from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.exact.sat.model import Goal, Model, total
-from goldenhour.solvers.exact.sat.visits import Visit, horizon_of, latest_done, triage_cost
+from goldenhour.solvers.exact.sat.visits import VisitVariables, horizon_of, latest_done, triage_cost
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
 from goldenhour.solvers.exact.terms import Terms
 from goldenhour.travel import NO_ROAD
@@ -34,7 +34,8 @@ class Circuit(Model):
         super().__init__(problem, terms)
         self._horizon = horizon_of(problem)
         self._visits = [
-            Visit(self, casualty, self._horizon) for casualty in range(problem.casualty_count)
+            VisitVariables(self, casualty, self._horizon)
+            for casualty in range(problem.casualty_count)
         ]
         self._arcs: dict[_Arc, IntVar] = {}
         self._busy: list[LinearExprT] = []
@@ -91,7 +92,7 @@ class Circuit(Model):
     def _start(self, ambulance: int) -> int:
         return len(self._visits) + ambulance % self.problem.ambulance_count
 
-    def _driver_of(self, visit: Visit) -> IntVar:
+    def _driver_of(self, visit: VisitVariables) -> IntVar:
         fleet = self.problem.ambulances
         able = np.flatnonzero(fleet.serves[:, self.problem.casualties.crew[visit.casualty]])
         driver = self.cp.new_int_var_from_domain(Domain.from_values(able.tolist() or [0]), "")
@@ -116,7 +117,7 @@ class Circuit(Model):
                     last = self._add_arc(_Arc(visit.casualty, hospital, end))
                     self.cp.add(drives).only_enforce_if(last)
 
-    def _add_successions(self, tail: Visit, head: Visit) -> None:
+    def _add_successions(self, tail: VisitVariables, head: VisitVariables) -> None:
         scene = first_casualty_origin(self.problem) + tail.casualty
         arcs = [
             self._fetch(

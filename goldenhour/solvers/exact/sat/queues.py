@@ -12,7 +12,7 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT, SatParameters
 
 from goldenhour.core import Problem, Routes
-from goldenhour.solvers.baselines.regional.region import Region, routes_of
+from goldenhour.solvers.baselines.regional.region import ParallelMachines, routes_of
 from goldenhour.solvers.bounds.pooled import fleet_seconds
 from goldenhour.solvers.bounds.weights import whole_scale
 from goldenhour.solvers.exact.sat.model import Goal, Model, total
@@ -25,7 +25,7 @@ _TERMS_IN_A_ROW = 128
 class Queues(Model):
     def __init__(self, problem: Problem, terms: Terms) -> None:
         super().__init__(problem, terms)
-        region = self._region = Region(problem)
+        region = self._region = ParallelMachines(problem)
         self._deadline = problem.casualties.deadline
         fleet = range(problem.ambulance_count)
         self._first = [self._first_trips(ambulance) for ambulance in fleet]

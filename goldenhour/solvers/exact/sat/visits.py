@@ -22,7 +22,7 @@ def horizon_of(problem: Problem) -> int:
     return int(waits.max(initial=0) + (trips + reach + carry).sum())
 
 
-class Visit:
+class VisitVariables:
     """Whether, when and where one casualty is served."""
 
     def __init__(self, model: Model, casualty: int, horizon: int) -> None:
@@ -62,7 +62,7 @@ class Visit:
         handed_over = self.leave + self.onward[hospital] + self._unloading
         self._cp.add(self.done >= handed_over).only_enforce_if(taken)
 
-    def rides_with(self, earlier: "Visit", taken: IntVar) -> None:
+    def rides_with(self, earlier: "VisitVariables", taken: IntVar) -> None:
         cp = self._cp
         cp.add(self._aboard > earlier._aboard).only_enforce_if(taken)
         cp.add(self._unloading >= earlier._unloading + self._handover).only_enforce_if(taken)
@@ -81,7 +81,7 @@ class Visit:
         return saved
 
 
-def latest_done(model: Model, visits: Sequence[Visit], horizon: int) -> IntVar:
+def latest_done(model: Model, visits: Sequence[VisitVariables], horizon: int) -> IntVar:
     """Those who are not served are free to be done at 0."""
     latest = model.cp.new_int_var(0, horizon, "")
     for visit in visits:
@@ -89,7 +89,7 @@ def latest_done(model: Model, visits: Sequence[Visit], horizon: int) -> IntVar:
     return latest
 
 
-def triage_cost(model: Model, visits: Sequence[Visit], horizon: int) -> Goal:
+def triage_cost(model: Model, visits: Sequence[VisitVariables], horizon: int) -> Goal:
     """Costs are rounded down, so that a bound on the goal is one on the cost."""
     people = model.problem.casualties
     may_be_late = np.flatnonzero(people.reach_soft < horizon).tolist()

@@ -3,20 +3,20 @@
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints
-from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, Labels, members
-from goldenhour.solvers.exact.dynamic.moves import Moves
+from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, LabelBatch, members
+from goldenhour.solvers.exact.dynamic.transitions import Transitions
 from goldenhour.solvers.exact.dynamic.workload import Workload
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin, shortest_legs
 from goldenhour.travel import NO_ROAD
 
 
-class Outlook:
-    def __init__(self, moves: Moves) -> None:
-        problem, people = moves.problem, moves.problem.casualties
-        self._problem, self._groups = problem, moves.groups
-        self._workload = Workload(problem, moves.wards)
-        self.learn(moves.empty_plan(), 1)
-        self._pins = int((1 << np.flatnonzero(people.pinned)).sum()) * moves.terms.pins
+class CompletionBound:
+    def __init__(self, transitions: Transitions) -> None:
+        problem, people = transitions.problem, transitions.problem.casualties
+        self._problem, self._groups = problem, transitions.groups
+        self._workload = Workload(problem, transitions.wards)
+        self.learn(transitions.empty_plan(), 1)
+        self._pins = int((1 << np.flatnonzero(people.pinned)).sum()) * transitions.terms.pins
 
         legs = shortest_legs(problem)
         admits = problem.admits(np.arange(problem.casualty_count))
@@ -40,8 +40,8 @@ class Outlook:
             [direct[:, a + 1 :].min(1, initial=NO_ROAD) for a in fleet]
         )
 
-    def learn(self, empty: Labels, samples: int) -> None:
-        """Sharpen the outlook for labels like these, which have nobody aboard."""
+    def learn(self, empty: LabelBatch, samples: int) -> None:
+        """Sharpen the completion bound for labels like these, which have nobody aboard."""
         if self._problem.objective.last_completion and empty.size:
             for row in np.unique(np.linspace(0, empty.size - 1, samples, dtype=np.int64)).tolist():
                 self._workload.learn(empty, row)
@@ -51,12 +51,12 @@ class Outlook:
             return pins_kept
         return pins_kept * (self._problem.casualty_count + 1) + served
 
-    def as_they_are(self, labels: Labels) -> Labels:
+    def as_they_are(self, labels: LabelBatch) -> LabelBatch:
         """Rate labels with nobody aboard as finished plans."""
         gain = self.gain(_count(labels.served & self._pins), _count(labels.served))
         return labels._replace(gain=gain, cost=labels.spent[PENALTY:].sum(axis=0))
 
-    def at_best(self, labels: Labels, origin: int) -> Labels:
+    def at_best(self, labels: LabelBatch, origin: int) -> LabelBatch:
         """Rate labels, all at this origin, by what no completion can beat."""
         people, count = self._problem.casualties, self._problem.casualty_count
         reached = self._unable.take(labels.ambulance, axis=1)
@@ -81,7 +81,7 @@ class Outlook:
             cost = np.maximum(cost, self._shared_out(labels, work))
         return labels._replace(gain=gain, cost=cost)
 
-    def _cost_of_waiting(self, labels: Labels, reached: Floats, certain: Bools) -> Floats:
+    def _cost_of_waiting(self, labels: LabelBatch, reached: Floats, certain: Bools) -> Floats:
         """As if each of those who are sure to be served were the very next."""
         people = self._problem.casualties
         cost: Floats = labels.spent[PENALTY].copy()
@@ -94,7 +94,7 @@ class Outlook:
             cost += np.maximum(last, reached[weights > 0].max(axis=0) * weights.max())
         return cost
 
-    def _shared_out(self, labels: Labels, work: Floats) -> Floats:
+    def _shared_out(self, labels: LabelBatch, work: Floats) -> Floats:
         """When the work would end if the ambulances that are left could split it at will."""
         available_at, end = self._problem.ambulances.available_at, np.zeros(labels.size)
         for ambulance in np.flatnonzero(np.bincount(labels.ambulance)):

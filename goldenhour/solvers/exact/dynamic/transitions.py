@@ -6,13 +6,13 @@ from goldenhour.arrays import Bools, Floats
 from goldenhour.core import Problem
 from goldenhour.core.columns import GREEN, NOBODY, RED, YELLOW
 from goldenhour.solvers.exact.beds import scarce_wards
-from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, Labels, members
+from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, LabelBatch, members
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
 from goldenhour.solvers.exact.terms import Terms
 from goldenhour.travel import NO_ROAD
 
 
-class Moves:
+class Transitions:
     """Costs are seconds, weighted under `triage`. Under `saved` they are minus the weight."""
 
     def __init__(self, problem: Problem, terms: Terms) -> None:
@@ -24,9 +24,9 @@ class Moves:
         self._saving = problem.objective.on_time_only
         self.wanted = problem.at_stake | terms.stones
 
-    def empty_plan(self) -> Labels:
+    def empty_plan(self) -> LabelBatch:
         zeros = np.zeros(1, np.int64)
-        nothing = Labels(
+        nothing = LabelBatch(
             served=zeros,
             aboard=zeros,
             ambulance=zeros,
@@ -39,7 +39,7 @@ class Moves:
         )
         return self.begin(nothing, 0)
 
-    def begin(self, labels: Labels, ambulance: int) -> Labels:
+    def begin(self, labels: LabelBatch, ambulance: int) -> LabelBatch:
         """Leave the ambulances so far as they are, and plan another."""
         spent = labels.spent.copy()
         spent[CLOCK] = self.problem.ambulances.available_at[ambulance]
@@ -49,7 +49,7 @@ class Moves:
             spent=spent,
         )
 
-    def visit(self, labels: Labels, casualty: int) -> Labels:
+    def visit(self, labels: LabelBatch, casualty: int) -> LabelBatch:
         """Fetch or treat a casualty. Every label must have a seat free."""
         problem, people, bit = self.problem, self.problem.casualties, 1 << casualty
         drive = problem.legs.reach[casualty, labels.origin]
@@ -74,7 +74,7 @@ class Moves:
             return labels
         return self._complete(labels, members(labels.aboard, problem.casualty_count))
 
-    def deliver(self, labels: Labels, hospital: int) -> Labels:
+    def deliver(self, labels: LabelBatch, hospital: int) -> LabelBatch:
         """Unload at a hospital. Every label must have somebody aboard."""
         problem = self.problem
         refused = (1 << np.flatnonzero(~self._admits[:, hospital])).sum()
@@ -93,7 +93,7 @@ class Moves:
         labels.origin[:] = hospital
         return self._complete(labels, aboard)
 
-    def _complete(self, labels: Labels, aboard: Bools) -> Labels:
+    def _complete(self, labels: LabelBatch, aboard: Bools) -> LabelBatch:
         """End, at each label's clock, the care of those aboard."""
         clock = labels.spent[CLOCK]
         for last, weights in zip(labels.spent[FIRST_LAST:], self.groups, strict=True):

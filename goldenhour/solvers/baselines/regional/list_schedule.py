@@ -8,7 +8,7 @@ from typing import TypeAlias
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.baselines.regional.jobs import LATE, Jobs
-from goldenhour.solvers.baselines.regional.region import Region, routes_of
+from goldenhour.solvers.baselines.regional.region import ParallelMachines, routes_of
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact_limits import is_region
 
@@ -20,7 +20,7 @@ MOST_LOADED: Fit = max
 _JOBS_BETWEEN_CHECKS = 32
 
 
-class Intake:
+class Accepted:
     """The casualties accepted so far, and the beds that they take."""
 
     def __init__(self, jobs: Jobs) -> None:
@@ -57,7 +57,7 @@ class Intake:
         return self._by_colour[colour] >= self._jobs.colour_beds[colour]
 
 
-class Rota:
+class ListSchedule:
     """A queue of casualties for each ambulance, all of them on time."""
 
     def __init__(self, jobs: Jobs) -> None:
@@ -111,12 +111,12 @@ class Rota:
         return routes_of(self.queues)
 
 
-def displace(rota: Rota, intake: Intake, newcomer: int, fit: Fit) -> None:
+def displace(schedule: ListSchedule, accepted: Accepted, newcomer: int, fit: Fit) -> None:
     """Give up the most dispensable casualty who makes room for the newcomer, if any does."""
-    for victim in intake.victims(newcomer):
-        if rota.replace(victim, newcomer, fit):
-            intake.remove(victim)
-            intake.add(newcomer)
+    for victim in accepted.victims(newcomer):
+        if schedule.replace(victim, newcomer, fit):
+            accepted.remove(victim)
+            accepted.add(newcomer)
             return
 
 
@@ -126,15 +126,15 @@ def schedule_list(
     """Take a region's casualties in order. One who does not fit may displace one other."""
     if not is_region(problem):
         return
-    region = Region(problem)
+    region = ParallelMachines(problem)
     jobs = Jobs(region)
-    rota, intake = Rota(jobs), Intake(jobs)
+    schedule, accepted = ListSchedule(jobs), Accepted(jobs)
     for count, casualty in enumerate(order(jobs), 1):
         if count % _JOBS_BETWEEN_CHECKS == 0 and control.should_stop():
             break
-        if intake.has_bed(casualty) and rota.append(casualty, fit):
-            intake.add(casualty)
+        if accepted.has_bed(casualty) and schedule.append(casualty, fit):
+            accepted.add(casualty)
         else:
-            displace(rota, intake, casualty, fit)
-    yield rota.routes()
+            displace(schedule, accepted, casualty, fit)
+    yield schedule.routes()
     yield region.bound()
