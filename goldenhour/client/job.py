@@ -54,6 +54,7 @@ class Job:
 
     @property
     def id(self) -> str:
+        """The name by which commands and `Client.job` find it."""
         return self._store.id
 
     @property
@@ -63,6 +64,7 @@ class Job:
 
     @property
     def submitted(self) -> datetime:
+        """When it was submitted, in UTC."""
         return datetime.fromtimestamp(self._ask(self._store.submitted), UTC)
 
     @property
@@ -71,6 +73,7 @@ class Job:
         return self._sender.start
 
     def status(self) -> Status:
+        """Return how the job stands now."""
         return self._ask(self._journal.status)
 
     def best(self) -> Plan | None:

@@ -90,6 +90,7 @@ class Task:
         return None if score is None else tuple(score.rank)
 
     def time_is_up(self, iterations_done: int = 0) -> bool:
+        """Return whether the solver must stop, now that it has made so many steps."""
         return self._control.should_stop(iterations_done)
 
     def _place(self, record: TaskStop | TaskAmbulance) -> np.ndarray:

@@ -60,6 +60,8 @@ class Stability(Record):
 
 
 class Allocation(Record):
+    """How a fleet is shared among clusters, and when each is cleared. Times are hours."""
+
     format: Literal["goldenhour-allocation/1"] = "goldenhour-allocation/1"
     objective: ClusterObjective
     makespan: float | None
