@@ -1,12 +1,15 @@
 """Facility lists, fleet lists and first reports as services really publish them."""
 
 import json
+import re
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pyogrio.raw
+import pyproj
 import pytest
 import shapely
 import xlsxwriter
@@ -46,6 +49,29 @@ def test_coordinates_are_found_by_the_words_of_their_headers(form):
     assert places(scenario) == PLACES
 
 
+@pytest.mark.parametrize(
+    ("lat", "lon"),
+    [("Site Lat", "Site Long"), ("Y_LAT", "X_LON"), ("LAT84", "LON84"), ("YCOORD", "XCOORD")],
+)
+def test_coordinates_may_be_abbreviated(lat, lon):
+    rows = [{"Long term beds": 3, lat: a, lon: b} for a, b in PLACES]
+    assert places(gh.read_scenario(hospitals=rows, casualties=[], ambulances=[])) == PLACES
+
+
+def test_of_two_latitudes_the_user_must_choose():
+    rows = [{"District Latitude": 14.7, "Facility Latitude": 14.69, "lon": -17.44}]
+    with pytest.raises(gh.InputError, match="choose with --column lat=HEADER"):
+        gh.read_scenario(hospitals=rows, casualties=[], ambulances=[])
+
+
+@pytest.mark.parametrize(
+    "form", ["[{1}, {0}, 0]", "{0} {1} 12.0 5.0", "SRID=4326;POINT Z ({1} {0} 0)"]
+)
+def test_a_position_may_have_a_height(form):
+    rows = [{"geo_point": form.format(*place)} for place in PLACES]
+    assert places(gh.read_scenario(read(), hospitals=rows, ambulances=[])) == PLACES
+
+
 def test_brackets_with_nothing_to_show_their_order_are_asked_about():
     with pytest.raises(gh.InputError, match="either may be the latitude"):
         gh.read_scenario(hospitals=FILES / "hospitals-bracketed.csv", casualties=[], ambulances=[])
@@ -57,6 +83,47 @@ def test_a_hospital_that_cannot_help_receives_nobody_and_a_note_says_why(name, w
     assert [site.status for site in scenario.hospitals] == ["open", "closed"]
     plan = gh.solve(scenario, executor="local", iterations=50)
     assert any(why in note and "hill clinic" in note.lower() for note in plan.notes)
+
+
+def hospitals_with(header, first, second, **others):
+    cells = zip(PLACES, (first, second), strict=True)
+    rows = [{"lat": lat, "lon": lon, header: cell} | others for (lat, lon), cell in cells]
+    return gh.read_scenario(hospitals=rows, casualties=[], ambulances=[])
+
+
+@pytest.mark.parametrize(
+    ("header", "working", "not_working"),
+    [
+        ("Status", "Functioning", "Not functioning"),
+        ("FAC_STATUS_TYPE_CODE", "OPEN", "CLOSED"),
+        ("Functional_Status_2023", "Functional", "Destroyed"),
+        ("is_operational", True, False),
+        ("Open?", "24/7", "No"),
+        ("Destroyed", "no", "yes"),
+        ("Structural damage", "Not destroyed", "Major damage"),
+        ("Emergency Services", "Yes", "No"),
+        ("Type of facility", "Governmental hospital", "Mental health"),
+        ("healthcare:speciality", "surgery;psychiatry", "psychiatry"),
+    ],
+)
+def test_what_closes_a_hospital_is_found_by_its_words(header, working, not_working):
+    scenario = hospitals_with(header, working, not_working, amenity="hospital")
+    assert [site.status for site in scenario.hospitals] == ["open", "closed"]
+    assert ["receive nobody" in note and "H2" in note for note in scenario.notes] == [True]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("X-ray status", "not functional"), ("Damage", "yes")]
+)
+def test_a_hospital_that_may_not_work_stays_open_with_a_note(header, cell):
+    scenario = hospitals_with(header, "", cell)
+    note = f'These hospitals are planned as open, though "{header}" says "{cell}": H2.'
+    assert (scenario.hospitals[1].status, scenario.notes) == ("open", (note,))
+
+
+def test_trauma_and_helipad_columns_are_found_by_their_words():
+    scenario = hospitals_with("Trauma Center Level", "II", "none", **{"Helipad available": "Y"})
+    assert [(s.offers, s.helipad) for s in scenario.hospitals] == [(("trauma",), True), ((), True)]
 
 
 def test_trauma_levels_and_helipads_are_read():
@@ -77,6 +144,27 @@ def test_chinese_and_korean_are_told_apart(tmp_path, encoding, names):
     rows = [f"{name},{lat},{lon}" for name, (lat, lon) in zip(names, PLACES, strict=True)]
     (tmp_path / "h.csv").write_bytes("\n".join(["name,lat,lon", *rows]).encode(encoding))
     assert [site.name for site in read(tmp_path / "h.csv").hospitals] == names
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ("A &amp;amp; B", "A & B"),
+        ("A_x000a_B", "A B"),
+        ("ÅžiÅŸli", "Şişli"),
+        ("åŒ—äº¬", "北京"),
+        ("R&notes;", "R&notes;"),
+    ],
+)
+def test_a_short_name_is_mended_too(written, name):
+    assert hospitals_with("name", written, "B").hospitals[0].name == name
+
+
+@pytest.mark.parametrize("text", ["H1;Open;14,69;-17,44\nH2;Y;14,74;-17,46", 'A,"14.69, -17.44"'])
+def test_a_record_is_not_taken_for_the_header(tmp_path, text):
+    (tmp_path / "h.csv").write_text(text)
+    with pytest.raises(gh.InputError, match="the header row is missing"):
+        read(tmp_path / "h.csv")
 
 
 def test_a_missing_header_row_is_named():
@@ -113,8 +201,6 @@ def test_vehicle_types_and_speeds_are_read():
 
 @pytest.mark.parametrize("name", ["h.shp", "h.gpkg"])
 def test_shapefiles_and_geopackages_are_read_in_their_own_projection(tmp_path, name):
-    import pyproj
-
     to_utm = pyproj.Transformer.from_crs(4326, 32628).transform
     shapes = shapely.to_wkb([shapely.Point(to_utm(*place)).buffer(50) for place in PLACES])
     names = [np.array(["Harbour", "Hill"], object)]
@@ -122,6 +208,25 @@ def test_shapefiles_and_geopackages_are_read_in_their_own_projection(tmp_path, n
         tmp_path / name, shapes, names, ["name"], crs="EPSG:32628", geometry_type="Polygon"
     )
     assert places(read(tmp_path / name)) == PLACES
+
+
+@pytest.mark.parametrize("code", [4269, 6365, 32628])
+def test_geojson_is_read_in_its_own_coordinate_system(code):
+    project = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform
+    points = [{"type": "Point", "coordinates": project(lon, lat)} for lat, lon in PLACES]
+    collection = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}},
+        "features": [{"geometry": point} for point in points],
+    }
+    assert places(gh.read_scenario(read(), hospitals=collection, ambulances=[])) == PLACES
+
+
+def test_the_fields_in_a_kml_description_are_read(tmp_path):
+    table = "<description><![CDATA[<tr><td>STATUS</td><td>CLOSED</td></tr>]]></description>"
+    point = "<Point><coordinates>-17.44,14.69</coordinates></Point>"
+    (tmp_path / "h.kml").write_text(f"<kml><Placemark>{table}{point}</Placemark></kml>")
+    assert read(tmp_path / "h.kml").hospitals[0].status == "closed"
 
 
 def test_a_kmz_is_a_zipped_kml(tmp_path):
@@ -146,7 +251,7 @@ def _xls(path):
     return path / "h.xls"
 
 
-def _ods(path):
+def _ods(path, beds="<table:table-cell><text:p>#N/A</text:p></table:table-cell>"):
     def row(*cells):
         each = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
         return f"<table:table-row>{''.join(map(each.format, cells))}</table:table-row>"
@@ -155,7 +260,8 @@ def _ods(path):
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
         for n in ("office", "table", "text")
     )
-    rows = row("id", "lat", "lon", "beds") + row("H", *PLACES[0], "#N/A")
+    rows = row("id", "lat", "lon", "beds") + row("H", *PLACES[0])
+    rows = f"{rows.removesuffix('</table:table-row>')}{beds}</table:table-row>"
     with zipfile.ZipFile(path / "h.ods", "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -176,19 +282,58 @@ def _uncalculated(path):
     return path / "h.xlsx"
 
 
-@pytest.mark.parametrize("made", [_xls, _ods, _uncalculated])
+def _rewritten(path, pattern, replacement):
+    """Return an xlsx with an error, its XML changed as other programs write it."""
+    book = openpyxl.Workbook()
+    book.active.append(["id", "lat", "lon", "beds"])
+    book.active.append(["H", *PLACES[0], "#N/A"])
+    book.save(path / "plain.xlsx")
+    with (
+        zipfile.ZipFile(path / "plain.xlsx") as plain,
+        zipfile.ZipFile(path / "h.xlsx", "w") as new,
+    ):
+        for name in plain.namelist():
+            xml = plain.read(name)
+            new.writestr(name, re.sub(pattern, replacement, xml) if "sheet1" in name else xml)
+    return path / "h.xlsx"
+
+
+def _prefixed(found):
+    return b"xmlns:x=" if found[0] == b"xmlns=" else found[0] + b"x:"
+
+
+_GERMAN_ERROR = (
+    '<table:table-cell xmlns:c="c" c:value-type="error"><text:p>#NV</text:p></table:table-cell>'
+)
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        _xls,
+        _ods,
+        partial(_ods, beds=_GERMAN_ERROR),
+        partial(_ods, beds='<table:table-cell table:formula="of:=1+1"/>'),
+        _uncalculated,
+        partial(_rewritten, pattern=rb"</?(?=\w)|xmlns=", replacement=_prefixed),
+        partial(_rewritten, pattern=rb' r="\w+"', replacement=b""),
+    ],
+)
 def test_a_cell_with_no_value_is_named_and_never_guessed(tmp_path, made):
     with pytest.raises(gh.InputError, match=r"row 2 .*beds.*(shows an error|no saved result)"):
         read(made(tmp_path))
 
 
-def test_an_id_keeps_the_zeros_that_its_format_shows(tmp_path):
+@pytest.mark.parametrize(
+    ("code", "shown"), [("000", "007"), ('"H"00', "H07"), ("00-00;@", "00-07")]
+)
+def test_an_id_keeps_the_zeros_that_its_format_shows(tmp_path, code, shown):
     book = openpyxl.Workbook()
     book.active.append(["id", "lat", "lon"])
     book.active.append([7, *PLACES[0]])
-    book.active["A2"].number_format = "000"
+    book.active["A2"].number_format = code
     book.save(tmp_path / "h.xlsx")
-    assert read(tmp_path / "h.xlsx").hospitals[0].id == "007"
+    assert read(tmp_path / "h.xlsx").hospitals[0].id == shown
 
 
 def test_a_time_past_midnight_is_on_the_next_day(tmp_path):
@@ -208,7 +353,12 @@ def test_a_time_past_midnight_is_on_the_next_day(tmp_path):
         ({"impassable": "yes"}, None),
         ({"status": "impassable"}, None),
         ({"bridge": "collapsed"}, None),
+        ({"smoothness": "impassable"}, None),
+        ({"smoothness": "horrible"}, (10, 10)),
+        ({"damage": "destroyed"}, None),
+        ({"barrier": "debris"}, None),
         ({"maxheight": "2.1"}, None),
+        ({"maxheight": "2,1 m"}, None),
         ({"maxheight": "7'6\""}, None),
         ({"maxheight": "3.5 m"}, (30, 30)),
         ({"access": "emergency"}, (30, 30)),

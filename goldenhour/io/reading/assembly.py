@@ -11,7 +11,6 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
-from goldenhour.io.reading.descriptions import describe_vehicles
 from goldenhour.io.reading.faults import (
     Fault,
     faults_in,
@@ -21,7 +20,7 @@ from goldenhour.io.reading.faults import (
     some_of,
     suggestion,
 )
-from goldenhour.io.reading.fleet import made_fleet, match_bases
+from goldenhour.io.reading.fleet import describe_vehicles, made_fleet, match_bases
 from goldenhour.io.reading.headers import IGNORE, HeaderReader, choice_faults
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.objects import object_table

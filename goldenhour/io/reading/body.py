@@ -18,6 +18,7 @@ Row: TypeAlias = Sequence[Any]
 _DASHES = "-–—=: "
 _REMARK = re.compile(r"#\s|```|(source|notes?|exported|generated|printed|page)\b.{2}", re.I)
 _NUMBER = re.compile(r"\s*[+-]?\d[\d.,]*\s*")
+_FRACTION = re.compile(r"\d[.,]\d")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?\s*$", re.I)
 _MAY_BE_NO_DATA = re.compile(rf"$|[{_DASHES}\s]|{_REMARK.pattern}|{_TOTAL.pattern}", re.I)
 
@@ -55,12 +56,12 @@ def _header_and_data(table: Table, reader: HeaderReader) -> tuple[Row, list[int]
     if first < len(rows) and _holds_units(rows[first]):
         units = zip_longest(header, rows[first][: len(header)])
         header, first = [_with_unit(title, unit) for title, unit in units], first + 1
-    kept = list(_data_below(table, reader, at, first))
-    if not reader.recognised(header) and len(_numeric_columns(rows[0])) > 1:
+    if _is_record(header, reader) or (not merits[at][0] and len(_numeric_columns(rows[0])) > 1):
         raise InputError(
             f"{table.source}, row {table.first_number}: the header row is missing; "
             "add a first row that names the columns, such as name, lat, lon"
         )
+    kept = list(_data_below(table, reader, at, first))
     if kept:
         _check_rows_above(table, reader, at, rows[kept[0]])
     elif _filled(header) and not reader.recognised(header):
@@ -69,6 +70,12 @@ def _header_and_data(table: Table, reader: HeaderReader) -> tuple[Row, list[int]
             "save it as CSV or xlsx, with the headers above the records"
         )
     return header, kept
+
+
+def _is_record(row: Row, reader: HeaderReader) -> bool:
+    """A record may hold a word that is a header too, such as "red", but no header is a position."""
+    numbers = [cell for cell in map(str, row) if not any(map(str.isalpha, cell))]
+    return len(_FRACTION.findall(" ".join(numbers))) > 1 and reader.recognised(row) < 3
 
 
 def _data_below(table: Table, reader: HeaderReader, header_at: int, first: int) -> Iterator[int]:

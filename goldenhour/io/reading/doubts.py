@@ -24,14 +24,7 @@ _ONE_EACH = "a row stands for one {}, but this one counts {{}}; give each a row 
 _TELLING = {
     "sites": [],
     "hospitals": [
-        _Telling(
-            "(is)?open", "no?|false|0", "{} may mean closed; write open or closed under status"
-        ),
-        _Telling(
-            "(is)?(closed|full)",
-            "y(es)?|true|1",
-            "{} is not read; write closed or full under status",
-        ),
+        _Telling("(is)?full", "y(es)?|true|1", "{} is not read; write full under status")
     ],
     "ambulances": [
         _Telling(_COUNT.format("ambulances|vehicles"), _SEVERAL, _ONE_EACH.format("ambulance")),

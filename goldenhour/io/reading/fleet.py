@@ -1,18 +1,29 @@
-"""Ties ambulances to their hospitals."""
+"""Makes the fleet, ties it to its hospitals, and reads the vehicles' types and speeds."""
 
+import re
 import unicodedata
 from collections import defaultdict
+from statistics import median
+from typing import Any
 
 import numpy as np
 
 from goldenhour.errors import InputError
-from goldenhour.io.reading.faults import quoted
+from goldenhour.io.reading.faults import quoted, some_of
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.options import log
-from goldenhour.io.reading.rows import Origin, Rows
+from goldenhour.io.reading.rows import UNREADABLE, Origin, Rows
 from goldenhour.io.reading.vocabulary import UNKNOWN
 
+HELICOPTER_KMH = 200
+
 _FLAG = "--ambulances-per-hospital"
+_VEHICLES: dict[str, dict[str, Any]] = {
+    r"heli\w*|hems|air|rotor\w*": {"level": "als", "flight_kmh": HELICOPTER_KMH},
+    "als|advanced|paramedic|micu|intensive|critical": {"level": "als"},
+    "bls|basic|emt": {"level": "bls"},
+    "(mini)?bus|coach|van|car|taxi|pts|transport": {"level": "transport"},
+}
 
 
 def made_fleet(hospitals: Rows, each: int) -> Rows:
@@ -44,6 +55,35 @@ def match_bases(fleet: Rows, hospitals: Rows) -> None:
             (record["base"],) = meant[_loosely(base)]
         elif base.lower() in UNKNOWN:
             del record["base"]
+
+
+def describe_vehicles(rows: Rows, usual_kmh: float | None) -> None:
+    """Read types and speeds. Without `usual_kmh`, speeds are relative to the fleet's median."""
+    unknown, speeds = set(), {}
+    for index, record in enumerate(rows.records):
+        kind, speed = record.pop("kind", ""), record.pop("speed_kmh", None)
+        kind = "" if kind is UNREADABLE else str(kind)
+        words = re.findall(r"[^\W_]+", kind.casefold())
+        known = (f for w, f in _VEHICLES.items() if any(re.fullmatch(w, word) for word in words))
+        implied = next(known, {})
+        if kind and not implied and "level" not in record:
+            unknown.add(kind)
+        if isinstance(speed, int | float) and speed <= 0:
+            rows.blame(index, "speed_kmh", "a speed must be more than 0")
+        elif isinstance(speed, int | float) and "flight_kmh" in implied:
+            implied = implied | {"flight_kmh": speed}
+        elif isinstance(speed, int | float):
+            speeds[index] = speed
+        elif "flight_kmh" in implied.keys() - record.keys():
+            rows.notes[:] = [
+                f"Helicopters with no speed are assumed to fly at {HELICOPTER_KMH} km/h."
+            ]
+        rows.records[index] = implied | record
+    usual = usual_kmh or median(speeds.values() or [1])
+    for index, speed in speeds.items():
+        rows.records[index].setdefault("speed_factor", speed / usual)
+    if unknown:
+        rows.notes.append(f"These vehicle types are taken as bls: {some_of(sorted(unknown))}.")
 
 
 def _loosely(name: str) -> str:

@@ -43,14 +43,15 @@ _BRACKETED = re.compile(r"[(\[]\D{1,20}[)\]]")
 _BODY_WEIGHT = ("kg", "lb", "lbs")
 _AS_GOOD_AS_BEDS = ("freebeds", "bedsfree", "availablebeds", "bedsavailable")
 _WORD = re.compile(r"[^\W_]+")
-_CAMEL_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+")
+_OF_A_POINT = "(point|coord(inate)?s?|centroid|gps|geo|wgs|dd)"
 _AXES = {
-    "lat": {"lat", "latitude", "latitud"},
-    "lon": {"lon", "lng", "longitude", "longitud"},
-    "x": {"x"},
-    "y": {"y"},
+    "lat": re.compile(r"latitud|\blat\b"),
+    # "Long" is a longitude only at the end, unlike in "Long term beds".
+    "lon": re.compile(rf"longitud(e|ine)?\b|\b(lon|lng)\b|\blong( x| {_OF_A_POINT})*$"),
+    "x": re.compile(rf"{_OF_A_POINT}(.* )?x\b|\bx( .*)?{_OF_A_POINT}"),
+    "y": re.compile(rf"{_OF_A_POINT}(.* )?y\b|\by( .*)?{_OF_A_POINT}"),
 }
-_OF_A_POINT = {"point", "coord", "coords", "coordinate", "centroid", "gps", "geo", "wgs84"}
 
 
 def field_names(fields: Mapping[str, str]) -> list[str]:
@@ -76,10 +77,10 @@ def field_and_unit(header: str, fields: Mapping[str, str]) -> tuple[str | None, 
 
 def axis_named(header: str) -> str | None:
     """Return lat, lon, x or y if the words of a header, such as POINT_X, name just that one."""
-    words = set(_WORD.findall(_CAMEL_HUMP.sub(" ", header[:LONGEST_HEADER]).casefold()))
-    named = [axis for axis, spellings in _AXES.items() if words & spellings]
-    planar = bool(named) and named[0] in ("x", "y")
-    return named[0] if len(named) == 1 and (words & _OF_A_POINT or not planar) else None
+    words = " ".join(_WORD_BREAK.sub(" ", header[:LONGEST_HEADER]).casefold().split())
+    named = [axis for axis, spelling in _AXES.items() if spelling.search(words)]
+    named = [axis for axis in named if axis in ("lat", "lon")] or named
+    return named[0] if len(named) == 1 else None
 
 
 def _unit_in(remark: str, name: str) -> float | None:
@@ -133,6 +134,15 @@ class Layout:
 
     def unclaimed(self, headers: Mapping[int, str]) -> dict[int, str]:
         return {n: text for n, text in headers.items() if n not in self.columns.values()}
+
+    def claim(self, name: str, numbers: Sequence[int], headers: Mapping[int, str]) -> None:
+        """Give a field its column. Where several may be meant, the user must choose."""
+        first, *others = numbers
+        self.columns[name] = first
+        if others:
+            also = some_of([quoted(headers[number]) for number in others])
+            cure = f"rename one, or choose with --column {name}=HEADER"
+            self.complaints.append((headers[first], f"{also} may be {name} too; {cure}"))
 
 
 class HeaderReader:
@@ -190,9 +200,10 @@ class HeaderReader:
             left = {key_of(text): number for number, text in layout.unclaimed(free).items()}
             for key in filter(left.__contains__, map(key_of, words)):
                 layout.columns.setdefault(name, left[key])
-        for number, text in layout.unclaimed(free).items():
-            if (axis := axis_named(text)) in ("lat", "lon"):
-                layout.columns.setdefault(axis, number)
+        for axis in ("lat", "lon"):
+            numbers = [n for n, text in layout.unclaimed(free).items() if axis_named(text) == axis]
+            if numbers and axis not in layout.columns:
+                layout.claim(axis, numbers, free)
         # Exports from a GIS often have both pairs, and their x and y are seldom kilometres.
         if layout.columns.keys() >= {"lat", "lon"}:
             for name in ("lat", "lon") if planar else ("x", "y"):
@@ -208,10 +219,5 @@ class HeaderReader:
                 rivals.setdefault(name, []).append(number)
         for name, numbers in rivals.items():
             exact = [n for n in numbers if key_of(headers[n]) in (key_of(name), *_AS_GOOD_AS_BEDS)]
-            first, *others = exact or numbers
-            layout.columns[name] = first
-            layout.units[name] = field_and_unit(headers[first], self._fields)[1]
-            if others:
-                also = some_of([quoted(headers[number]) for number in others])
-                cure = f"rename one, or choose with --column {name}=HEADER"
-                layout.complaints.append((headers[first], f"{also} may be {name} too; {cure}"))
+            layout.claim(name, exact or numbers, headers)
+            layout.units[name] = field_and_unit(headers[layout.columns[name]], self._fields)[1]

@@ -15,8 +15,9 @@ from goldenhour.io.reading.table import Spoilt, Table
 from goldenhour.model.record import Record
 
 _GEOMETRY = {"lon": "geometry[0]", "lat": "geometry[1]"}
-# EPSG numbers the systems in degrees from 4000 to 4999, but for a few recent ones.
-_IN_DEGREES = re.compile(r"CRS:?8[34]|(?<!\d)(4\d{3}|5252|6318|6668|6706|7844)(?!\d)")
+# EPSG numbers most systems in degrees from Greenwich from 4000 to 4799.
+_IN_DEGREES = re.compile(r"CRS:?8[34]|(?<!\d)(4[0-7]\d\d|4979|5252|6318|6668|6706|7844)(?!\d)")
+_EPSG = re.compile(r"EPSG.*?(\d{4,6})\b")
 
 
 def is_geojson(data: object) -> bool:
@@ -74,15 +75,35 @@ def _dicts(source: str, items: list[Any], pattern: str, first_number: int) -> Ta
 
 
 def _features(source: str, data: Mapping[str, Any]) -> Table:
-    if data.get("crs") and not _IN_DEGREES.search(str(data["crs"])):
-        raise InputError(f"{source}: its crs is not in degrees; export it as WGS 84 (EPSG:4326)")
     features = [data] if data["type"] == "Feature" else data.get("features")
     if not isinstance(features, list | tuple):
         raise InputError(f"{source}: it has no list of features; export it again as GeoJSON")
-    table = _dicts(source, [_flattened(feature) for feature in features], "feature {}", 1)
+    records = [_flattened(feature) for feature in features]
+    if data.get("crs") and not _IN_DEGREES.search(str(data["crs"])):
+        _to_degrees(source, data["crs"], records)
+    table = _dicts(source, records, "feature {}", 1)
     if _GEOMETRY["lon"] in (table.header or ()):
         table.fixed = _GEOMETRY
     return table
+
+
+def _to_degrees(source: str, crs: Any, records: list[Any]) -> None:
+    cure = "export it as WGS 84 (EPSG:4326)"
+    try:
+        import pyproj
+    except ImportError:
+        raise InputError(f"{source}: for its crs, install the extra `gis`, or {cure}") from None
+    # Only the number is passed on, since PROJ opens the files that a definition names.
+    code = _EPSG.search(str(crs))
+    try:
+        project = pyproj.Transformer.from_crs(int(code[1]) if code else 0, 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"{source}: its crs is not known; {cure}") from None
+    for record in records:
+        # A record with no usable point is blamed later, with its number.
+        with suppress(KeyError, TypeError, OverflowError, ValueError):
+            east, north = (float(record[key]) for key in _GEOMETRY.values())
+            record.update(zip(_GEOMETRY.values(), project.transform(east, north), strict=True))
 
 
 def _flattened(feature: Any) -> Any:
@@ -103,6 +124,10 @@ def _point(geometry: Any) -> Iterable[Any]:
             return east, north
         case {"type": "MultiPoint", "coordinates": [[east, north, *_]]}:
             return east, north
+        case {"type": "GeometryCollection", "geometries": [first, *_]}:
+            return _point(first)
+        case {"type": "LineString", "coordinates": [first, *_, last] as ring} if first == last:
+            return _point({"type": "MultiPolygon", "coordinates": [[ring]]})
         case {"type": "Polygon", "coordinates": rings}:
             return _point({"type": "MultiPolygon", "coordinates": [rings]})
         case {"type": "MultiPolygon", "coordinates": parts}:

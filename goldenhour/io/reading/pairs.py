@@ -14,14 +14,20 @@ from goldenhour.io.reading.options import log
 from goldenhour.io.reading.rows import UNREADABLE, Lists, Rows
 from goldenhour.io.reading.table import is_blank
 
-_NUMBER = r"([+-]?\d+\.\d+)"
-_PAIR = re.compile(rf"[(\[]?\s*{_NUMBER}\s*[,; ]\s*{_NUMBER}\s*[)\]]?")
-_POINT = re.compile(rf"POINT ?\({_NUMBER} {_NUMBER}\)", re.IGNORECASE)
-_TITLE = re.compile("coord|lat|gps|location|position|geom|wkt", re.IGNORECASE)
+_NUMBER = r"([+-]?\d+(?:\.\d+)?)"
+# A phone or a GIS may add the height and the accuracy.
+_AND_MORE = r"(?:[, ] ?[+-]?\d+(?:\.\d+)?){0,2}"
+_FINE = r"([+-]?\d+\.\d+)"
+_PAIRS = (
+    re.compile(rf"[(\[]?\s*{_FINE}\s*[,; ]\s*{_FINE}{_AND_MORE}\s*[)\]]?"),
+    re.compile(rf"\[\s*{_NUMBER},\s*{_NUMBER}{_AND_MORE}\s*\]"),
+)
+_POINT = re.compile(rf"(?:SRID=4326;)?POINT ?Z? ?\({_NUMBER} {_NUMBER}{_AND_MORE}\)", re.IGNORECASE)
+_TITLE = re.compile("coord|lat|gps|location|position|geo|point|wkt", re.IGNORECASE)
 _LON_FIRST = re.compile("(lon|lng).*lat", re.IGNORECASE)
 _ORDER_TOLD = re.compile("(lon|lng).*lat|lat.*(lon|lng)", re.IGNORECASE)
 _SAME_DEGREES = 1e-4
-_FINE_DEGREES = re.compile(r"\s*[+-]?\d{1,3}[.,]\d{2,}\s*")
+_FINE_DEGREES = re.compile(r"\s*([+-]?\d{1,3}[.,]\d{2,})\s*")
 
 
 def use_pair_column(
@@ -56,7 +62,7 @@ def _use_gis_columns(
     if "x" not in axes or "y" not in axes:
         return False
     cells = [str(row[axes[axis]]) for row in body for axis in "xy" if not is_blank(row[axes[axis]])]
-    fine = [abs(float(cell.replace(",", "."))) for cell in cells if _FINE_DEGREES.fullmatch(cell)]
+    fine = [abs(float(m[1].replace(",", "."))) for m in map(_FINE_DEGREES.fullmatch, cells) if m]
     # Columns that were read as kilometres stay so, unless they cluster as a city's degrees do.
     clustered = "x" not in layout.columns or all(np.ptp(fine[n::2] or [9]) < 1.5 for n in (0, 1))
     if len(fine) < 0.8 * len(cells) or not 5 < max(fine, default=0) <= 180 or not clustered:
@@ -109,7 +115,7 @@ def split_pairs(rows: Rows) -> None:
 def _lat_and_lon(cell: Any, title: str) -> tuple[float, float] | None:
     text = str(cell).strip()
     point = _POINT.fullmatch(text)
-    if not (found := point or _PAIR.fullmatch(text)):
+    if not (found := point or _PAIRS[0].fullmatch(text) or _PAIRS[1].fullmatch(text)):
         return None
     first, second = float(found[1]), float(found[2])
     return (second, first) if point or _LON_FIRST.search(title) else (first, second)

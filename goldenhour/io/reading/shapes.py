@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import tempfile
 import zipfile
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ from goldenhour.io.reading.limits import refuse_too_large
 
 SHAPE_ENDINGS = (".kml", ".kmz", ".shp", ".zip", ".gpkg")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# ArcGIS writes a placemark's fields only as an HTML table in its description.
+_TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.I)
 
 
 def shapes_in(source: str, data: bytes, *, on_disk: bool, most_bytes: int | None) -> dict[str, Any]:
@@ -70,10 +73,12 @@ def _unpacked(source: str, data: bytes, most_bytes: int | None) -> dict[str, byt
 def _placemarks(kml: bytes) -> list[dict[str, Any]]:
     features = []
     for mark in ElementTree.fromstring(kml).iterfind(".//{*}Placemark"):
-        fields = {
+        fields: dict[Any, Any] = {
             each.get("name"): each.findtext("{*}value") for each in mark.iterfind(".//{*}Data")
         }
         fields |= {each.get("name"): each.text for each in mark.iterfind(".//{*}SimpleData")}
+        if not fields and (description := mark.findtext("{*}description")):
+            fields = dict(_TABLE_ROW.findall(description)) or {"description": description}
         points = _coordinates(mark, ".//{*}Point/{*}coordinates")
         polygons = [_coordinates(p, ".//{*}coordinates") for p in mark.iterfind(".//{*}Polygon")]
         geometry: dict[str, Any] = {"type": "MultiPolygon", "coordinates": polygons}
@@ -95,7 +100,7 @@ def _layer(source: str, files: dict[str, bytes]) -> list[dict[str, Any]]:
         import pyproj
         import shapely
     except ImportError:
-        raise InputError(f"{source}: to read it, pip install 'goldenhour[gis]'") from None
+        raise InputError(f"{source}: to read it, install the extra `gis`") from None
     # GDAL picks its driver by content, and some drivers open the files or URLs that a file names.
     ending, mark = (".gpkg", b"SQLite format 3") if ".gpkg" in files else (".shp", b"\0\0\x27\x0a")
     if not files[ending].startswith(mark):

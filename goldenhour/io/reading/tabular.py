@@ -1,16 +1,16 @@
 """From a table to clean records, saying which column was read as what."""
 
-import html
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from goldenhour.io.reading.body import body_of
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values
-from goldenhour.io.reading.descriptions import describe_hospitals
 from goldenhour.io.reading.doubts import doubts
+from goldenhour.io.reading.facilities import describe_hospitals, topic_of
 from goldenhour.io.reading.faults import Fault, printable, quoted, some_of
-from goldenhour.io.reading.headers import HeaderReader, Layout
+from goldenhour.io.reading.headers import HeaderReader
 from goldenhour.io.reading.limits import HEADER_WITHIN, refuse_too_many
 from goldenhour.io.reading.options import log
 from goldenhour.io.reading.pairs import split_pairs, use_pair_column
@@ -19,8 +19,9 @@ from goldenhour.io.reading.table import Table, is_blank
 from goldenhour.io.reading.vocabulary import COUNT_OF_GROUP
 
 _TEXTS = ("id", "name", "base", "district")
-_GARBLED = re.compile(r"&#?\w+;|_x00[0-9A-F]{2}_|[Â-ÅÐÑØÙâ][^\x00-\x7f]")
-_CONTROL_ESCAPE = re.compile(r"_x00[01][0-9A-F]_")
+_TWICE_ENCODED = re.compile(r"[Â-ÅÎ-ÑØÙà-í][\x80-\xbfŒœŠšŸŽžƒ\u02c6\u02dc\u2013-\u2122]")
+_EXCEL_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_GARBLED = re.compile(rf"&#?\w+;|{_EXCEL_ESCAPE.pattern}|{_TWICE_ENCODED.pattern}")
 _PRIORITIES = {"1": "red", "2": "yellow", "3": "green", "4": "expectant"}
 
 
@@ -44,12 +45,14 @@ def table_rows(kind: Kind, table: Table, context: Context) -> Rows:
     filled = {n: title for n, title in titles.items() if any(not is_blank(row[n]) for row in body)}
     layout = reader.layout({n: title for n, title in filled.items() if title}, table.fixed)
     use_pair_column(table.source, layout, filled, body)
-    used = set(layout.columns.values())
+    others = reader.not_ignored(layout.unclaimed(filled)) if kind == "hospitals" else {}
+    described = {title: n for n, title in others.items() if topic_of(title)}
+    used = {*layout.columns.values(), *described.values()}
     origin = Origin(
         table.source,
         table.pattern,
         numbers,
-        headers={name: titles[number] for name, number in layout.columns.items()},
+        headers={name: titles[number] for name, number in (described | layout.columns).items()},
         left_out=[
             title or f"(unnamed column {n + 1})" for n, title in filled.items() if n not in used
         ],
@@ -67,18 +70,18 @@ def table_rows(kind: Kind, table: Table, context: Context) -> Rows:
         if len(row) > len(header) and not all(map(is_blank, row[len(header) :])):
             cure = "put quotes around a cell that holds the separator"
             rows.blame(index, "", f"{len(row)} cells under {len(header)} headers; {cure}")
-    _tell(kind, origin, layout)
+    _tell(kind, origin, described | layout.columns)
     _mend_texts(rows)
     _read_priorities(rows)
     if "mph" in origin.headers.get("speed_kmh", "").lower():
         layout.units["speed_kmh"] = 1.609344
     clean_values(rows, replace(context, semicolons=table.semicolons, units=layout.units))
-    if kind == "hospitals":
-        describe_hospitals(rows)
     for record in rows.records if kind == "sites" else ():
         record.setdefault("counts", {})
     if "id" not in layout.columns and body:
         _make_ids(kind, rows)
+    if kind == "hospitals":
+        describe_hospitals(rows, {title: [row[n] for row in body] for n, title in others.items()})
     return rows
 
 
@@ -87,15 +90,24 @@ def _mend_texts(rows: Rows) -> None:
     for name in filter(rows.origin.headers.__contains__, _TEXTS):
         cells = {cell for cell in rows.column(name) if isinstance(cell, str)}
         if garbled := list(filter(_GARBLED.search, cells)):
-            import ftfy
-
-            plain = {cell: html.unescape(_CONTROL_ESCAPE.sub(" ", cell)) for cell in garbled}
-            mended = {cell: ftfy.fix_encoding(text).strip() for cell, text in plain.items()}
+            mended = {cell: _mended(cell) for cell in garbled}
             for record in rows.records:
                 if isinstance(record[name], str):
                     record[name] = mended.get(record[name], record[name])
             if changed := sorted(text for cell, text in mended.items() if text != cell.strip()):
                 log.warning("%s: garbled text read as %s", rows.origin.source, some_of(changed))
+
+
+def _mended(text: str) -> str:
+    import ftfy.fixes
+
+    text = _EXCEL_ESCAPE.sub(lambda code: max(chr(int(code[1], 16)), " "), text)
+    text = ftfy.fixes.unescape_html(ftfy.fixes.unescape_html(text))
+    # Ftfy finds too little evidence in a short name. That all of it decodes is evidence enough.
+    if _TWICE_ENCODED.search(text):
+        with suppress(UnicodeError):
+            text = text.encode("sloppy-windows-1252").decode()
+    return ftfy.fix_encoding(text).strip()
 
 
 def _read_priorities(rows: Rows) -> None:
@@ -109,10 +121,10 @@ def _read_priorities(rows: Rows) -> None:
         rows.notes.append(f"The priorities were read: {reading}.")
 
 
-def _tell(kind: Kind, origin: Origin, layout: Layout) -> None:
+def _tell(kind: Kind, origin: Origin, columns: dict[str, int]) -> None:
     read = [
         name if title == name else f"{printable(title)} as {name}"
-        for name, title in sorted(origin.headers.items(), key=lambda item: layout.columns[item[0]])
+        for name, title in sorted(origin.headers.items(), key=lambda item: columns[item[0]])
     ]
     told = f"{origin.source}: {kind}: {len(origin.numbers):,}"
     told += f"; read {', '.join(read)}" if read else ""

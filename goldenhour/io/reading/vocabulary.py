@@ -147,14 +147,6 @@ LAST_RESORTS = {
     "hospitals": {
         "id": (*_NUMBERING, "hospital"),
         "name": ("hospital", "facility"),
-        # These four are no fields. descriptions.py turns them into fields.
-        "operating": (
-            *("operational status", "operating status", "operational", "operating", "functional"),
-            *("functionality", "functional status", "functionality status", "facility status"),
-        ),
-        "damage": ("damage", "damage status", "damage level", "building status", "condition"),
-        "kind": ("type", "kind", "facility type", "hospital type", "healthcare", "amenity"),
-        "trauma": ("trauma", "trauma level", "trauma centre", "trauma center"),
     },
     "sites": {
         "id": _NUMBERING,
@@ -183,11 +175,13 @@ WORDS = {
     ),
     "status": _meanings(
         open="active, operational, operating, functional, fully functional, in service, "
-        "partially functional, partially operational, partly operational",
+        "partially functional, partially operational, partly operational, functioning, "
+        "fully functioning, partially functioning, fully operational",
         full="at capacity, on diversion",
         closed="inactive, non operational, not operational, not operating, non functional, "
         "not functional, out of service, destroyed, collapsed, evacuated, abandoned, disused, "
-        "temporarily closed, permanently closed, under construction, planned",
+        "temporarily closed, permanently closed, under construction, planned, "
+        "not functioning, non functioning, not in service, not in operation, suspended",
     ),
     "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),

@@ -74,7 +74,6 @@ def test_sheets_that_are_not_read_are_named(tmp_path, caplog):
         ("ambulances", "Ambulances", 1, 4.0),
         ("ambulances", "Status", "available", "Out of service"),
         ("ambulances", "in_service", True, False),
-        ("hospitals", "Open?", "yes", "No"),
         ("hospitals", "full", "no", "yes"),
     ],
 )

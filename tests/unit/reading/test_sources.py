@@ -99,7 +99,7 @@ def test_a_folder_of_mixed_formats(tmp_path):
 
 
 def test_geojson_that_is_not_points_in_degrees_is_refused():
-    projected = features(HOSPITALS) | {"crs": {"properties": {"name": "EPSG:3857"}}}
+    projected = features(HOSPITALS) | {"crs": {"properties": {"name": "a local grid"}}}
     assert "WGS 84" in refusal(read, hospitals=projected)
     shapes = features(HOSPITALS)
     shapes["features"][1]["geometry"] = {"type": "Polygon", "coordinates": []}
