@@ -53,6 +53,8 @@ def test_a_fallen_bridge_turns_the_ambulance_round(town, farm_url, tmp_path):
         assert list(point(1, 4)) in collection["features"][-1]["geometry"]["coordinates"]
         assert "OpenStreetMap contributors" in collection["attribution"]
 
+        (tmp_path / "log.json").write_text(job.log().to_json())
+        job = client.restore(tmp_path / "log.json")  # The extract is long gone.
         job.send(closure(FAR_BRIDGE, 1))
         assert [each.reason for each in job.result().unserved] == ["no road"] * 2
 

@@ -134,6 +134,7 @@ def test_a_missing_extract_and_a_swollen_one_are_refused(tmp_path, monkeypatch):
         ({"barrier": "bollard"}, 7),
         ({"barrier": "bollard", "emergency": "yes"}, 3),
         ({"barrier": "gate"}, 3),
+        ({"impassable": "yes"}, 7),
         ({"barrier": "gate", "access": "no"}, 7),
     ],
 )
@@ -142,6 +143,18 @@ def test_a_solid_barrier_cuts_its_street(tmp_path, tags, minutes):
     town[2] = way((0, 0), (0.5, 0), (1, 0))
     extract = osm_xml(town, {(0.5, 0): tags}).encode()
     assert minutes_across(tmp_path, extract) == pytest.approx(minutes, abs=1e-3)
+
+
+def test_a_road_goes_on_across_the_antimeridian(tmp_path):
+    nodes = [
+        f'<node id="{n}" lat="0" lon="{lon}"/>'
+        for n, lon in enumerate((179.99, 180, -180, -179.99), 1)
+    ]
+    tags = '<tag k="highway" v="primary"/><tag k="maxspeed" v="60"/>'
+    ways = [f'<way id="{n}"><nd ref="{n}"/><nd ref="{n + 1}"/>{tags}</way>' for n in (1, 3)]
+    (tmp_path / "island.osm").write_text(f'<osm version="0.6">{"".join(nodes + ways)}</osm>')
+    roads = road_map(TravelSettings(osm=str(tmp_path / "island.osm")))
+    assert roads.minutes((179.991, 0), [(-179.991, 0)]).item() == pytest.approx(2, abs=0.01)
 
 
 def test_the_cache_spares_the_reader_and_survives_damage(tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from osmium.osm import NODE, WAY, Node
 from goldenhour.arrays import Bools, Ints
 from goldenhour.errors import InputError
 from goldenhour.travel.roads.network import STEPS_PER_DEGREE, Network, Ways, join_ways
-from goldenhour.travel.roads.tags import Driving, bars_the_way, driving
+from goldenhour.travel.roads.tags import OBSTACLE_KEYS, Driving, bars_the_way, driving
 from goldenhour.travel.roads.unpacking import damaged, unpacked
 
 # So few nodes are missing because ways cross the extract's edge, and a second reading finds none.
@@ -24,6 +25,7 @@ _OPL = "opl,add_metadata=false,locations_on_ways=true"
 _ESCAPE = re.compile(r"%([0-9a-f]+)%")
 _PUNCTUATION = str.maketrans("Nnxy,", " " * 5)
 _NOWHERE = "x200y200"
+_STEPS_IN_A_METRE = 90
 
 
 def read_network(path: Path) -> Network:
@@ -62,6 +64,8 @@ def _read_ways(file: osmium.io.File) -> Ways:
     nodes = table[:, 0].astype(np.int64)
     points = (table[:, 1:] * STEPS_PER_DEGREE).round().astype(np.int64)
     _find_stragglers(file, nodes, points)
+    barred = np.isin(nodes, barriers)
+    _join_at_antimeridian(nodes, points)
     rule_table = np.array(rules, float).reshape(-1, 3)
     return Ways(
         id=np.array(ids, np.int64),
@@ -71,7 +75,7 @@ def _read_ways(file: osmium.io.File) -> Ways:
         node=nodes,
         point=points,
         located=_is_located(points),
-        barrier=np.isin(nodes, barriers),
+        barrier=barred,
     )
 
 
@@ -79,7 +83,7 @@ def _highways_and_barriers(file: osmium.io.File) -> Iterator[str]:
     """Yield them as lines of OPL, which is far quicker than a Python object for every node."""
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    highways, barriers = KeyFilter("highway"), KeyFilter("barrier")
+    highways, barriers = KeyFilter("highway"), KeyFilter(*OBSTACLE_KEYS)
     highways.enable_for(WAY)
     barriers.enable_for(NODE)
     with tempfile.TemporaryDirectory() as folder:
@@ -116,6 +120,16 @@ def _find_stragglers(file: osmium.io.File, nodes: Ints, points: Ints) -> None:
     }
     for row, node_id in zip(lost.tolist(), nodes[lost].tolist(), strict=True):
         points[row] = found.get(node_id, points[row])
+
+
+def _join_at_antimeridian(nodes: Ints, points: Ints) -> None:
+    """The map cuts a road there, and gives it one node at 180° east and another at 180° west."""
+    rows = np.flatnonzero(np.abs(points[:, 0]) >= 180 * STEPS_PER_DEGREE - _STEPS_IN_A_METRE)
+    rows = rows[_is_located(points[rows])]
+    rows = rows[np.argsort(points[rows, 1])]
+    for before, row in pairwise(rows):
+        if points[row, 1] - points[before, 1] <= _STEPS_IN_A_METRE:
+            nodes[row] = nodes[before]
 
 
 def _is_located(points: Ints) -> Bools:

@@ -24,6 +24,7 @@ USUAL_KMH = {
     "track": 10,
 }
 CRAWL_KMH = 10
+OBSTACLE_KEYS = ("barrier", "impassable", "status", "maxheight", "access")
 
 _FASTEST_KMH = 140
 _DRIVABLE_IF_ALLOWED = {"pedestrian", "footway", "cycleway", "path", "bridleway"}
@@ -34,12 +35,26 @@ _ACCESS_VALUES = {"no", "delivery", "customers", "emergency", "psv", "bus"}
 _ACCESS_VALUES |= {*_ALLOWED, *_RESTRICTED}
 # Any other barrier stops an ambulance, unless its own tags let one through.
 _OPEN_BARRIERS = {
-    *("no", "border_control", "bump_gate", "cattle_grid", "entrance", "gate", "height_restrictor"),
+    *(
+        "no",
+        "arch",
+        "border_control",
+        "bump_gate",
+        "cattle_grid",
+        "entrance",
+        "gate",
+        "height_restrictor",
+    ),
     *("kerb", "lift_gate", "sally_port", "sliding_gate", "swing_gate", "toll_booth"),
 }
-_VEHICLE_METRES = {"maxheight": 2.6, "maxheight:physical": 2.6, "maxwidth": 2.0}
+_VEHICLE_METRES = {
+    **dict.fromkeys(("maxheight", "maxheight:physical"), 2.6),
+    **dict.fromkeys(("maxwidth", "maxwidth:physical"), 2.0),
+}
 _LENGTH = re.compile(r"""(\d+(?:\.\d+)?) ?(m|ft|')? ?(?:(\d+)")?""")
 _RUINED = {"impassable", "collapsed", "destroyed"}
+_STATE_KEYS = ("smoothness", "status", "bridge", "tunnel", "damage", "damage:type", "condition")
+_KMH_IF_ROUGH = {"bad": 40, "very_bad": 20, "horrible": 10, "very_horrible": 5}
 _KMH_PER_UNIT = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
 _KMH_BY_NAME = {"walk": 7, "living_street": 10, "urban": 50, "rural": 80, "none": 130}
 _SPEED = re.compile(r"(?:zone:?)?(\d+(?:\.\d+)?) ?([a-z/]*)")
@@ -64,10 +79,13 @@ def driving(tags: Tags) -> Driving | None:
     kind, access = tags.get("highway") or "", _access(tags)
     if access == "no" or tags.get("area") == "yes" or _is_impassable(tags):
         return None
+    if tags.get("barrier") in ("debris", "rubble"):
+        return None
     if kind not in USUAL_KMH and not (kind in _DRIVABLE_IF_ALLOWED and _is_opened(tags)):
         return None
     usual = speed_limit(tags.get("maxspeed")) or USUAL_KMH.get(kind, CRAWL_KMH)
     most = CRAWL_KMH if access in _RESTRICTED or kind in _DRIVABLE_IF_ALLOWED else _FASTEST_KMH
+    most = min(most, _KMH_IF_ROUGH.get(tags.get("smoothness") or "", most))
     forward, backward = (
         min(speed_limit(tags.get(f"maxspeed:{side}")) or usual, most) if allowed else 0
         for side, allowed in zip(("forward", "backward"), _directions(tags), strict=True)
@@ -78,7 +96,7 @@ def driving(tags: Tags) -> Driving | None:
 
 
 def bars_the_way(tags: Tags) -> bool:
-    """Whether a node tagged as a barrier stops an ambulance."""
+    """Whether a node with one of `OBSTACLE_KEYS` stops an ambulance."""
     access = _access(tags)
     if access == "no" or _is_impassable(tags):
         return True
@@ -86,20 +104,21 @@ def bars_the_way(tags: Tags) -> bool:
         return tags.get("emergency") not in _ALLOWED
     gives_way = tags.get("bollard") in ("rising", "removable", "foldable", "flexible")
     solid = (tags.get("barrier") or "no") not in _OPEN_BARRIERS
+    solid |= tags.get("barrier") == "kerb" and tags.get("kerb") == "raised"
     return solid and not gives_way and access not in _ALLOWED
 
 
 def _is_impassable(tags: Tags) -> bool:
     """Whether it is ruined, as mappers mark it after an earthquake, or too low or too narrow."""
-    if tags.get("impassable") == "yes":
+    if any(tags.get(key) == "yes" for key in (*_RUINED, "destroyed:bridge")):
         return True
-    if any(tags.get(key) in _RUINED for key in ("smoothness", "status", "bridge", "tunnel")):
+    if any(tags.get(key) in _RUINED for key in _STATE_KEYS):
         return True
     return any(_metres(tags.get(key)) < needed for key, needed in _VEHICLE_METRES.items())
 
 
 def _metres(text: str | None) -> float:
-    if not text or not (length := _LENGTH.fullmatch(text.strip())):
+    if not text or not (length := _LENGTH.fullmatch(text.strip().replace(",", "."))):
         return math.inf
     in_feet = length[2] in ("ft", "'")
     return float(length[1]) * (0.3048 if in_feet else 1) + 0.0254 * int(length[3] or 0)
