@@ -1,6 +1,6 @@
 """Harms a farm at random while events arrive, then watches its memory over many jobs.
 
-python -m benchmarks.soak [--quick] [--seed N]
+python -m benchmarks.soak [--quick] [--seed N] [--decks N] [--jobs N]
 """
 
 import argparse
@@ -8,14 +8,13 @@ import random
 import shutil
 import sys
 import time
-from collections import Counter
-from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from typing import Any
 
 import goldenhour as gh
 from benchmarks.chaos import faults
 from benchmarks.chaos.network import NetworkRig, has_namespaces
+from benchmarks.chaos.replicas import ReplicatedRig
 from benchmarks.chaos.rig import SERVERS, Rig, family_of, wait_until
 from benchmarks.chaos.witness import Witness, final_plan
 from benchmarks.common.pages import DOCS, markdown_table, rewrite_section
@@ -31,12 +30,19 @@ FAULTS: dict[str, faults.Fault] = {
     "freeze an orchestrator, wake it": faults.freeze_orchestrator,
     "kill -9 a client": faults.kill_client,
     "kill -9 Redis": faults.kill_redis,
+    "cut Redis's power": partial(faults.kill_redis, power_cut=True),
+    "pass Redis's limit on a value": faults.pass_value_limit,
+    "upload over a slow link": faults.upload_slowly,
     "fill Redis's memory": faults.fill_redis,
     "deliver a task twice": faults.deliver_twice,
     "a solver raises": partial(faults.run_rogue, rogue="raises", iterations=1000),
     "a solver crashes": partial(faults.run_rogue, rogue="crashes", iterations=1000),
     "a solver returns an invalid plan": partial(faults.run_rogue, rogue="cheats", iterations=1000),
     "a solver hangs": partial(faults.run_rogue, rogue="hangs", seconds=2),
+}
+FAILOVERS: dict[str, Any] = {
+    "demote the primary": ReplicatedRig.switch_over,
+    "kill -9 the primary": ReplicatedRig.kill_primary,
 }
 PARTITION = "cut a worker's network link"
 CITY = generate("city-quake", casualties=200)
@@ -52,27 +58,33 @@ LEVEL = 1.05
 class Soak:
     def __init__(self, seed: int) -> None:
         self._random = random.Random(seed)
-        self.done: Counter[tuple[str, str]] = Counter()
+        self.done: list[str] = []
         self.losses: list[tuple[str, str]] = []
         self.events = self.plans = 0
 
-    def harm(self, server: str, count: int) -> None:
+    def harm(self, server: str, decks: int) -> None:
+        """Deal every fault so many times, from shuffled decks."""
         rig = NetworkRig(server, 1, WORKERS) if has_namespaces() else Rig(server, 1)
         choice = dict(FAULTS)
         if isinstance(rig, NetworkRig):
             choice[PARTITION] = lambda _: rig.partition()
+        self.deal(rig, choice, decks)
+        self.deal(ReplicatedRig(server), FAILOVERS, decks)
+
+    def deal(self, rig: Rig, choice: dict[str, faults.Fault], decks: int) -> None:
+        names = [n for _ in range(decks) for n in self._random.sample(list(choice), len(choice))]
         with rig:
             rig.start(WORKERS)
             with gh.Client(rig.url) as client:
                 sound = final_plan(client.submit(CITY, **REPEATABLE)).routes
-                for name in islice(self._dealt(list(choice)), count):
+                for name in names:
                     rig.log.clear()
                     losses = self._trial(rig, client, choice[name])
                     if final_plan(client.submit(CITY, **REPEATABLE)).routes != sound:
                         losses.append("the next job got another plan than on a sound farm")
-                    self.done[name, server] += 1
+                    self.done.append(name)
                     self.losses += [(name, loss) for loss in losses]
-                    _say(f"{self.done.total()}. {server}, {name}: {losses or 'nothing lost'}")
+                    _say(f"{len(self.done)}. {rig.server_name}, {name}: {losses or 'nothing lost'}")
 
     def _trial(self, rig: Rig, client: gh.Client, fault: faults.Fault) -> list[str]:
         job = client.submit(CITY, seconds=REVISION_SECONDS)
@@ -91,19 +103,11 @@ class Soak:
         self.plans += witness.plans
         return losses
 
-    def _dealt(self, names: list[str]) -> Iterator[str]:
-        """Deal from one shuffled deck after another, so that no fault is left out."""
-        while True:
-            yield from self._random.sample(names, len(names))
-
     def report(self, servers: list[str]) -> str:
-        names = [name for name in (*FAULTS, PARTITION) if any(self.done[name, s] for s in servers)]
-        lost = Counter(name for name, _ in self.losses)
-        rows = [(name, *(self.done[name, s] for s in servers), lost[name]) for name in names]
-        table = markdown_table(("Fault", *(f"On {s}" for s in servers), "Losses"), rows)
         return (
-            f"{self.done.total()} faults, {self.events:,} acknowledged events, "
-            f"{self.plans:,} published plans, {len(self.losses)} losses.\n\n{table}"
+            f"On {' and '.join(servers)}: {len(self.done)} faults of {len(set(self.done))} kinds, "
+            f"{self.events:,} acknowledged events, {self.plans:,} published plans, "
+            f"{len(self.losses)} losses."
         )
 
 
@@ -147,27 +151,32 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="4 faults and 8 jobs; docs unchanged")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--decks", type=int, default=3, help="how often each fault hits a server")
+    parser.add_argument("--jobs", type=int, default=200, help="for the memory; 0 leaves it out")
     arguments = parser.parse_args()
-    fault_count, job_count = (4, 8) if arguments.quick else (100, 200)
     servers = [server for server in SERVERS if server == "valkey" or shutil.which(server)]
+
+    def record(section: str, text: str) -> None:
+        print(text, end="\n\n")
+        if not arguments.quick:
+            rewrite_section(DOCS / "how-to/cluster.md", section, text)
 
     soak = Soak(arguments.seed)
     for server in servers:
-        soak.harm(server, fault_count // len(servers))
-    samples = memory_over(job_count)
-    half, end = samples[job_count // 2], samples[job_count]
-    rows = [(done, *sizes.values()) for done, sizes in samples.items()]
-    sections = {"faults": soak.report(servers), "memory": markdown_table(("Jobs", *end), rows)}
-    for name, text in sections.items():
-        print(text, end="\n\n")
-        if not arguments.quick:
-            rewrite_section(DOCS / "how-to/cluster.md", name, text)
+        if arguments.quick:
+            soak.deal(Rig(server, 1), dict(list(FAULTS.items())[:2]), 1)
+        else:
+            soak.harm(server, arguments.decks)
+    record("faults", soak.report(servers))
     failures = [f"{fault}: {loss}" for fault, loss in soak.losses]
-    if not arguments.quick:
+    if samples := arguments.jobs and memory_over(8 if arguments.quick else arguments.jobs):
+        _, half, *_, end = samples.values()
+        rows = [(done, *sizes.values()) for done, sizes in samples.items()]
+        record("memory", markdown_table(("Jobs", *end), rows))
         growing = [
             name for name in end if name != "Keys in Redis" and end[name] > LEVEL * half[name]
         ]
-        failures += [f"{name}: its memory has not levelled off" for name in growing]
+        failures += [f"{name}: its memory still grows" for name in growing if not arguments.quick]
     sys.exit("\n".join(failures) or 0)
 
 

@@ -1,6 +1,7 @@
 """Ways to harm a farm in mid-job. Each returns once it has mended what nothing else would."""
 
 import json
+import secrets
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,12 +12,16 @@ import psutil
 from redis.exceptions import OutOfMemoryError
 
 import goldenhour as gh
+from benchmarks.chaos.proxy import Proxy
 from benchmarks.chaos.rig import Rig, family_of, wait_until
 from benchmarks.chaos.rogues import ROGUES
 from benchmarks.chaos.witness import final_plan
 from goldenhour.farm import presence
+from goldenhour.farm.append_only_file import repair_append_only_file
 from goldenhour.farm.broker import TAKEN_BODIES, TASK_QUEUE, TASK_SILENCE_SECONDS
+from goldenhour.farm.connection import READ_SECONDS
 from goldenhour.farm.processes import Supervised, log_fields
+from goldenhour.farm.roster import job_ids
 from goldenhour.studies.generate import generate
 from goldenhour_orchestrator.lease import LEASE_SECONDS
 
@@ -24,6 +29,7 @@ Fault = Callable[[Rig], object]
 REASSIGNED_SECONDS = max(TASK_SILENCE_SECONDS, LEASE_SECONDS) + 3
 """By then a silent process's work has gone to another."""
 FULL_SECONDS = 1.5
+SLOW_BYTES_A_SECOND = 50_000
 
 
 def running_tasks(rig: Rig) -> list[Any]:
@@ -90,8 +96,12 @@ def freeze_orchestrator(rig: Rig) -> None:
     rig.kill(sleeper)
 
 
-def kill_redis(rig: Rig) -> None:
+def kill_redis(rig: Rig, *, power_cut: bool = False) -> None:
     rig.kill(rig.server)
+    if power_cut:
+        with rig.journal().open("ab") as journal:
+            journal.write(b"*3\r\n$3\r\nSET\r\n$4\r\nha" + bytes(4096))
+        repair_append_only_file(rig.folder)
     rig.start_server()
     rig.redis.delete(presence.MEMBERS)  # so that only a service that has come back counts
     rig.await_ready(*rig.workers, *rig.orchestrators)
@@ -100,6 +110,43 @@ def kill_redis(rig: Rig) -> None:
 def fill_redis(rig: Rig) -> None:
     with full(rig):
         time.sleep(FULL_SECONDS)
+
+
+def pass_value_limit(rig: Rig) -> gh.Plan:
+    """Solve a job whose travel times are larger than the largest value that Redis takes."""
+    places = [f"P{number}" for number in range(600)]
+    minutes = [[1 + (7 * a + 13 * b) % 50 for b in range(600)] for a in range(600)]
+    large = {
+        "hospitals": [{"id": places[0]}],
+        "ambulances": [{"id": "A", "base": places[0]}],
+        "casualties": [{"id": name, "deadline": 100} for name in places[1:]],
+        "travel": {"metric": "matrix", "ids": places, "minutes": minutes},
+    }
+    rig.redis.config_set("proto-max-bulk-len", "1mb")
+    with gh.Client(rig.url) as client:
+        job = client.submit(large, iterations=1000, solvers=["ruin-recreate"])
+        plan = final_plan(job)
+        job.delete()
+    rig.redis.config_set("proto-max-bulk-len", "512mb")
+    if failures := [note for note in plan.notes if "failed" in note]:
+        raise RuntimeError(failures[0])
+    return plan
+
+
+def upload_slowly(rig: Rig) -> None:
+    """The upload outlasts the timeout of a command, and the answer to its last step is lost."""
+    scenario = generate("region", casualties=60)
+    before = set(job_ids(rig.redis))
+    with Proxy(rig.socket) as link, gh.Client(rig.url_through(link)) as client:
+        link.bytes_a_second, link.swallow_reply_to = SLOW_BYTES_A_SECOND, b"PERSIST"
+        # Random letters, which no compression shortens by much.
+        ballast = secrets.token_urlsafe(round(SLOW_BYTES_A_SECOND * READ_SECONDS * 1.2))
+        scenario = scenario.model_copy(update={"notes": (ballast,)})
+        job = client.submit(scenario, iterations=1000)
+        _require_valid(scenario, final_plan(job))
+        if (new := set(job_ids(rig.redis)) - before) != {job.id}:
+            raise RuntimeError(f"one upload made the jobs {new}")
+        job.delete()
 
 
 def deliver_twice(rig: Rig) -> None:

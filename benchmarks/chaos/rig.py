@@ -51,11 +51,13 @@ def family_of(process: Supervised) -> list[psutil.Process]:
 
 
 class Rig:
-    def __init__(self, server: str = "valkey", slots: int = 2, **server_options: str) -> None:
+    def __init__(
+        self, server: str = "valkey", slots: int = 2, password: str = "", **server_options: str
+    ) -> None:
         """Each worker has so many `slots`."""
         self.server_name, self.slots = server, slots
         self.folder = new_socket_folder()
-        self.password = secrets.token_hex(8)
+        self.password = password or secrets.token_hex(8)
         self.socket = path = self.folder / "redis.sock"
         self.url = f"unix://:{self.password}@{path}"
         self.redis = client(parse(self.url))
@@ -80,6 +82,9 @@ class Rig:
 
     def url_through(self, proxy: Proxy) -> str:
         return f"redis://:{self.password}@{settings.LOOPBACK}:{proxy.port}/0"
+
+    def journal(self) -> Path:
+        return max(self.folder.glob("appendonlydir/*.incr.aof"), key=os.path.getmtime)
 
     def start(self, workers: int = 1, orchestrators: int = 1) -> None:
         self.start_server()

@@ -68,23 +68,36 @@ class Journal:
     def append(self, entries: Sequence[EventEntry]) -> bool:
         """Store all of the entries, unless another event came first or the job is over."""
         texts = [entry.model_dump_json(exclude_defaults=True) for entry in entries]
+
+        def write(batch: Redis) -> None:
+            batch.eval(_APPEND, 1, self._store.key(), entries[0].number - 1, *texts)
+            self._store.call(batch)
+
+        return bool(self._replicated(write)[0])
+
+    def confirm(self) -> None:
+        """Wait until a replica has the events that an earlier attempt stored."""
+        if _replicas(self._store.redis):
+            self._replicated(lambda batch: batch.eval(_KEEP, 1, self._store.key(), "confirmed", 1))
+
+    def _replicated(self, write: Callable[[Redis], object]) -> Any:
+        """Run a transaction and return its replies, once a replica has it, if there is one."""
         replicas = _replicas(self._store.redis)
         # WAIT speaks of its own connection's writes, so all must go down one.
         with self._store.redis.pipeline(transaction=False) as batch:
             command: Callable[..., Any] = batch.execute_command
             command("MULTI")
-            batch.eval(_APPEND, 1, self._store.key(), entries[0].number - 1, *texts)
-            self._store.call(batch)
+            write(batch)
             command("EXEC")
             if replicas:
                 command("WAIT", 1, REPLICA_MILLISECONDS)
             replies = batch.execute()
-        if replicas and not replies[-1]:
+        if replicas and not replies.pop():
             raise FarmError(
                 "the events are stored, but no replica has confirmed them, so a failover could "
                 "lose them. Send them again with the same keys."
             )
-        return bool(replies[-2 if replicas else -1][0])
+        return replies[-1]
 
     def keep(self, name: str, value: bytes) -> None:
         """Store a field, unless the job has been deleted."""

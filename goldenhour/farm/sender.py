@@ -115,6 +115,8 @@ class Sender:
                     )
                     for number, event, late in intake.taken
                 ]
+                if stored or (not entries and any(receipt.duplicate for receipt in receipts)):
+                    self._journal.confirm()
                 if stored or not entries or self._journal.append(entries):
                     self._ledger = intake.ledger
                     self._keep_checkpoint(intake.ledger, len(entries))

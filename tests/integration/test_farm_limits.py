@@ -8,10 +8,12 @@ from urllib.request import Request, urlopen
 import pytest
 
 import goldenhour as gh
+from benchmarks.chaos import faults
 from benchmarks.chaos.proxy import Proxy
+from benchmarks.chaos.replicas import ReplicatedRig
 from benchmarks.chaos.rig import Rig, free_port, wait_until
 from benchmarks.chaos.witness import final_plan
-from goldenhour.farm import settings
+from goldenhour.farm import journal, settings
 from goldenhour.farm.address import parse
 from goldenhour.farm.append_only_file import repair_append_only_file
 from goldenhour.farm.connection import client
@@ -37,18 +39,10 @@ def is_solved(job):
 
 
 def test_travel_times_may_pass_the_limit_on_a_value_and_a_plan_that_does_fails_its_job(rig):
-    rig.redis.config_set("proto-max-bulk-len", "1mb")
     rig.await_ready(rig.start_worker(), rig.start_orchestrator())
-    places = [f"P{number}" for number in range(600)]
-    minutes = [[1 + (7 * a + 13 * b) % 50 for b in range(600)] for a in range(600)]
-    large = {
-        "hospitals": [{"id": places[0]}],
-        "ambulances": [{"id": "A", "base": places[0]}],
-        "casualties": [{"id": name, "deadline": 100} for name in places[1:]],
-        "travel": {"metric": "matrix", "ids": places, "minutes": minutes},
-    }
+    assert faults.pass_value_limit(rig).history[-1].solver
+    rig.redis.config_set("proto-max-bulk-len", "1mb")
     with gh.Client(rig.url) as farm:
-        assert is_solved(farm.submit(large, **LIGHT))
         hopeless = farm.submit(gh.generate("city-quake", casualties=9000), seconds=1)
         wait_until(lambda: hopeless.status().state == "failed")
         assert "Redis keeps refusing" in hopeless.status().error
@@ -77,6 +71,22 @@ def test_after_a_failover_behind_one_address_everyone_finds_the_new_primary(rig)
             address.target = successor.socket
             rig.redis.replicaof(settings.LOOPBACK, free_port())
             assert is_solved(farm.submit(REGION, **LIGHT))
+
+
+def test_an_event_is_acknowledged_only_once_a_replica_has_it(monkeypatch):
+    event = {"type": "casualty", "key": "once", "id": "late", "x": 1, "y": 1, "deadline": 99}
+    with ReplicatedRig() as rig:
+        rig.start_server()
+        with gh.Client(rig.url) as farm:
+            job = farm.submit(REGION, **LIGHT)
+            with faults.frozen(rig.replica.server), monkeypatch.context() as patch:
+                patch.setattr(journal, "REPLICA_MILLISECONDS", 50)
+                for _ in ("sent", "sent again"):
+                    with pytest.raises(gh.FarmError, match="no replica has confirmed"):
+                        job.send(event)
+            assert job.send(event).duplicate
+            rig.kill_primary()
+            assert [entry.event["id"] for entry in job.log().events] == ["late"]
 
 
 def test_a_user_without_channel_rights_solves_and_flower_says_what_it_lacks(rig):
@@ -125,17 +135,12 @@ def test_flower_shows_no_password_and_guards_its_metrics(rig):
         assert page(path, b"ops:wrong") == "401"
 
 
-def journal_of(rig):
-    [file] = (rig.folder / "appendonlydir").glob("*.incr.aof")
-    return file
-
-
 @pytest.mark.parametrize(("cut", "zeros"), [(0, 4096), (5, 0), (30, 4096), (14, 0)])
 def test_a_journal_that_a_power_cut_left_is_repaired_and_copied(rig, cut, zeros):
     rig.redis.set("kept", 1)
     rig.redis.pipeline().set("goldenhour:job:0123456789ab", 1).set("second", 2).execute()
     rig.kill(rig.server)
-    file = journal_of(rig)
+    file = rig.journal()
     assert repair_append_only_file(rig.folder) is None
     damaged = file.read_bytes()[: -cut or None] + bytes(zeros)
     file.write_bytes(damaged)
@@ -152,8 +157,8 @@ def test_damage_before_the_end_of_a_journal_is_left_to_the_user(rig):
     for key in "abc":
         rig.redis.set(key, 1)
     rig.kill(rig.server)
-    damaged = journal_of(rig).read_bytes().replace(b"$1\r\na", b"$x\r\na")
-    journal_of(rig).write_bytes(damaged)
+    damaged = rig.journal().read_bytes().replace(b"$1\r\na", b"$x\r\na")
+    rig.journal().write_bytes(damaged)
     with pytest.raises(gh.FarmError, match="Restore the folder from a backup"):
         repair_append_only_file(rig.folder)
-    assert journal_of(rig).read_bytes() == damaged
+    assert rig.journal().read_bytes() == damaged
