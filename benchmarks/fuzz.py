@@ -6,8 +6,12 @@ import random
 import signal
 import time
 import traceback
+import zipfile
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
+
+import xlsxwriter
 
 from goldenhour.client.restoring import replayed_log
 from goldenhour.errors import InputError
@@ -17,6 +21,7 @@ from goldenhour.io.reading.sources import Upload
 SAMPLES = Path(__file__).parents[1] / "tests/samples"
 FILES = SAMPLES / "cases/files"
 LONGEST_SECONDS = 10
+"""Of processor time, so that a busy machine does not look like a hang."""
 PIECES = (
     *("", "0", "-1", "1e999", "nan", "9" * 30, "24:00", "9h30", "2026-02-30", "1899-12-30", "T"),
     *(":", ",", ";", "\t", "\n", '"', "'", "°", "[", "]", "{", "}", "null", "true", "\0", "İ"),
@@ -43,6 +48,7 @@ def _table(name: str, data: bytes) -> None:
     }
     tables = {kind: Upload(file, (FILES / file).read_bytes()) for kind, file in files.items()}
     kind = {"h": "hospitals", "f": "ambulances"}.get(name[0], "casualties")
+    data = _zipped(data) if name.endswith(".xlsx") else data
     read_uploaded(None, tables | {kind: Upload(name, data)}, {"start": "2026-02-06T14:00"})
 
 
@@ -54,8 +60,29 @@ def _samples(pattern: str) -> list[tuple[str, bytes]]:
     return [(path.name, path.read_bytes()) for path in sorted(SAMPLES.rglob(pattern))]
 
 
+def _workbook() -> zipfile.ZipFile:
+    with xlsxwriter.Workbook(file := BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["name", "lat", "lon", "beds"])
+        sheet.write_row(1, 0, ["Harbour Hospital", 14.69, -17.44, 20])
+        sheet.write_row(2, 0, ["Hill Clinic", 14.74, -17.46])
+        sheet.write_formula(2, 3, "=2+3", book.add_format({"num_format": "000"}), 5)
+    return zipfile.ZipFile(file)
+
+
+WORKBOOK, SHEET = _workbook(), "xl/worksheets/sheet1.xml"
+
+
+def _zipped(sheet: bytes) -> bytes:
+    """A sheet is damaged before it is zipped. Afterwards, only the checksum would be tested."""
+    with zipfile.ZipFile(file := BytesIO(), "w") as copy:
+        for name in WORKBOOK.namelist():
+            copy.writestr(name, sheet if name == SHEET else WORKBOOK.read(name))
+    return file.getvalue()
+
+
 TARGETS: dict[str, tuple[Callable[[str, bytes], object], list[tuple[str, bytes]]]] = {
-    "tables": (_table, _samples("files/*")),
+    "tables": (_table, [*_samples("files/*"), ("h.xlsx", WORKBOOK.read(SHEET))]),
     "times": (_table, [("c.csv", TIMES)]),
     "positions": (_table, [("c.csv", POSITIONS), ("c.csv", DEGREES)]),
     "events": (
@@ -67,7 +94,8 @@ TARGETS: dict[str, tuple[Callable[[str, bytes], object], list[tuple[str, bytes]]
 
 
 def _hung(*_: object) -> None:
-    raise TimeoutError
+    # The readers turn an OSError, such as TimeoutError, into a message about the file.
+    raise RuntimeError("no answer in time")
 
 
 def main() -> None:
@@ -77,12 +105,12 @@ def main() -> None:
     arguments = parser.parse_args()
     read, samples = TARGETS[arguments.target]
     logging.disable()
-    signal.signal(signal.SIGALRM, _hung)
+    signal.signal(signal.SIGPROF, _hung)
     rng, end, faults, count = random.Random(0), time.monotonic() + arguments.seconds, set(), 0
     while time.monotonic() < end:
         name, data = rng.choice(samples)
         data, count = damaged(data, rng), count + 1
-        signal.alarm(LONGEST_SECONDS)
+        signal.setitimer(signal.ITIMER_PROF, LONGEST_SECONDS)
         try:
             read(name, data)
         except InputError:
@@ -93,7 +121,8 @@ def main() -> None:
             if (place := f"{last.filename}:{last.lineno}") not in faults:
                 faults.add(place)
                 print(place, repr(error)[:200], data[:300], flush=True)
-    print(f"{arguments.target}: {count:,} inputs, {len(faults)} faults")
+    spent = f"{time.process_time():.0f} s of processor time"
+    print(f"{arguments.target}: {count:,} inputs in {spent}, {len(faults)} faults")
     raise SystemExit(bool(faults))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from deploy import rehearse
 from deploy.references import Manifests
 
 
@@ -40,3 +41,13 @@ def test_the_manifests_agree_with_one_another(rendered):
 )
 def test_a_wrong_name_is_found(rendered, right, wrong, fault):
     assert fault in faults(rendered.replace(right, wrong, 1))
+
+
+def test_the_image_gets_every_file_that_it_copies_and_the_library_that_osmium_needs():
+    steps = list(rehearse.instructions())
+    copied = [
+        words.split()[:-1] for name, words in steps if name == "COPY" and "--from" not in words
+    ]
+    assert all(rehearse.in_context(file) for files in copied for file in files)
+    last_stage = max(number for number, (name, _) in enumerate(steps) if name == "FROM")
+    assert any("libexpat1" in words for _, words in steps[last_stage:])

@@ -1,4 +1,8 @@
-"""What Celery 5.7 and its libraries get wrong for a worker that must outlast faults."""
+"""What Celery 5.7 and its libraries get wrong for a worker that must outlast faults.
+
+These reach into the libraries, so pyproject.toml has ceilings for them, and
+`tests/unit/test_workarounds.py` fails when what they rely on changes.
+"""
 
 import tempfile
 import warnings
