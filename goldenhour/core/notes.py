@@ -35,6 +35,9 @@ def _absences(scenario: Scenario) -> Iterator[str]:
         yield "There are no ambulances, so nobody can be served."
     if not any(site.status == "open" for site in scenario.hospitals):
         yield "There is no open hospital, so nobody can be admitted."
+    flies = any(unit.flight_kmh for unit in scenario.ambulances)
+    if flies and not any(site.helipad for site in scenario.hospitals):
+        yield "No hospital has a helipad, so the helicopters can carry nobody."
     if scenario.skipped:
         yield f"Unserved because the row could not be read: {_casualties(len(scenario.skipped))}."
 

@@ -35,8 +35,10 @@ def outcome_figures(plan: Plan) -> list[Figure]:
     longest_wait = Figure(
         "Longest wait", round(outcome.longest_wait), "minutes in a hospital's queue"
     )
+    # With unequal worth the value can exceed the number of casualties.
+    label = "Weighted survivors" if objective.by_chance and worth_saying else objective.label
     return [
-        Figure(objective.label, plan.value, objective.meaning),
+        Figure(label, plan.value, objective.meaning),
         Figure("Bound", plan.bound, bound_in_words(plan)),
         *(
             [Figure("Expected survivors", survivors, "by the survival curves, which are estimates")]

@@ -82,3 +82,9 @@ def test_a_casualty_in_the_hole_of_an_outline_is_outside_it():
 
 def test_a_table_lines_up_wide_letters_and_obeys_no_markup():
     assert table(["name", "n"], [["病院", 1], ["[red]", 2]]) == "name   n\n病院   1\n[red]  2"
+
+
+def test_a_value_in_which_reds_count_tenfold_is_not_called_the_survivors():
+    assert "Weighted" not in summarise(plan_for(TOGETHER))
+    text = summarise(plan_for(TOGETHER, MARKET | {"triage": {"red": {"worth": 10}}}))
+    assert text.startswith("Weighted survivors") and "Expected survivors" in text

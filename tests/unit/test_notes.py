@@ -9,10 +9,10 @@ from goldenhour.core.notes import notes
 pytestmark = pytest.mark.quick
 
 
-def told(person, **settings):
+def told(person, vehicle=(), **settings):
     scenario = gh.Scenario(
         hospitals=[{"id": "H", "x": 0, "y": 0, "bays": 1}],
-        ambulances=[{"id": "A", "base": "H"}],
+        ambulances=[{"id": "A", "base": "H"} | dict(vehicle)],
         casualties=[{"id": "C", "x": 1, "y": 0} | person],
         **settings,
     )
@@ -47,6 +47,10 @@ def test_a_green_counts_for_nothing_only_without_a_worth(objective):
 def test_a_worth_that_the_objective_ignores_is_noted():
     rules = {"red": {"worth": 10}}
     assert "does not use" in told({"triage": "red"}, objective="makespan", triage=rules)
+
+
+def test_a_helicopter_with_nowhere_to_land_is_noted():
+    assert "helipad" in told({"triage": "red"}, {"flight_kmh": 200})
 
 
 def test_a_curve_in_per_cent_is_noted():
