@@ -8,6 +8,7 @@ import pytest
 
 from goldenhour.core import build_problem, score
 from goldenhour.core.plan_writer import PlanWriter
+from goldenhour.io.check import check
 from goldenhour.model.scenario import Scenario
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
@@ -26,6 +27,12 @@ def referee(scenario, plan):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module.check(scenario, plan)
+
+
+def faults(scenario, plan):
+    """Return what `check` finds wrong, and what the outside referee does where there is one."""
+    outside = referee(scenario, plan)["faults"] if (REFERENCE / "check_plan.py").exists() else []
+    return [*map(str, check(scenario, plan).violations), *outside]
 
 
 def problem_of(data):

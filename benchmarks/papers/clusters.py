@@ -20,18 +20,22 @@ TABLE_2 = {
 }
 
 
-def table_2(_: Bench) -> str:
+def northridge() -> dict:
+    """Return Table 1 as a clusters file."""
     clusters = [
         dict(zip(TABLE_1, values, strict=True), id=str(number), service_rate=CARRIED_AN_HOUR)
         for number, values in enumerate(zip(*TABLE_1.values(), strict=True), 1)
     ]
-    case = {"ambulances": AMBULANCES, "threshold": THRESHOLD, "clusters": clusters}
-    rows = []
+    return {"ambulances": AMBULANCES, "threshold": THRESHOLD, "clusters": clusters}
+
+
+def table_2(_: Bench) -> str:
+    case, rows = northridge(), []
     for objective, published in TABLE_2.items():
         shares = gh.allocate(case, objective).clusters
         here = [share.ambulances for share in shares], [share.finish for share in shares]
         for source, (ambulances, finishes) in (("published", published), ("here", here)):
             cells = (f"{n} ({hours:.3f})" for n, hours in zip(ambulances, finishes, strict=True))
             rows.append([f"`{objective}`", source, *cells])
-    names = [f"Cluster {cluster['id']}" for cluster in clusters]
+    names = [f"Cluster {cluster['id']}" for cluster in case["clusters"]]
     return markdown_table(["Objective", "Source", *names], rows)

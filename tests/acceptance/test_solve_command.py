@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from goldenhour.studies.generate import generate
-from tests.support import referee
+from tests.support import faults
 
 COMMAND = [sys.executable, "-m", "goldenhour"]
 
@@ -35,7 +35,7 @@ def test_the_plan_goes_to_standard_output_and_all_else_to_standard_error(city, f
     done = run("solve", city, "--seconds", 0.5, "-o", "-", "--url", farm_url)
     assert done.returncode == 0
     assert "Saved" in done.stderr
-    assert referee(json.loads(city.read_text()), json.loads(done.stdout))["faults"] == []
+    assert faults(json.loads(city.read_text()), json.loads(done.stdout)) == []
 
 
 def test_ctrl_c_keeps_the_best_plan_and_leaves_nothing_behind(city, tmp_path):

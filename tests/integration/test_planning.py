@@ -6,7 +6,7 @@ import goldenhour as gh
 from goldenhour.core import Routes
 from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
-from tests.support import plan_of, problem_of, random_scenario, referee
+from tests.support import faults, plan_of, problem_of, random_scenario
 
 
 @pytest.fixture(scope="module")
@@ -30,12 +30,12 @@ def solved(client, data, **options):
 @pytest.mark.parametrize("objective", ["saved", "makespan", "triage"])
 @pytest.mark.parametrize("regions_only", [False, True])
 @pytest.mark.parametrize("matrix", [False, True])
-def test_any_mix_of_fields_passes_the_referee(client, objective, regions_only, matrix):
+def test_any_mix_of_fields_passes_the_check(client, objective, regions_only, matrix):
     sizes = {"casualties": 60, "ambulances": 5, "hospitals": 4}
     data = random_scenario(7, **sizes, objective=objective, matrix=matrix)
     plan = solved(client, data, seconds=0.5, regions_only=regions_only)
     assert plan.scope == ("regions" if regions_only else "city")
-    assert referee(data, plan.to_dict())["faults"] == []
+    assert faults(data, plan.to_dict()) == []
 
 
 @pytest.mark.parametrize("objective", ["saved", "makespan", "triage"])

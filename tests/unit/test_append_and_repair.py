@@ -6,7 +6,7 @@ import pytest
 from goldenhour.core import Routes, judge
 from goldenhour.planning.append import append_on_time, append_rest
 from goldenhour.planning.repair import repair
-from tests.support import plan_of, problem_of, random_scenario, referee
+from tests.support import faults, plan_of, problem_of, random_scenario
 
 every_kind = pytest.mark.parametrize(
     ("objective", "matrix"),
@@ -22,12 +22,12 @@ def scenarios(objective, matrix, count=25):
 
 
 @every_kind
-def test_appended_plans_pass_the_referee(objective, matrix):
+def test_appended_plans_pass_the_check(objective, matrix):
     for data, problem in scenarios(objective, matrix):
         on_time = append_on_time(problem, Routes.empty(4))
         everyone = append_rest(problem, on_time)
         assert judge(problem, everyone).merit >= judge(problem, on_time).merit
-        assert referee(data, plan_of(data, everyone))["faults"] == []
+        assert faults(data, plan_of(data, everyone)) == []
 
 
 @every_kind

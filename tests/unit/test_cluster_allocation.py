@@ -1,4 +1,3 @@
-import json
 import math
 import random
 from collections import Counter
@@ -6,13 +5,13 @@ from itertools import product
 
 import pytest
 
+from benchmarks.papers import clusters as paper
 from goldenhour.errors import InputError
 from goldenhour.studies.clusters.allocation import allocate
 from goldenhour.studies.clusters.case import Case
 from goldenhour.studies.clusters.read import read_clusters
 from goldenhour.studies.clusters.stationing import station
 from goldenhour.studies.generate import generate
-from tests.support import reference_file
 
 every_objective = pytest.mark.parametrize("objective", ["makespan", "flow", "weighted-flow"])
 FIGURE = {"makespan": "makespan", "flow": "flow_time", "weighted-flow": "weighted_flow_time"}
@@ -20,7 +19,7 @@ FIGURE = {"makespan": "makespan", "flow": "flow_time", "weighted-flow": "weighte
 
 @pytest.fixture
 def northridge():
-    return json.loads(reference_file("northridge-clusters.json").read_text())
+    return paper.northridge()
 
 
 def random_clusters(seed, count=3, ambulances=9):
@@ -52,17 +51,10 @@ def splits(total, parts):
     return (each for each in product(range(total + 1), repeat=parts) if sum(each) == total)
 
 
-BY_MAKESPAN = [22, 17, 11, 9, 19, 20], [6.167, 6.098, 6.212, 6.130, 6.149, 6.025]
-BY_FLOW = [19, 17, 14, 12, 18, 18], [7.140, 6.098, 4.881, 4.597, 6.491, 6.694]
-
-
-@pytest.mark.parametrize(
-    ("objective", "column"),
-    [("makespan", BY_MAKESPAN), ("flow", BY_FLOW), ("weighted-flow", BY_MAKESPAN)],
-)
-def test_table_2(northridge, objective, column):
-    answer, (ambulances, finishes) = allocate(northridge, objective), column
-    assert [share.ambulances for share in answer.clusters] == ambulances
+@every_objective
+def test_table_2(northridge, objective):
+    answer, (ambulances, finishes) = allocate(northridge, objective), paper.TABLE_2[objective]
+    assert [share.ambulances for share in answer.clusters] == list(ambulances)
     assert [share.finish for share in answer.clusters] == pytest.approx(finishes, abs=0.002)
     assert answer.makespan == pytest.approx(max(finishes), abs=0.002)
     assert answer.flow_time == pytest.approx(sum(finishes), abs=0.005)
@@ -81,7 +73,7 @@ def test_tables_3_and_4(northridge):
     assert 0 < stability.unchanged < stability.cases == 100
     assert 6.1 < stability.makespan[0] < stability.makespan[1] < 6.5
     assert 0 < stability.mean_regret < stability.worst_regret < 0.6
-    for spread, usual in zip(stability.clusters, BY_MAKESPAN[0], strict=True):
+    for spread, usual in zip(stability.clusters, paper.TABLE_2["makespan"][0], strict=True):
         assert usual - 1 <= spread.ambulances[0] <= spread.ambulances[1] <= usual + 1
 
 

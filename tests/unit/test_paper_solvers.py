@@ -12,7 +12,7 @@ from goldenhour.solvers.control import Control
 from goldenhour.solvers.registry import SOLVERS, check_choice
 from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
-from tests.support import plan_of, problem_of, random_scenario, realistic_scenario, referee
+from tests.support import faults, plan_of, problem_of, random_scenario, realistic_scenario
 
 SEARCHES = ["grasp", "grasp-tabu", "genetic", "tabu"]
 METHODS = ["critical-first", "allocate-schedule", "nearest-2opt", *SEARCHES]
@@ -73,13 +73,13 @@ def test_queues_are_taken_and_unlike_vehicles_are_refused(name):
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_the_outside_referee_agrees(name):
+def test_the_printed_plan_passes_the_check(name):
     data = random_scenario(
         5, casualties=20, ambulances=4, hospitals=3, objective=objective_of(name)
     )
     plan = plan_of(data, answers(name, problem_of(data))[-1])
     assert plan["routes"]
-    assert referee(data, plan)["faults"] == []
+    assert faults(data, plan) == []
 
 
 @pytest.mark.parametrize("missing", ["casualties", "ambulances", "hospitals"])

@@ -5,7 +5,7 @@ import pytest
 
 from goldenhour.arrays import pack, unpack
 from goldenhour.core import Bound, Problem, Routes, Rule, Subproblem, breaches, judge, merge, replay
-from tests.support import plan_of, problem_of, random_scenario, referee
+from tests.support import faults, plan_of, problem_of, random_scenario
 
 OBJECTIVES = ["saved", "makespan", "triage"]
 
@@ -81,7 +81,7 @@ def test_each_rule_is_named_when_broken(data, route, rule):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("matrix", [False, True])
-def test_valid_routes_pass_the_referee(objective, matrix):
+def test_valid_routes_pass_the_check(objective, matrix):
     valid = 0
     for seed in range(120):
         data = random_scenario(seed, objective=objective, matrix=matrix)
@@ -89,7 +89,7 @@ def test_valid_routes_pass_the_referee(objective, matrix):
         routes = random_routes(problem, random.Random(seed))
         if judge(problem, routes):
             valid += 1
-            assert referee(data, plan_of(data, routes))["faults"] == [], seed
+            assert faults(data, plan_of(data, routes)) == [], seed
     assert valid > 20
 
 
@@ -98,7 +98,7 @@ def test_a_plan_and_its_printed_times_agree_on_who_is_late_by_a_hair(deadline, s
     data = line_scenario({"deadline": deadline}, {})
     plan = plan_of(data, Routes.from_lists([[0, ~0, 1, ~0]]))
     assert plan["value"] == saved
-    assert referee(data, plan)["faults"] == []
+    assert faults(data, plan) == []
 
 
 @pytest.mark.parametrize(

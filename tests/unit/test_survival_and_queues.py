@@ -9,7 +9,7 @@ from goldenhour.core import OBJECTIVES, Problem, Routes, Subproblem, judge, scor
 from goldenhour.core.ranking import evident_bound
 from goldenhour.planning.repair import repair
 from tests.brute_force import holds, optimum
-from tests.support import plan_of, problem_of, realistic_scenario, referee
+from tests.support import faults, plan_of, problem_of, realistic_scenario
 
 
 def any_valid_routes(problem, seed):
@@ -24,19 +24,13 @@ def any_valid_routes(problem, seed):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("judged_by", ["check", "referee"])
-def test_the_value_and_the_outcome_survive_a_replay_of_the_printed_plan(objective, judged_by):
+def test_the_value_and_the_outcome_survive_a_replay_of_the_printed_plan(objective):
     for seed in range(40):
         data = realistic_scenario(seed, casualties=14, ambulances=4, objective=objective)
         for person in data["casualties"][::3]:
             person["deadline"] = 30 + person["x"] * 1.003
         plan = plan_of(data, any_valid_routes(problem_of(data), seed))
-        faults = (
-            gh.check(data, plan).violations
-            if judged_by == "check"
-            else referee(data, plan)["faults"]
-        )
-        assert not faults, seed
+        assert not faults(data, plan), seed
 
 
 def one_bay(*people):
