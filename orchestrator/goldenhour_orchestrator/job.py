@@ -1,5 +1,6 @@
 """One job, from when an orchestrator takes it up until it is at rest."""
 
+import math
 import threading
 import time
 
@@ -27,6 +28,10 @@ GIVING_WAY_SECONDS = 1.0
 GIVING_WAY_SHARE = 0.3
 BRIEF_CASUALTIES = 3000
 _FIRST_PLANS = Precedence()
+OUTAGE_SECONDS = 2.0
+"""An event that has waited this long for an orchestrator was sent while there was none."""
+WORKER_START_SECONDS = 60.0
+"""How long workers may take to come back after an orchestrator has."""
 
 
 class JobRunner:
@@ -43,6 +48,9 @@ class JobRunner:
         self._publisher.latest = self._stored.plan
         self._unopened = False
         """Whether events cut the first search short before it had a good plan."""
+        self._taken_up = time.monotonic()
+        self._after_outage = self._publisher.status.state == "solving"
+        self._recovered_at = -math.inf
 
     def run(self) -> None:
         publisher = self._publisher
@@ -72,6 +80,7 @@ class JobRunner:
         brief = len(scenario.casualties) <= BRIEF_CASUALTIES and scenario.metric != "roads"
         with _FIRST_PLANS.taken(brief=brief):
             draft = self._first_plan()
+        self._recover()
         left = self._budget(draft).seconds_left()
         _FIRST_PLANS.give_way(min(GIVING_WAY_SECONDS, GIVING_WAY_SHARE * left))
         self._unopened = True
@@ -95,6 +104,8 @@ class JobRunner:
         with collector_paused():
             draft, pricing = self._repair(interrupted)
         gap, stored.repaired_at = began - stored.repaired_at, time.monotonic()
+        self._after_outage |= draft.began < self._taken_up - OUTAGE_SECONDS
+        self._recover()
         value = self._publisher.status.value or 0
         pricing.price(draft.pins, value, self._searcher.try_out, self._budget(draft))
         self._search(draft, Pace(gap, stored.repaired_at - began))
@@ -121,11 +132,17 @@ class JobRunner:
         """Go on with the revision that another orchestrator left unfinished."""
         publisher, status = self._publisher, self._publisher.status
         dispatch = self._stored.dispatch(self._journal, status, self._options)
-        # The time of the outage was not spent on searching, so the revision gets it again.
         draft = dispatch.resume(publisher.plan(), time.monotonic())
         publisher.publish(draft, "solving", self._budget(draft))
+        self._recover()
         self._search(draft, Pace())
         return draft
+
+    def _recover(self) -> None:
+        """Start the budget anew once workers are back. They start slower than an orchestrator."""
+        if self._after_outage:
+            staffed = self._searcher.await_workers(self._taken_up + WORKER_START_SECONDS)
+            self._after_outage, self._recovered_at = not staffed, time.monotonic()
 
     def _farm_time(self) -> float:
         return time.monotonic() - self._clock_offset
@@ -134,7 +151,7 @@ class JobRunner:
         options = self._options
         if options.iterations:
             return Budget(iterations=options.iterations)
-        end = draft.began + options.seconds
+        end = max(draft.began, self._recovered_at) + options.seconds
         if isinstance(draft, Revision):
             # However long the repair took, some search follows it.
             end = max(end, time.monotonic() + min(options.seconds / 2, SPELL_SECONDS))

@@ -1,6 +1,7 @@
 """Runs a draft's planner on the farm, and listens for what should call it off."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -8,6 +9,7 @@ from celery import Celery
 
 from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.journal import Journal
+from goldenhour.farm.presence import worker_slots
 from goldenhour.farm.store import JobStore
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
@@ -18,6 +20,7 @@ from goldenhour_orchestrator.publisher import Publisher
 
 # Appending the late, and writing and reading the final plan, in units of writing a plan.
 FINISHING_COST = 3.0
+LOOK_SECONDS = 0.05
 
 
 class ShutdownError(Exception):
@@ -41,6 +44,15 @@ class Searcher:
     def has_news(self) -> bool:
         """Whether events wait that the published plan does not include."""
         return self._journal.wishes().events > self._publisher.status.events
+
+    def await_workers(self, until: float) -> bool:
+        """Return whether the farm has a worker by then. News or a cancellation ends the wait."""
+        while not worker_slots(self._store.redis):
+            if time.monotonic() > until or self.has_news() or self._store.cancelled():
+                return False
+            self._stop.wait(LOOK_SECONDS)
+            self._unless_stopping()
+        return True
 
     def improve(self, draft: Draft, budget: Budget, pace: Pace) -> None:
         """Improve the published plan, and finish it unless events overtake it."""

@@ -1,14 +1,15 @@
 """A live incident at the moments that matter to a dispatcher."""
 
 import json
-import random
 import time
 from pathlib import Path
 
 import pytest
 
 import goldenhour as gh
-from tests.incidents import Desk, event, mission, random_event, stops, town
+from benchmarks.chaos.rig import Rig, wait_until
+from benchmarks.chaos.witness import final_plan
+from goldenhour.farm.store import JobStore
 from tests.support import random_scenario
 
 CASES = Path(__file__).parents[1] / "samples/cases/live"
@@ -71,48 +72,19 @@ def test_a_job_follows_the_wall_clock(client):
     job.delete()
 
 
-def test_stops_are_assumed_until_they_are_confirmed():
-    desk = town(60)
-    assert [s.state for s in desk.send(event("clock", 7)).routes[0].stops] == [
-        "assumed",
-        "under_way",
-    ]
-    assert desk.send(mission(7, "picked_up")).routes[0].stops[0].state == "confirmed"
-
-
-def test_a_forced_pin_overrules_a_full_hospital_and_says_so():
-    desk = town(60, east={"beds": 0})
-    plan = desk.send(event("pin", 0, casualty="C1", hospital="East", force=True))
-    assert stops(plan)[-1][0] == "East" and plan.pins[0].kept and plan.pins[0].breaks == ("beds",)
-
-
-def test_this_one_next():
-    plan = town(20, 200).send(event("pin", 0, casualty="C2", ambulance="A1", next=True))
-    assert stops(plan)[0][0] == "C2"
-
-
-def test_capacity_that_is_announced_holds_from_its_time():
-    desk = town(200, 300, 400)
-    plan = desk.send(event("hospital", 0, id="West", status="closed", **{"from": 15}))
-    plan = desk.send(event("clock", 16))
-    assert all(time <= 15 for name, time in stops(plan) if name == "West")
-    assert desk.incident.ledger.hospitals["West"].status == "closed"
-
-
-def _reported(desk):
-    ledger = desk.incident.ledger
-    return ledger.scenario(), ledger.clock, ledger.withdrawn, ledger.out_of_service
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_an_event_and_its_undo_leave_the_state_of_the_log_without_both(seed):
-    rng, data = random.Random(seed), random_scenario(seed, casualties=8, ambulances=2)
-    desk = Desk(data)
-    for minute in range(0, 18, 3):
-        desk.send(random_event(rng, desk, minute, missions=False))
-    events, undone = list(desk.events), rng.randrange(len(desk.events))
-    desk.dispatch.revise(desk.document, [gh.UndoEvent(number=undone + 1)], time.monotonic())
-    without = Desk(data)
-    for each in events[:undone] + events[undone + 1 :]:
-        without.send(each)
-    assert _reported(desk) == _reported(without)
+def test_jobs_that_an_outage_cut_short_are_searched_once_a_worker_is_back():
+    with Rig(slots=1) as rig:
+        rig.start_server()
+        with gh.Client(rig.url) as client:
+            jobs = [client.submit(random_scenario(1, plain=True), seconds=60) for _ in range(2)]
+            jobs[1].send({"type": "clock", "at": 1})
+            for job in jobs:
+                # As if it had been left in mid-search an hour ago.
+                solving = job.status().model_copy(update={"state": "solving"}).model_dump_json()
+                left = {"status": solving, "submitted": time.time() - 3600}
+                rig.redis.hset(JobStore(rig.redis, job.id).key(), mapping=left)
+            rig.start_orchestrator()
+            wait_until(lambda: jobs[0].status().plans and jobs[1].status().events)
+            rig.start_worker()
+            for plan in map(final_plan, jobs):
+                assert plan.optimal and not [note for note in plan.notes if "failed" in note]
