@@ -9,6 +9,7 @@ from goldenhour.live.fleet import Fleet
 from goldenhour.live.ledger import COORDINATES, Ledger
 from goldenhour.live.local_travel import LocalTravel
 from goldenhour.live.missions import Report
+from goldenhour.live.queues import QueueChange
 from goldenhour.model.events import (
     AmbulanceEvent,
     CasualtyEvent,
@@ -36,6 +37,7 @@ class Incident:
         self.ledger = Ledger(scenario)
         self.fleet = Fleet(self.ledger, local_travel(self.ledger), confirm=confirm)
         self.abandoned: list[Document] = []
+        self.queue_changes: list[QueueChange] = []
 
     def fork(self) -> "Incident":
         """Return an incident in the same state, on which other events can be tried."""
@@ -43,6 +45,7 @@ class Incident:
         vars(twin.ledger).update(vars(self.ledger.copy()))
         twin.fleet.take_after(self.fleet)
         twin.abandoned += self.abandoned
+        twin.queue_changes += self.queue_changes
         return twin
 
     def advance(
@@ -126,6 +129,8 @@ class Incident:
         self.ledger.take(event)
         site = self.ledger.hospitals[name]
         fleet.changed.add(name)
+        if before and (before.bays, before.ready_at) != (site.bays, site.ready_at):
+            self.queue_changes.append(QueueChange(fleet.now, before, site))
         if "beds" in event.model_fields_set:
             fleet.beds.counted(name, None, fleet.elapsed)
         for colour in event.beds_by_triage or ():

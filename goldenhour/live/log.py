@@ -97,9 +97,9 @@ def rebuilt(
     confirm: bool,
 ) -> tuple[Incident, list[Document]]:
     """Like `rebuild`, and return too what was followed in the last revision."""
-    doubtful: list[range] = []
+    doubtful, undone = list[range](), set[int]()
     if any(isinstance(event, UndoEvent) for event in events):
-        _, events, _, _, doubtful = replayed(scenario, events)
+        _, events, undone, _, doubtful = replayed(scenario, events)
     incident, followed = Incident(scenario, confirm=confirm), list[Document]()
     for revision in revisions:
         fleet, seen = incident.fleet, incident.ledger.events
@@ -108,7 +108,9 @@ def rebuilt(
         followed = incident.advance(
             revision.followed, events[seen : revision.events], doubtful=doubt
         )
-        for crew in (fleet.crews.get(name) for name in revision.released):
+        # A crew that was stopped only for what has been undone drives on.
+        void = seen < revision.events and undone.issuperset(range(seen + 1, revision.events + 1))
+        for crew in (fleet.crews.get(name) for name in revision.released if not void):
             if crew and crew.trip and not crew.aboard:
                 fleet.release(crew)
     incident.fleet.router.overflows = True

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Service
-from goldenhour.core.columns import NO_LIMIT, NOBODY
+from goldenhour.core.columns import NOBODY
 from goldenhour.core.plan_writer import Document
 from goldenhour.core.ranking import value_of
 from goldenhour.core.reasons import Reason
-from goldenhour.core.service import service_at
 from goldenhour.live.crew import Stop
 from goldenhour.live.incident import Incident
+from goldenhour.live.queues import Queues
 from goldenhour.live.states import overdue, route_of
 
 NOT_FOUND = "not found"
@@ -56,7 +55,11 @@ class Past:
         number_of = {name: number for number, name in enumerate(ledger.casualties)}
         self._served = np.array([number_of[name] for name in care], np.int64)
         self._history = np.array([*care.values()], np.int64).reshape(-1, 3).T
-        self._alone = service_at(whole, self._served, *self._history)
+        hospital, _, done = self._history
+        self.queues = Queues(whole, self._served, hospital, done)
+        for change in incident.queue_changes:
+            self.queues.change(site_of[change.after.id], change)
+        self._alone = self.queues.service([self._served, *self._history])
         is_late = ~self._alone.on_time
         self._late = [name for name, late in zip(care, is_late.tolist(), strict=True) if late]
         self._withdrawn = sorted(ledger.withdrawn - fleet.carrier.keys())
@@ -69,16 +72,10 @@ class Past:
         self._beds = {site.id: count for site, count in beds if count != site.beds}
         """Each count of free beds, with the patients added who had arrived by then."""
 
-    def queuing(self) -> Ints:
-        """Return `Subproblem.others`: those who hold or wait for a bay, where, and since when."""
-        hospital, _, done = self._history
-        queues = np.append(self._whole.hospitals.bays, NO_LIMIT)[hospital] < NO_LIMIT
-        return np.stack([self._served, hospital, done])[:, queues]
-
     def service_with(self, future: Service) -> Service:
         """Return what becomes of everyone, once these are served too."""
         columns = zip((self._served, *self._history), future, strict=False)
-        return service_at(self._whole, *(np.append(past, more) for past, more in columns))
+        return self.queues.service([np.append(past, more) for past, more in columns])
 
     def bound_with(self, bound: float) -> float:
         """Return a bound on the plans that keep this past, given one on the remainder."""

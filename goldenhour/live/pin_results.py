@@ -1,6 +1,6 @@
 """What came of the dispatcher's pins, and what each costs."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from goldenhour.core import OBJECTIVES, Pin
 from goldenhour.core.plan_writer import Document, printed
@@ -43,16 +43,6 @@ class PinResults:
             }
             for name, pin in self._pins.items()
         ]
-
-
-def overtaken(results: Iterable[Document], finished: Collection[str]) -> list[str]:
-    """Return a note for each pin that is not kept because the casualty's trip is over."""
-    return [
-        f"The pin on {result['casualty']} is not kept, since their trip is taken to be over. "
-        "If it is not, send a mission report."
-        for result in results
-        if not result["kept"] and result["casualty"] in finished
-    ]
 
 
 def _who_serves(routes: Iterable[Document]) -> dict[str, Pin]:

@@ -87,7 +87,7 @@ class Remainder:
         """What the crews had been told to do next. It may break rules by now."""
 
         subproblem = Subproblem.whole(whole)._replace(
-            casualties=self._numbers, others=self.past.queuing()
+            casualties=self._numbers, others=self.past.queues.queuing()
         )
         forced = [
             (self.casualty_number[name], self.hospital_number[pin.hospital])

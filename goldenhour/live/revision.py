@@ -14,7 +14,8 @@ from goldenhour.live.changes import Orders
 from goldenhour.live.holding import held
 from goldenhour.live.incident import Incident
 from goldenhour.live.log import RevisionEntry, as_fields
-from goldenhour.live.pin_results import PinResults, overtaken
+from goldenhour.live.notes import on_news, on_plan
+from goldenhour.live.pin_results import PinResults
 from goldenhour.live.remainder import Remainder
 from goldenhour.live.reopening import taken_back
 from goldenhour.live.steady import steadied, with_tails
@@ -62,8 +63,7 @@ class Revision(Draft):
         revising = None if context.afresh else _revising(remainder, context)
         names = list(remainder.hospital_number)
         planner = Planner(searched, names, options, start=start, revising=revising)
-        told = plan_notes(remainder.reported, options) + _still_shut(incident, context.events)
-        told += _announcements(incident)
+        told = plan_notes(remainder.reported, options) + on_news(incident.ledger, context.events)
         super().__init__(remainder.scenario, problem, planner, context.began, told, options)
         if searched is not problem:
             self.proofs = Incumbent(problem, planner.best.routes)
@@ -140,15 +140,14 @@ class Revision(Draft):
                 for stop in route["stops"]
             ]
         self._note_progress(plan)
-        pins = self.pins.results(plan)
+        plan["pins"] = self.pins.results(plan)
         return plan | {
-            "notes": plan["notes"] + overtaken(pins, past.finished),
+            "notes": plan["notes"] + on_plan(plan, past.finished),
             "history": self._history,
             "revision": self._entry.revision,
             "events": self._entry.events,
             "clock": printed(self._entry.clock),
             "changes": Orders(plan["routes"], past.finished).changes_since(self._before),
-            "pins": pins,
         }
 
     def _delivery(self, stop: Document, care: dict[str, float]) -> Document:
@@ -172,26 +171,6 @@ def _revising(remainder: Remainder, context: RevisionContext) -> Revising:
     }
     touched = partial(touched_regions, remainder, events=context.events)
     return Revising(remainder.problem, outcomes, touched)
-
-
-def _still_shut(incident: Incident, events: Sequence[Event]) -> list[str]:
-    """Warn of free beds that were counted at a hospital which does not admit."""
-    news = [event for event in events if isinstance(event, HospitalEvent)]
-    counted = (event.id for event in news if event.beds and "status" not in event.model_fields_set)
-    known = incident.ledger.hospitals
-    sites = (known[name] for name in dict.fromkeys(counted) if name in known)
-    return [
-        f"{site.id} has counted free beds, but is still {site.status}. Report it open to use them."
-        for site in sites
-        if site.status != "open"
-    ]
-
-
-def _announcements(incident: Incident) -> list[str]:
-    return [
-        f"{change.id} has announced a change from minute {change.at:g}. The plan follows it then."
-        for change in incident.ledger.announced.values()
-    ]
 
 
 def _reopened(remainder: Remainder, events: Sequence[Event]) -> list[int]:

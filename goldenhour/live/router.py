@@ -119,11 +119,14 @@ class Router:
             and (seats <= unit.seats if person.needs_transport else not load)
         )
 
-    def _delivery(self, leg: _Leg, load: list[str], heading: str | None) -> Stop | None:
+    def _delivery(
+        self, leg: _Leg, load: list[str], heading: str | None, but: str | None = None
+    ) -> Stop | None:
         """Prefer a pinned hospital; then the present one, unless the quickest saves someone."""
         ledger, people = self._ledger, self.people(load)
 
         def quickest(names: Sequence[str]) -> Stop | None:
+            names = [name for name in names if name != but]
             stops = self._stops(leg, load, names, lambda site: self._beds.admits(site, people))
             suited = None
             for stop in stops:
@@ -179,11 +182,8 @@ class Router:
             )
             rest = [name for name in load if name not in names]
             onward = _Leg(leg.unit, site, first.depart)
-            if (
-                names
-                and (second := self._delivery(onward, rest, None))
-                and second.target != site.id
-            ):
+            # The beds that the first stop takes are not claimed yet, and would look free.
+            if names and (second := self._delivery(onward, rest, None, but=site.id)):
                 return [first, second]
         return []
 
