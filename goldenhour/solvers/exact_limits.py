@@ -50,15 +50,14 @@ def is_uniform(problem: Problem) -> bool:
 
 
 def ends_at_handover(problem: Problem) -> bool:
-    """Whether the vehicles are uniform, and the value follows from handover times and weights."""
-    if problem.objective.maximises:
-        return problem.objective.on_time_only and problem.plain
-    return is_uniform(problem)
+    """Whether the value follows from handover times and weights."""
+    by_deadline = problem.objective.on_time_only and not (problem.queues or problem.fallback)
+    return by_deadline or not problem.objective.maximises
 
 
 def formulation(problem: Problem) -> Formulation | None:
     """Return the most compact model that is exact, unless it would be too large."""
-    if not ends_at_handover(problem):
+    if not ends_at_handover(problem) or not is_uniform(problem):
         return None
     people, sites, fleet = problem.casualty_count, problem.hospital_count, problem.ambulance_count
     model = Formulation("circuit", (people + fleet) ** 2 * (sites + 1))

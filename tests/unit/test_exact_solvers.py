@@ -70,6 +70,14 @@ def test_with_queues_and_unlike_vehicles_a_solver_is_right_or_declines(solve, ob
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+def test_subsets_are_exact_with_helicopters_other_speeds_and_stretchers(objective):
+    for seed in range(16):
+        shape = {"casualties": 4, "objective": objective, "matrix": seed % 4 == 0}
+        data = realistic_scenario(seed, queues=objective != "saved", **shape)
+        assert_exact(problem_of(data | {"fallback": 0}), dp.solve)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_two_agree_where_brute_force_is_too_slow(objective):
     for seed in range(3):
         problem = mixed_case(seed, objective, casualties=7)

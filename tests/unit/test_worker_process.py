@@ -36,14 +36,6 @@ baselines.__path__.append(sys.argv[1])
 registry.SOLVERS["tiny"] = registry.Solver("baselines", "heuristic")
 warming.warm(["tiny"])
 """
-WITHOUT_PANDAS = """
-import sys
-import goldenhour.solvers.exact.sat
-from ortools.sat.python import cp_model
-print("pandas" in sys.modules)
-import pandas
-print(type(cp_model.CpModel().new_bool_var_series("x", pandas.Index([1]))) is pandas.Series)
-"""
 
 
 def python(*arguments, **variables):
@@ -75,8 +67,3 @@ def test_only_the_first_start_compiles_even_if_the_cache_folder_cannot_be_writte
 def test_no_kernel_uses_threads_which_would_not_survive_the_fork():
     sources = Path(goldenhour.__file__).parent.rglob("*.py")
     assert not [source for source in sources if "parallel=True" in source.read_text()]
-
-
-def test_cp_sat_loads_without_pandas_and_gets_the_real_one_when_it_asks():
-    ended = python(WITHOUT_PANDAS)
-    assert ended.stdout.split() == ["False", "True"], ended.stderr

@@ -49,6 +49,6 @@ def _stones_may_help(problem: Problem) -> bool:
     if not problem.objective.on_time_only:
         return False
     if not is_region(problem):
-        return waits_for_reports(problem) or has_shortcuts(problem)
+        return problem.mixed_fleet or waits_for_reports(problem) or has_shortcuts(problem)
     region = ParallelMachines(problem)
     return bool((region.allowed & (region.later_done < region.first_done)).any())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints
+from goldenhour.solvers.bounds.fastest import with_fastest_fleet
 from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, LabelBatch, members
 from goldenhour.solvers.exact.dynamic.transitions import Transitions
 from goldenhour.solvers.exact.dynamic.workload import Workload
@@ -12,7 +13,7 @@ from goldenhour.travel import NO_ROAD
 
 class CompletionBound:
     def __init__(self, transitions: Transitions) -> None:
-        problem, people = transitions.problem, transitions.problem.casualties
+        problem, people = with_fastest_fleet(transitions.problem), transitions.problem.casualties
         self._problem, self._groups = problem, transitions.groups
         self._workload = Workload(problem, transitions.wards)
         self.learn(transitions.empty_plan(), 1)

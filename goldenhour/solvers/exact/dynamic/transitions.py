@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from goldenhour.arrays import Bools, Floats
+from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.core import Problem
 from goldenhour.core.columns import GREEN, NOBODY, RED, YELLOW
+from goldenhour.core.problem import at_speed
 from goldenhour.solvers.exact.beds import scarce_wards
 from goldenhour.solvers.exact.dynamic.labels import CLOCK, FIRST_LAST, PENALTY, LabelBatch, members
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
@@ -23,6 +24,8 @@ class Transitions:
         self._admits = problem.admits(np.arange(problem.casualty_count))
         self._saving = problem.objective.on_time_only
         self.wanted = problem.at_stake | terms.stones
+        self._seats = problem.casualties.seats * problem.casualties.transport
+        self._reach, self._carry = _legs_of_each(problem)
 
     def empty_plan(self) -> LabelBatch:
         zeros = np.zeros(1, np.int64)
@@ -52,13 +55,16 @@ class Transitions:
     def visit(self, labels: LabelBatch, casualty: int) -> LabelBatch:
         """Fetch or treat a casualty. Every label must have a seat free."""
         problem, people, bit = self.problem, self.problem.casualties, 1 << casualty
-        drive = problem.legs.reach[casualty, labels.origin]
+        drive = self._reach[labels.ambulance, casualty, labels.origin]
         reached = np.maximum(labels.spent[CLOCK], people.reported_at[casualty]) + drive
         able = problem.ambulances.serves[:, people.crew[casualty]][labels.ambulance]
         able &= (labels.served & bit == 0) & (drive < NO_ROAD)
         able &= reached <= people.reach_hard[casualty]
         if not people.transport[casualty]:
             able &= labels.aboard == 0
+        elif self._seats.max() > 1:
+            taken = self._seats @ members(labels.aboard, problem.casualty_count)
+            able &= taken + self._seats[casualty] <= problem.ambulances.seats[labels.ambulance]
         labels, reached = labels.where(able), reached[able]
 
         labels.served[:] |= bit
@@ -78,7 +84,8 @@ class Transitions:
         """Unload at a hospital. Every label must have somebody aboard."""
         problem = self.problem
         refused = (1 << np.flatnonzero(~self._admits[:, hospital])).sum()
-        drive = problem.legs.carry[labels.origin - first_casualty_origin(problem), hospital]
+        last = labels.origin - first_casualty_origin(problem)
+        drive = self._carry[labels.ambulance, last, hospital]
         able = (labels.aboard & refused == 0) & (drive < NO_ROAD)
         beds = labels.beds.copy()
         for left, ward in zip(beds, self.wards, strict=True):
@@ -106,6 +113,18 @@ class Transitions:
             return labels.where(~late.any(axis=0))
         labels.spent[PENALTY] += self.problem.casualties.weight @ late
         return labels
+
+
+def _legs_of_each(problem: Problem) -> tuple[Ints, Ints]:
+    """Return `Legs.reach` and `Legs.carry` by ambulance. A helicopter reaches only helipads."""
+    fleet, driven = problem.ambulances, problem.legs
+    flown = problem.legs_by(problem.flight) if problem.flight else driven
+    flown = flown._replace(carry=np.where(problem.hospitals.helipad, flown.carry, NO_ROAD))
+    flies, speed = fleet.flies[:, None, None], fleet.speed[:, None, None]
+    return (
+        at_speed(np.where(flies, flown.reach, driven.reach), speed),
+        at_speed(np.where(flies, flown.carry, driven.carry), speed),
+    )
 
 
 def _groups(problem: Problem) -> Floats:
