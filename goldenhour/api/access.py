@@ -11,6 +11,7 @@ from redis import Redis
 
 from goldenhour.api.feed import Feeds
 from goldenhour.api.limits import Throttle
+from goldenhour.api.roads import Roads
 from goldenhour.api.tokens import Grant, fingerprint, grant_of
 from goldenhour.client import Client
 from goldenhour.farm.store import JobStore
@@ -33,6 +34,7 @@ class Service:
     redis: Redis
     token: str
     feeds: Feeds
+    roads: Roads | None = None
     throttle: Throttle = field(default_factory=Throttle)
 
 

@@ -11,6 +11,7 @@ from goldenhour.api.access import Served, Service
 from goldenhour.api.feed import Feeds
 from goldenhour.api.openapi import add_formats
 from goldenhour.api.problems import RESPONSES, explain_errors
+from goldenhour.api.roads import Roads
 from goldenhour.api.routes import router
 from goldenhour.api.tokens import administrators_token
 from goldenhour.client import Client
@@ -31,13 +32,13 @@ _PAGE_HEADERS = {
 }
 
 
-def create_app(url: str, token: str = "") -> FastAPI:
+def create_app(url: str, token: str = "", roads: Roads | None = None) -> FastAPI:
     """Serve the farm at `url`. Without a `token`, the administrator's is the farm's own."""
     app = FastAPI(title="goldenhour", version=version("goldenhour"), docs_url=None, redoc_url=None)
     redis = connect(url)
     with reaching(url):
         token = token or administrators_token(redis)
-    app.state.service = Service(Client(url), redis, token, Feeds())
+    app.state.service = Service(Client(url), redis, token, Feeds(), roads)
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     explain_errors(app)
     app.include_router(router)

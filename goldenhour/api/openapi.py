@@ -10,7 +10,7 @@ from pydantic.json_schema import models_json_schema
 
 from goldenhour.api.problems import Problem
 from goldenhour.api.replies import TokenRequest
-from goldenhour.io.reading.rows import KINDS
+from goldenhour.api.submission import TABLES
 from goldenhour.live.log import Log
 from goldenhour.model.events import EVENT_TYPES
 from goldenhour.model.plan import Plan
@@ -34,7 +34,7 @@ def giving(model: str) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {"application/json": {"schema": _named(model)}}}}
 
 
-_FILES = {name: {"type": "string", "format": "binary"} for name in ("scenario", *KINDS)}
+_FILES = {name: {"type": "string", "format": "binary"} for name in ("scenario", *TABLES)}
 _FORM = {"type": "object", "properties": _FILES | {"options": {"type": "string"}}}
 _JOB = {"scenario": _named("Scenario"), "options": _named("Options")}
 _EVENT = {"anyOf": [_named(model.__name__) for model in EVENT_TYPES.values()]}

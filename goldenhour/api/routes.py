@@ -73,8 +73,8 @@ async def submit(
     idempotency_key: Annotated[str | None, Header()] = None,
 ) -> JobStatus:
     """Start a job."""
-    given = service.client, service.redis, await submission_in(request), idempotency_key
-    job = await run_in_threadpool(submit_once, *given)
+    submission = await submission_in(request)
+    job = await run_in_threadpool(submit_once, service, submission, idempotency_key)
     response.headers["Location"] = f"/v1/jobs/{job}"
     return await run_in_threadpool(lambda: _status(service.client.job(job)))
 

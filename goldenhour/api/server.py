@@ -7,6 +7,7 @@ from urllib.parse import quote
 import uvicorn
 
 from goldenhour.api.app import create_app
+from goldenhour.api.roads import Roads
 from goldenhour.errors import InputError
 from goldenhour.farm.health import listen_on
 from goldenhour.farm.settings import environment
@@ -22,10 +23,12 @@ def listening(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on {host}:{port}: {why}; give another --port") from None
 
 
-def run(farm_url: str, listener: socket.socket, host: str, job: str = "") -> None:
+def run(
+    farm_url: str, listener: socket.socket, host: str, job: str = "", roads: Roads | None = None
+) -> None:
     """Print the board's URL, and serve until a signal comes."""
     given = environment().token
-    app = create_app(farm_url, given)
+    app = create_app(farm_url, given, roads)
     # A token that the user chose is theirs to keep out of logs.
     fragment = {"token": "" if given else app.state.service.token, "job": job}
     told = "&".join(f"{name}={quote(value)}" for name, value in fragment.items() if value)

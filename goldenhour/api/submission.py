@@ -5,21 +5,22 @@ from typing import Any, NamedTuple
 
 from fastapi import HTTPException, Request
 from pydantic_core import to_json
-from redis import Redis
 from starlette.datastructures import UploadFile
 
+from goldenhour.api.access import Service
 from goldenhour.api.limits import MOST_SCENARIO_BYTES, limited
 from goldenhour.api.tokens import fingerprint
-from goldenhour.client import Client
 from goldenhour.errors import InputError
 from goldenhour.io.read import read_json, read_uploaded
 from goldenhour.io.reading.faults import quoted
+from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.rows import KINDS
 from goldenhour.io.reading.sources import Upload
 from goldenhour.planning.options import Options
 
 KEY_SECONDS = 24 * 3600
 _READING_SECONDS = 120
+TABLES = (*KINDS, "districts")
 _OF_THE_JOB = {*Options.model_fields, "red_first", "warm_start"}
 
 
@@ -39,11 +40,11 @@ async def json_body(request: Request, most: int) -> Any:
 async def submission_in(request: Request) -> Submission:
     if request.headers.get("content-type", "").startswith("multipart/form-data"):
         parts = await _form(limited(request, MOST_SCENARIO_BYTES))
-        tables = {str(kind): parts.pop(kind) for kind in KINDS if kind in parts}
+        tables = {str(kind): parts.pop(kind) for kind in TABLES if kind in parts}
         scenario, given = parts.pop("scenario", None), parts.pop("options", "{}")
         options = read_json(Upload("options", given.encode()) if isinstance(given, str) else given)
         if any(isinstance(part, Upload) for part in parts.values()):
-            raise InputError(f"send files only as scenario, {', '.join(KINDS)}")
+            raise InputError(f"send files only as scenario, {', '.join(TABLES)}")
         return Submission(scenario, tables, _object("options", options) | parts)
     body = _object("the body", await json_body(request, MOST_SCENARIO_BYTES))
     scenario, options = body.pop("scenario", None), body.pop("options", None)
@@ -69,10 +70,11 @@ def _object(place: str, given: Any) -> dict[str, Any]:
     return given
 
 
-def submit_once(client: Client, redis: Redis, submission: Submission, key: str | None) -> str:
+def submit_once(service: Service, submission: Submission, key: str | None) -> str:
     """Return the id of the new job, or of the one that this key has made before."""
     if not key:
-        return _submit(client, submission)
+        return _submit(service, submission)
+    redis = service.redis
     name, digest = f"goldenhour:request:{fingerprint(key)}", submission.digest()
     if not redis.set(name, f"{digest}:", nx=True, ex=_READING_SECONDS):
         kept: Any = redis.get(name) or f"{digest}:".encode()
@@ -83,7 +85,7 @@ def submit_once(client: Client, redis: Redis, submission: Submission, key: str |
             raise HTTPException(409, "The first request with this key is still being read.")
         return str(job)
     try:
-        job = _submit(client, submission)
+        job = _submit(service, submission)
     except BaseException:
         redis.delete(name)
         raise
@@ -91,7 +93,7 @@ def submit_once(client: Client, redis: Redis, submission: Submission, key: str |
     return job
 
 
-def _submit(client: Client, submission: Submission) -> str:
+def _submit(service: Service, submission: Submission) -> str:
     given = {name: value for name, value in submission.options.items() if value is not None}
     options = {name: given.pop(name) for name in given.keys() & _OF_THE_JOB}
     if submission.scenario is None and not submission.tables:
@@ -103,5 +105,12 @@ def _submit(client: Client, submission: Submission) -> str:
         raise InputError("solvers: give a list of names")
     for flag in options.keys() & {"red_first", "ignore_beds"}:
         options[flag] = str(options[flag]).lower() in ("true", "1", "on", "yes")
-    scenario = read_uploaded(submission.scenario, submission.tables, given)
-    return client.submit(scenario, **options).id
+    tables = dict(submission.tables)
+    outlines = tables.pop("districts", None)
+    scenario = read_uploaded(submission.scenario, tables, given)
+    if service.roads:
+        scenario = service.roads.under(scenario)
+    if outlines is not None:
+        outlines = read_json(outlines) if isinstance(outlines, Upload) else outlines
+        scenario = with_districts(scenario, _object("districts", outlines))
+    return service.client.submit(scenario, **options).id

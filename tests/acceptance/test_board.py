@@ -1,5 +1,6 @@
 """Each role's work, in a browser, against the real service."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,12 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
 
 
+def type_keys(page, text):
+    """Playwright's own `type` inserts a tab as text, and does not move the focus."""
+    for key in text:
+        page.keyboard.press({"\t": "Tab", "\n": "Enter"}.get(key, key))
+
+
 def region(page, name):
     return page.get_by_role("region", name=name, exact=True)
 
@@ -44,17 +51,22 @@ def fits(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
-def test_an_incident_starts_from_tables_and_a_faulty_one_is_explained(visit):
+def test_an_incident_starts_from_tables_and_a_faulty_one_is_explained(visit, tmp_path):
+    shape = {"type": "Polygon", "coordinates": [[[-18, 14], [-17, 14], [-17, 15], [-18, 15]]]}
+    outlines = {"features": [{"properties": {"name": "Dakar"}, "geometry": shape}]}
+    (tmp_path / "d.geojson").write_text(json.dumps(outlines))
     page = visit()
     form = page.get_by_role("form", name="Start from tables")
     form.get_by_label("Casualties or sites").set_input_files(FILES / "calls-counts.csv")
     form.get_by_label("Or ambulances at each").fill("2")
+    form.get_by_label("Outlines of districts").set_input_files(tmp_path / "d.geojson")
     for name in ("hospitals-no-header.csv", "hospitals.csv"):
         form.get_by_label("Hospitals", exact=True).set_input_files(FILES / name)
         form.get_by_role("button", name="Start").click()
         if "no-header" in name:
             expect(form).to_contain_text("the header row is missing")
     expect(page.get_by_role("table", name="Sites")).to_contain_text("4 red")
+    expect(region(page, "Districts")).to_contain_text("% survive")
 
 
 def test_an_incident_starts_from_clicks_on_the_map(visit):
@@ -77,9 +89,9 @@ def test_a_dispatcher_reports_by_keyboard_and_undoes(visit, service, size):
     job = service.start_job()
     page = visit(job, "dispatcher", size=size)
     expect(page.locator("h1")).to_have_text("<script>alert(1)</script>")
-    page.keyboard.type("smarket\t5\t3\n")
+    type_keys(page, "smarket\t5\t3\n")
     expect(page.get_by_role("table", name="Sites")).to_contain_text("5 red ◆ 3 yellow")
-    page.keyboard.type("hkadikoy\t\t\tc\t\n")
+    type_keys(page, "hkadikoy\t\t\tc\t\n")
     expect(region(page, "Hospitals")).to_contain_text("closed")
     press(page, "Undo event 2")
     expect(region(page, "Hospitals")).not_to_contain_text("closed")
@@ -95,14 +107,14 @@ def test_a_dispatcher_pins_takes_a_crew_out_closes_a_road_and_passes_orders_on(v
     page.get_by_label("Find a casualty").fill("C1")
     page.keyboard.press("Enter")
     page.locator("#details").get_by_role("button", name="Pin").click()
-    page.keyboard.type("\t\tH1\n")
+    type_keys(page, "\t\tH1\n")
     expect(page.get_by_role("table", name="Pins")).to_contain_text("kept")
-    page.keyboard.type("aA9\n")
+    type_keys(page, "aA9\n")
     expect(page.get_by_role("form", name="Crew").get_by_role("alert")).to_contain_text("A9")
     page.keyboard.press("Escape")
-    page.keyboard.type("aA/2\n")
+    type_keys(page, "aA/2\n")
     expect(page.locator("main")).to_contain_text("Out of service: A/2")
-    page.keyboard.type("rbridge\t41.05, 29.05\t0.5\n")
+    type_keys(page, "rbridge\t41.05, 29.05\t0.5\n")
     expect(region(page, "Log")).to_contain_text("bridge")
 
 
@@ -111,12 +123,35 @@ def test_a_jump_in_time_is_asked_about_and_silence_is_shown(visit, service):
     page, asked = visit(job), []
     page.wait_for_selector("body[data-drawn]")
     page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
-    page.keyboard.type("t1430\n")
+    type_keys(page, "t1430\n")
     assert "1,430 minutes" in asked[0] and not service.events(job)
     page.get_by_label("Time, if not now").fill("14:45")
     page.keyboard.press("Enter")
     expect(region(page, "Overdue crews")).to_contain_text("A1")
     expect(region(page, "Hospitals")).to_contain_text("no report for 45 min")
+
+
+def test_a_dispatcher_on_a_phone_confirms_stops_for_a_crew_on_the_radio(visit, service):
+    job = service.start_job(confirm=True)
+    page = visit(job, "dispatcher", size=PHONE)
+    expect(region(page, "Report")).to_be_in_viewport()
+    press(page, "Road")
+    press(page, "Cancel")
+    expect(page.get_by_role("form")).to_have_count(0)
+    press(page, "A/2")
+    press(page, "Loaded")
+    press(page, "Handed over")
+    expect(region(page, "Log")).to_contain_text("delivered")
+    assert [event["state"] for event in service.events(job)] == ["picked_up", "delivered"]
+
+
+def test_the_newest_orders_come_first(visit, service):
+    job = service.start_job()
+    first = region(visit(job), "Orders to pass on").locator("tbody tr").first
+    expect(first).to_contain_text("A1")
+    red = {"type": "casualty", "id": "R", "triage": "red", "lat": 41.0, "lon": 29.099}
+    service.http.post(f"{job}/events", json=red)
+    expect(first).to_contain_text("A/2")
 
 
 def test_a_viewer_sees_all_and_has_no_forms(visit, service):
@@ -141,7 +176,7 @@ def test_a_hospital_sees_its_inbound_and_reports_its_beds(visit, service):
     page = visit(service.start_job(), "hospital", "H1", PHONE)
     expect(region(page, "Inbound")).to_contain_text("2 red")
     page.get_by_label("Free beds now").focus()
-    page.keyboard.type("1\t4\n")
+    type_keys(page, "1\t4\n")
     expect(page.locator("main")).to_contain_text("1 free bed and 4 bays")
     assert fits(page)
 

@@ -10,6 +10,7 @@ import pytest
 
 import goldenhour as gh
 from goldenhour.api import limits
+from tests.extracts import at, osm_xml, river_town
 from tests.service import TOKEN, TOWN, serving
 
 FILES = Path(__file__).parents[1] / "samples/cases/files"
@@ -64,12 +65,28 @@ def test_tables_are_uploaded_and_a_repeated_request_makes_one_job(service):
         {"scenario": TOWN, "options": {"warm_start": str(FILES / "calls.csv")}},
         {"scenario": TOWN, "options": {"osm": str(FILES / "calls.csv")}},
         {"scenario": TOWN, "casualties": str(FILES / "calls.csv")},
+        {"scenario": TOWN, "districts": str(FILES / "hospitals-outlines.geojson")},
     ],
 )
 def test_a_request_cannot_name_a_file(service, body):
     reply = service.http.post("/v1/jobs", json=body)
     assert (reply.status_code, reply.headers["content-type"]) == (422, "application/problem+json")
     assert "14.70" not in reply.text and reply.json()["problems"]
+
+
+def test_a_job_drives_on_the_operators_roads_unless_it_names_a_metric(farm_url, tmp_path):
+    (tmp_path / "town.osm").write_text(osm_xml(river_town()))
+    town = {
+        "hospitals": [{"id": "H", **at(0, 2)}],
+        "ambulances": [{"id": "A", "base": "H"}],
+        "casualties": [{"id": "C", "triage": "red", **at(1, 2)}],
+    }
+    with serving("--url", farm_url, "--osm", tmp_path / "town.osm") as service:
+        jobs = [service.start_job(town), service.start_job(town, metric="haversine")]
+        arrivals = [service.plan(job)["routes"][0]["stops"][0]["arrive"] for job in jobs]
+        assert arrivals == pytest.approx([5, 1], abs=0.1)
+        assert service.http.get(f"{jobs[0]}/view").json()["map"]["streets"]
+        assert str(tmp_path) not in service.http.get(f"{jobs[0]}/log").text
 
 
 def test_every_route_with_every_role(service):

@@ -8,12 +8,13 @@ class RoomScreen {
   constructor(grant) {
     this.log = new IncidentLog();
     this.overview = new Overview({
-      actions: (kind, record) => this.reports?.actions(kind, record),
+      actions: (kind, record) => this.reports && [kind === "ambulance" && this.finishing(record), this.reports.actions(kind, record)],
       reported: (site) => this.log.staleness(site, this.overview.view.clock),
     });
     [this.attention, this.entries] = [h("div"), h("div")];
+    this.ordersSince = new Map();
     if (grant.role !== "viewer") {
-      this.outbox = new Outbox(grant, (_, receipts) => showRefusals(receipts) || this.confirmed(receipts.at(-1)));
+      this.outbox = new Outbox(grant, (sent, receipts) => showRefusals(receipts) || this.confirmed(receipts.at(-1), sent.at(-1)));
       this.reports = new Reports(this.overview, (event) => this.report(event));
       this.overview.side.prepend(this.reports.element);
     }
@@ -31,16 +32,39 @@ class RoomScreen {
   async report(event) {
     const keyed = { ...event, key: newKey() };
     try {
-      this.confirmed(await request("POST", jobPath("/events"), keyed));
+      this.confirmed(await request("POST", jobPath("/events"), keyed), event);
     } catch (error) {
       if (error instanceof Refusal) throw error;
       this.outbox.send(keyed);
     }
   }
 
-  confirmed({ number: stored, dependents }) {
-    tell(`Stored as event ${stored}. `, dependents.length > 0 && `Events ${dependents.join(", ")} now have no effect. `,
+  confirmed({ number: stored, dependents }, { type, id }) {
+    tell(`Stored as event ${stored}${id ? `: ${type} ${id}` : ""}. `, dependents.length > 0 && `Events ${dependents.join(", ")} now have no effect. `,
       button("Undo", () => this.outbox.send({ type: "undo", number: stored })));
+  }
+
+  // A button's key holds the events that it sends, so that new orders make a new button.
+  sending(label, events) {
+    return this.outbox && button(label, () => this.outbox.send(...events), { "data-key": JSON.stringify(events) });
+  }
+
+  // For a crew that reports by radio: the end of its next stop.
+  finishing(unit) {
+    const stop = unit.stops.find(({ state }) => !FINISHED.includes(state));
+    if (!stop) return null;
+    const [label, state] = FINISHING[stop.action], hospital = stop.casualties ? stop.place.id : undefined;
+    return this.sending(label, (stop.casualties ?? [stop.place.id]).map((casualty) => ({ type: "mission", ambulance: unit.id, casualty, hospital, state })));
+  }
+
+  // The newest come first, or a new red's order would be lost among hundreds of old ones.
+  untold({ ambulances, outOfService, events }) {
+    for (const { id, mission } of ambulances) {
+      const orders = JSON.stringify(mission);
+      if (this.ordersSince.get(id)?.orders !== orders) this.ordersSince.set(id, { orders, events });
+    }
+    const since = (unit) => this.ordersSince.get(unit.id).events;
+    return ambulances.filter((unit) => !unit.told && !outOfService.includes(unit.id)).sort((a, b) => since(b) - since(a));
   }
 
   async refresh() {
@@ -67,18 +91,13 @@ class RoomScreen {
       behind > 0 && `; ${counted(behind, "report")} not yet in the plan`);
     trouble("view", status?.error && `Planning has failed: ${status.error}`);
     this.reports?.offer(view);
-    const untold = view.ambulances.filter((unit) => !unit.told && !view.outOfService.includes(unit.id));
+    const untold = this.untold(view);
     const told = (unit) => ({ type: "acknowledge", ambulance: unit.id, ...unit.mission });
-    const done = ({ ambulance, stop }) => (stop.casualties ?? [stop.casualty]).map((casualty) =>
-      ({ type: "mission", ambulance, casualty, hospital: stop.hospital, state: FINISHING[stop.action][1] }));
-    // A button's key holds the orders that it stands for, so that new ones make a new button.
-    const keyed = (label, events) => send && button(label, () => send(...events), { "data-key": JSON.stringify(events) });
     fill(this.attention,
       view.overdue.length > 0 && section("Overdue crews", table("Overdue", ["Ambulance", "Silent", ""], view.overdue,
-        (late) => [link("ambulance", late.ambulance), flag(`${number(late.minutes, 0)} min overdue`), keyed(FINISHING[late.stop.action][0], done(late))])),
-      section("Orders to pass on", table("Orders to pass on", ["Ambulance", "Orders", ""], untold,
-        (unit) => [link("ambulance", unit.id), overview.mission(unit.mission), keyed("Told", [told(unit)])], "Every crew has its orders."),
-      untold.length > 1 && keyed("All told", untold.map(told))));
+        (late) => [link("ambulance", late.ambulance), flag(`${number(late.minutes, 0)} min overdue`), this.finishing(view.find.ambulance.get(late.ambulance))])),
+      section("Orders to pass on", untold.length > 1 && this.sending("All told", untold.map(told)), table("Orders to pass on", ["Ambulance", "Orders", ""], untold,
+        (unit) => [link("ambulance", unit.id), overview.mission(unit.mission), this.sending("Told", [told(unit)])], "Every crew has its orders.")));
     fill(this.entries, this.log.draw(view, send));
   }
 }

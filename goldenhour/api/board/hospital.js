@@ -11,9 +11,10 @@ function hospitalScreen(grant) {
   follow((_, site) => {
     const time = (minute) => timeOf(site.start, minute);
     const [here, coming] = [true, false].map((done) => site.patients.filter((p) => FINISHED.includes(p.state) === done));
-    const list = (name, people) => table(name, ["Arrives", "Colour", "Patient", "Ambulance", "Care starts"], people, (p) => [
-      [time(p.arrive), p.state === "under_way" && " on the way"], colourTag(p.triage),
-      [nameOf(p), p.needs.length > 0 && ` (${p.needs.join(", ")})`, p.over_capacity && flag("over capacity")], p.ambulance, time(p.care)]);
+    const list = (name, people) => table(name, ["Arrives", "Colour", "Patient", "Care starts"], people, (p) => [
+      time(p.arrive), colourTag(p.triage),
+      [nameOf(p), p.needs.length > 0 && ` (${p.needs.join(", ")})`, p.over_capacity && flag("over capacity"),
+        h("div.remark", {}, `with ${p.ambulance}`, p.state === "under_way" && h("b", {}, ", on the way"))], time(p.care)]);
     const beds = site.beds == null ? "no limit on beds" : counted(Math.max(0, site.beds - here.length), "free bed");
     document.title = document.querySelector("h1").textContent = nameOf(site);
     fill(state, `The plan has you as ${site.status}, with ${beds} and ${site.bays ? counted(site.bays, "bay") : "no limit on bays"}.`);

@@ -26,7 +26,7 @@ class IncidentLog {
   }
 
   staleness(site, clock) {
-    const last = this.entries.findLast(({ event }) => event.type === "hospital" && event.id === site.id);
+    const last = this.entries.findLast(({ number: own, event }) => event.type === "hospital" && event.id === site.id && !this.undone().has(own));
     const age = clock - (last?.minute ?? 0);
     return age > STALE_MINUTES && flag(`no report for ${number(age, 0)} min`);
   }

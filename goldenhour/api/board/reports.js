@@ -10,14 +10,14 @@ class Reports {
     this.slot = h("div");
     this.lists = Object.fromEntries(["site", "hospital", "ambulance"].map((kind) => [kind, h("datalist", { id: `${kind}-names` })]));
     this.buttons = h("p");
-    this.element = section("Report", this.buttons, this.slot, Object.values(this.lists));
+    this.element = h("div.reports.screen", {}, section("Report", this.buttons, this.slot, Object.values(this.lists)));
     const named = (label, kind, name = "id", required = true) => field(label, name, { list: `${kind}-names`, required });
     const position = (required = false) => field("Position (or click the map)", "position", { required });
 
     this.add("Casualty", "c", [choice("Colour", "triage", ["red", "yellow", "green", "expectant", "black"]), position(), field("Name or address", "name"),
       field("Id, to change one", "id"), tick("Withdraw", "removed")],
     ({ id = `C-${newKey().slice(0, 5)}`, ...given }) => ({ type: "casualty", id, ...given }));
-    this.add("Site", "s", [named("Site", "site"), ...["red", "yellow", "green", "untriaged", "expectant", "black"].map((c) => countField(c, c)), position()],
+    this.add("Site", "s", [named("Site", "site"), ...["red", "yellow", "green", "untriaged", "expectant", "black"].map((c) => countField(c, c, { placeholder: "unchanged" })), position()],
       ({ id, at, lat, lon, x, y, ...counts }) => ({ type: "site", id: this.idOf("site", id), at, lat, lon, x, y, counts }));
     this.add("Hospital", "h", [named("Hospital", "hospital"), ...hospitalFields(), position()],
       (given) => ({ type: "hospital", ...given, id: this.idOf("hospital", given.id) }));
@@ -49,17 +49,19 @@ class Reports {
       if (jump > JUMP_MINUTES && !confirm(`This moves the clock on by ${number(jump, 0)} minutes, to ${view.time(minute)}. Is that meant?`)) return;
       const event = eventOf({ ...given, at: minute, ...(position && positionFrom(position, view.map.degrees)) });
       await this.send(event);
-      element.reset();
       this.close();
     });
     this.forms.set(title, { key, element });
-    this.buttons.append(button(title, () => this.open(title), { title: `Key: ${key}`, "aria-keyshortcuts": key }));
+    element.querySelector("[type=submit]").after(button("Cancel", () => this.close()));
+    const label = [title, h("kbd", { "aria-hidden": "true" }, key)];
+    this.buttons.append(button(label, () => this.open(title), { "data-key": title, "aria-keyshortcuts": key }));
   }
 
   open(title, values = {}) {
     const { element } = this.forms.get(title), { map } = this.overview, { position } = element.elements;
     this.slot.replaceChildren(h("h3", {}, title), element);
     element.reset();
+    fill(element.querySelector("[role=alert]"));
     for (const [name, value] of Object.entries(values)) element.elements[name].value = value ?? "";
     map.onPlace = position && ((place) => {
       position.value = Object.values(place).join(", ");

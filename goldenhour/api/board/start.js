@@ -10,7 +10,8 @@ function openJob(id) {
 }
 
 function jobFields() {
-  return [field("Began at, if known", "start", { placeholder: "14:05" }), tick("Follow the wall clock", "wall_clock", true),
+  return [countField("Speed in km/h, on straight lines", "speed", { min: 1, step: "any", placeholder: "60" }),
+    field("Began at, if known", "start", { placeholder: "14:05" }), tick("Follow the wall clock", "wall_clock", true),
     tick("Wait for crews to confirm stops", "confirm", true)];
 }
 
@@ -27,7 +28,7 @@ function startOf(text) {
 function uploadForm() {
   const file = (label, name) => field(label, name, { type: "file" });
   const fields = [file("Hospitals", "hospitals"), file("Casualties or sites", "casualties"), file("Ambulances", "ambulances"),
-    countField("Or ambulances at each hospital", "ambulances_per_hospital"), file("Or one workbook or scenario", "scenario"),
+    countField("Or ambulances at each hospital", "ambulances_per_hospital"), file("Or one workbook or scenario", "scenario"), file("Outlines of districts (GeoJSON)", "districts"),
     choice("Objective", "objective", ["survivors", "saved", "triage", "makespan"]), tick("Skip faulty rows", "skip_bad_rows"), jobFields()];
   return form("Start from tables", fields, "Start", async (given, element) => {
     const body = new FormData(element);
@@ -82,5 +83,5 @@ function startScreen() {
         : asks("End", "End this incident? It will take no more reports.", "POST", `v1/jobs/${job.id}/cancel`)], "There are no incidents yet."));
   };
   refresh();
-  return h("div", {}, section("Incidents", list), section("Start from tables", uploadForm()), mapForm());
+  return h("div.start", {}, section("Incidents", list), section("Start from tables", uploadForm()), mapForm());
 }

@@ -21,6 +21,13 @@ def serve(
             help="Where its own farm keeps jobs. [default: ~/.local/share/goldenhour/serve]",
         ),
     ] = None,
+    osm: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Jobs in lat and lon that name no metric drive on this OpenStreetMap extract.",
+        ),
+    ] = None,
     url: options.Url = None,
     workers: options.Workers = None,
 ) -> None:
@@ -28,13 +35,15 @@ def serve(
 
     Without --url it runs a farm of its own, whose jobs go on when it is started again.
     """
+    from goldenhour.api.roads import Roads
     from goldenhour.api.server import listening, run
     from goldenhour.farm.lasting import LastingFarm, default_folder
 
     if url and (data or workers):
         raise InputError("a running farm has its own data and workers; leave them out, or the URL")
+    roads = Roads(osm) if osm else None
     with until_stopped(), listening(host, port) as listener, ExitStack() as own:
         if not url:
             folder = data or default_folder().with_name("serve")
             url = own.enter_context(LastingFarm(folder, workers)).url
-        run(url, listener, host)
+        run(url, listener, host, roads=roads)
