@@ -6,11 +6,11 @@ from typing import Any
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Hospital, Scenario
 from goldenhour.report.digest import Digest
+from goldenhour.report.districts import drawn
 from goldenhour.report.map_frame import MapFrame
 from goldenhour.report.page import rendered
 
 _SCRIPTS = ("elements.js", "map.js", "charts.js", "brief.js")
-_WORST_DISTRICTS = 5
 
 
 def brief_bytes(
@@ -25,25 +25,20 @@ def brief_bytes(
     ]
     shown = scenario.model_copy(update={"hospitals": (*scenario.hospitals, *places)})
     frame = MapFrame(Digest(shown, Plan(value=0, routes=(), unserved=())))
-    outlines = {district.name: frame.outline(district) for district in scenario.districts}
-    districts = [
-        {"name": row["group"], "casualties": row["casualties"], "expected_survivors": row["median"]}
-        for row in tables["survivors"]
-        if row["by"] == "district" and row["casualties"]
-    ]
-    districts.sort(key=lambda row: row["expected_survivors"] / row["casualties"])
+    districts = {row["group"]: row for row in tables["survivors"] if row["by"] == "district"}
     view = {
         "map": frame.backdrop() | {"borders": []},
-        "districts": [row | {"rings": outlines.get(row["name"], [])} for row in districts],
+        "districts": drawn(scenario, frame, districts),
         "casualties": [{"triage": p.triage, "at": frame.position(p)} for p in scenario.casualties],
         "hospitals": [{"id": s.name or s.id, "at": frame.position(s)} for s in scenario.hospitals],
         "places": [{"id": place.name, "at": frame.position(place)} for place in places],
         "sites": [],
         "fleet": tables["fleet"],
+        "today": len(scenario.ambulances),
     }
     words = {
         "title": scenario.name or "Readiness",
         "findings": findings,
         "assumptions": assumptions,
     }
-    return rendered("brief.html", _SCRIPTS, view=view, worst=districts[:_WORST_DISTRICTS], **words)
+    return rendered("brief.html", _SCRIPTS, view=view, places=places, **words)

@@ -4,10 +4,11 @@ from collections import Counter
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from goldenhour.model.plan import Delivery, Mission, Route, Stop, Tally, Visit
+from goldenhour.model.plan import Delivery, Mission, Route, Stop, Visit
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Hospital
 from goldenhour.report.digest import Digest, Fate
+from goldenhour.report.districts import at_risk, drawn
 from goldenhour.report.headline import VALUE_NAMES, causes, cautions, figures
 from goldenhour.report.map_frame import MapFrame
 from goldenhour.travel.roads import CREDIT
@@ -28,8 +29,10 @@ def view_of(digest: Digest) -> View:
     routes = {route.ambulance: route for route in plan.routes}
     legs = frame.legs() if scenario.metric == "roads" else {}
     outcome = plan.outcome.model_dump() if plan.outcome else {}
-    outlines = {district.name: frame.outline(district) for district in scenario.districts}
-    districts = dict.fromkeys(outlines, Tally().model_dump()) | outcome.get("by_district", {})
+    districts = outcome.get("by_district", {})
+    risks = Counter(district for _, district in (at_risk(scenario) if districts else ()))
+    for name, tally in districts.items():
+        tally["share"] = tally["expected_survivors"] / risks[name] if risks[name] else None
     return plan.model_dump(mode="json", include=_FROM_PLAN) | {
         "title": digest.title,
         "start": start_of(digest),
@@ -40,10 +43,7 @@ def view_of(digest: Digest) -> View:
         "causes": [cause._asdict() for cause in causes(digest)],
         "winners": _winners(digest),
         "colours": outcome.get("by_colour", {}),
-        "districts": [
-            tally | {"name": name, "rings": outlines.get(name, [])}
-            for name, tally in districts.items()
-        ],
+        "districts": drawn(scenario, frame, districts),
         "map": frame.backdrop() | {"credit": CREDIT if scenario.metric == "roads" else ""},
         "columns": _CASUALTY_COLUMNS,
         "casualties": [_casualty(fate, frame) for fate in digest.fates.values()],

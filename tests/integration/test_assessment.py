@@ -21,6 +21,7 @@ TOWN = {
         {"id": "west", "x": -15, "y": 0, "counts": {"red": 6}},
     ],
 }
+WALKING = {"id": "park", "x": 1, "y": 0, "counts": {"green": 5}}
 PLACES = [
     {"id": n, "x": x, "y": y}
     for n, x, y in [("E", 20, 1), ("W", -15, 1), ("N", 0, 9), ("S", 9, -9)]
@@ -64,6 +65,16 @@ def test_what_binds_is_named(limit, binds):
     assert f"What binds is {binds}" in assess(town, **CERTAIN).findings[-1]
 
 
+def test_the_walking_wounded_do_not_make_a_district_look_abandoned():
+    park = WALKING | {"counts": {"green": 20, "yellow": 1}}
+    outlines = {"features": [square("Centre", 0), square("East", 20)]}
+    town = gh.read_scenario(TOWN | {"sites": [TOWN["sites"][0], park]}, districts=outlines)
+    found = assess(town, **CERTAIN)
+    shares = {row["group"]: row["share"] for row in found.tables["survivors"]}
+    assert shares["Centre"] > 0.5 > shares["East"] and shares["green"] is None
+    assert found.findings[1].startswith("The districts where the fewest survive are East (")
+
+
 def test_an_interrupted_study_goes_on_and_gives_the_same_as_one_on_a_farm(farm_url):
     def interrupt(question, done, total):
         if question == "What binds":
@@ -83,6 +94,9 @@ def test_an_interrupted_study_goes_on_and_gives_the_same_as_one_on_a_farm(farm_u
         ({"posts": 1}, "no candidate places"),
         ({"posts": 5, "candidates": PLACES}, "4 places for 5"),
         ({"target": 14, **CERTAIN}, "rule 14 out"),
+        ({"target": 900}, "only 14 casualties are at risk"),
+        ({"candidates": PLACES}, "say what to place"),
+        ({"scenario": TOWN | {"sites": [WALKING]}}, "nobody has a survival curve"),
         ({"samples": 0}, "samples"),
     ],
 )

@@ -60,6 +60,7 @@ def assess(
     from goldenhour.atomic import ensure_writable
     from goldenhour.cli.progress import console
     from goldenhour.cli.summary import table
+    from goldenhour.core.notes import notes
     from goldenhour.io.documents import STANDARD_OUTPUT
     from goldenhour.report.results import ensure_results_writable
     from goldenhour.report.write import PAGE_ENDINGS
@@ -95,7 +96,7 @@ def assess(
     for path in outputs:
         for written in found.write(path):
             console.print(f"Wrote {written}")
-    for note in scenario.notes:
+    for note in notes(scenario):
         console.print(f"note: {note}")
     shown = []
     for rows in found.tables.values():

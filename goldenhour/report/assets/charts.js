@@ -28,17 +28,21 @@ function timeline(view, onPick) {
   ];
 }
 
-// `lines` are lists of [x, y]. The first is solid and the others are dashed.
-function curve(lines, xName, yName) {
+// `lines` are lists of [x, y]. The first is solid and the others are dashed. `marks` are [point, text].
+function curve(lines, xName, yName, marks = []) {
   const points = lines.flat();
   if (!points.length) return null;
   const range = (axis) => [Math.min, Math.max].map((most) => most(...points.map((point) => point[axis])));
   const [[left, right], [low, high]] = [range(0), range(1)];
-  const place = ([x, y]) => `${60 + (420 * (x - left)) / (right - left || 1)} ${150 - (130 * (y - low)) / (high - low || 1)}`;
+  const place = ([x, y]) => [60 + (420 * (x - left)) / (right - left || 1), 150 - (130 * (y - low)) / (high - low || 1)];
   const label = (x, y, anchor, text) => h("text", { x, y, "text-anchor": anchor }, text);
   return h("svg.curve", { viewBox: "0 0 500 190", role: "img", "aria-label": `${yName} against ${xName}` },
     h("path.axis", { d: "M60 15V155H485" }),
     lines.filter((line) => line.length).map((line, n) => h(n ? "path.other" : "path.main", { d: `M${line.map(place).join("L")}` })),
+    marks.map(([point, text]) => {
+      const [x, y] = place(point);
+      return [label(x, y + 3, "middle", "●"), label(x + 3, y + 15, point[0] === right ? "end" : "start", text)];
+    }),
     label(55, 24, "end", number(high, 0)), label(55, 153, "end", number(low, 0)), label(60, 10, "start", yName),
     label(60, 170, "middle", number(left)), label(480, 170, "middle", number(right)), label(270, 185, "middle", xName));
 }

@@ -33,6 +33,8 @@ function unpacked(steps) {
 const Crowd = L.Polyline.extend({
   _clipPoints() {},
   _simplifyPoints() {},
+  // Leaflet pads the layer's bounds by this, and clips what is drawn outside them.
+  _clickTolerance: () => 8,
   _updatePath() {
     const { _ctx: pen, _drawing: drawing } = this._renderer;
     const { corners, size } = this.options;
@@ -65,7 +67,8 @@ class CityMap {
     });
     this.map.on("focus", () => this.map.scrollWheelZoom.enable()).on("blur mouseout", () => this.map.scrollWheelZoom.disable());
     this.map.on("click", (event) => this.clicked(event));
-    this.map.fitBounds(box.map(latLng));
+    // Labels stand to the right of their markers.
+    this.map.fitBounds(box.map(latLng), { paddingBottomRight: [this.element.clientWidth / 8, 0] });
     this.layers = L.layerGroup().addTo(this.map);
     this.chosen = L.layerGroup().addTo(this.map);
     new ResizeObserver(() => this.map.invalidateSize()).observe(this.element);
@@ -94,11 +97,10 @@ class CityMap {
     }
   }
 
-  // The darker a district, the fewer of its casualties are expected to survive.
+  // The darker a district, the fewer of those at risk in it are expected to survive.
   drawDistricts(districts) {
-    for (const { name, rings, casualties, expected_survivors: survivors } of districts.filter((d) => d.rings.length)) {
-      const share = casualties ? survivors / casualties : 1;
-      const style = { color: "#5b4b8a", weight: 1, fillOpacity: 0.35 * (1 - share), interactive: false };
+    for (const { name, rings, share } of districts.filter((d) => d.rings.length)) {
+      const style = { color: "#5b4b8a", weight: 1, fillOpacity: 0.4 * (1 - (share ?? 1)), interactive: false };
       const shape = L.polygon(rings.map((ring) => ring.map(latLng)), style).addTo(this.layers);
       if (districts.length > MOST_LABELS) continue;
       const icon = L.divIcon({ className: "district", html: h("span", {}, name), iconSize: [0, 0] });

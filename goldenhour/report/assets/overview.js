@@ -12,6 +12,7 @@ class Overview {
     this.search = h("input", { id: "search", type: "search", placeholder: "name or id", autocomplete: "off", dir: "auto",
       oninput: () => this.find(), onkeydown: (event) => event.key === "Enter" && this.matches.querySelector("button")?.click() });
     [this.figures, this.caption, this.matches, this.waiting, this.tables, this.lanes, this.searchRecord] = Array.from({ length: 7 }, () => h("div"));
+    this.waiting.className = "waiting";
     this.details = h("div", { id: "details", "aria-live": "polite" });
     this.side = h("div.side", {}, h("label.screen", {}, "Find a casualty, site, hospital or ambulance", this.search), this.matches, this.details);
     this.timeline = h("details", { id: "timeline", ontoggle: () => this.drawTimeline() }, h("summary", {}, "Time line of every ambulance"), this.lanes);
@@ -85,13 +86,14 @@ class Overview {
     const { view, link } = this, { time } = view;
     const waiting = groupedBy(view.casualties.filter((person) => !person.gone), "triage");
     const stillThere = (colour) => (waiting.get(colour)?.length ?? 0) + (colour === "yellow" ? waiting.get("untriaged")?.length ?? 0 : 0);
-    const tallies = (t) => [number(t.casualties), number(t.served), number(t.expected_survivors), time(t.median_care)];
+    // Some who are served have no survival curve, and a 0 would say that they die.
+    const survivors = (t) => number(t.served && !t.expected_survivors ? null : t.expected_survivors);
+    const tallies = (t) => [number(t.casualties), number(t.served), survivors(t), time(t.median_care)];
     const headers = ["All", "Served", "Survivors", "Median care"];
     const missed = view.casualties.filter((person) => ["unserved", "late"].includes(person.outcome));
     const rank = (person) => (person.outcome === "late") * 10 + COLOURS.indexOf(person.triage);
     const stranded = missed.filter((person) => person.triage !== "black").sort((a, b) => rank(a) - rank(b));
     const dead = view.casualties.filter((person) => person.triage === "black");
-    const share = (district) => district.expected_survivors / (district.casualties || 1);
     fill(this.waiting, section("Who waits", view.casualties.length
       ? table("By colour", ["Colour", "Waiting", ...headers], Object.entries(view.colours),
         ([colour, tally]) => [COLOURS.includes(colour) ? colourTag(colour) : colour, number(stillThere(colour)), ...tallies(tally)], "No colours are given.")
@@ -106,9 +108,9 @@ class Overview {
         table("Reasons", ["Reason", "Late", "Unserved"], view.causes, (c) => [c.reason, number(c.late), number(c.unserved)], "Nobody is late or unserved."),
         stranded.length > 0 && table("Left out or late", ["Casualty", "Colour", "Outcome", "Why"], stranded,
           (p) => [link("casualty", p.id), colourTag(p.triage), p.outcome, p.reason]),
-        dead.length > 0 && [h("h3", {}, "The dead"), table("The dead", ["Casualty", "Site"], dead, (p) => [link("casualty", p.id), link("site", p.site)])]),
-      view.districts.length > 0 && section("Districts", table("Districts", ["District", ...headers],
-        [...view.districts].sort((a, b) => share(a) - share(b)), (d) => [d.name, ...tallies(d)])),
+        dead.length > 0 && [h("h3", {}, "The dead"), table("The dead", ["Casualty"], dead, (p) => [[link("casualty", p.id), " ", link("site", p.site)]])]),
+      view.districts.length > 0 && section("Districts", table("Districts", ["District", ...headers, "Of those at risk"], view.districts,
+        (d) => [d.name, ...tallies(d), d.share == null ? "–" : `${number(100 * d.share, 0)}% survive`])),
       view.revision > 0 && this.changes(),
       view.notes.length > 0 && section("Notes and assumptions", h("ul", {}, view.notes.map((note) => h("li", {}, note))))));
   }

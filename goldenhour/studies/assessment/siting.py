@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from goldenhour.core.districts import districts_of
 from goldenhour.errors import InputError
 from goldenhour.io.read import read_scenario
 from goldenhour.model.scenario import Ambulance, Hospital, Scenario
@@ -69,7 +70,7 @@ def candidate_places(scenario: Scenario, given: Any) -> list[Hospital]:
         raise InputError(f"there are no candidate places: give --candidates FILE, or {GRID}")
     if isinstance(given, str) and given == GRID:
         return _grid(scenario)
-    read = read_scenario(hospitals=given, ambulances=[], casualties=[])
+    read = read_scenario({"ambulances": [], "casualties": []}, hospitals=given)
     if read.hospitals and read.geographic != scenario.geographic:
         wanted = "lat and lon" if scenario.geographic else "x and y"
         raise InputError(f"candidates: the scenario uses {wanted}; give them here too")
@@ -85,12 +86,14 @@ def _grid(scenario: Scenario) -> list[Hospital]:
     points = np.array([person.point for person in scenario.casualties], float)
     side = np.ptp(points, axis=0).max() / _GRID_CELLS_A_SIDE or 1
     _, cell_of = np.unique((points // side).astype(int), axis=0, return_inverse=True)
-    places = []
+    places, districts = [], districts_of(scenario)
     for number, (cell, _) in enumerate(Counter(cell_of.tolist()).most_common(_MOST_GRID_PLACES), 1):
         inside = np.flatnonzero(cell_of == cell)
         off_centre = np.linalg.norm(points[inside] - points[inside].mean(axis=0), axis=1)
-        position = scenario.casualties[inside[off_centre.argmin()]].model_dump(include=_POSITION)
-        places.append(Hospital(id=f"new-{number}", name=f"Place {number}", **position))
+        central = inside[off_centre.argmin()]
+        name = f"Place {number}" + (f" in {districts[central]}" if districts[central] else "")
+        position = scenario.casualties[central].model_dump(include=_POSITION)
+        places.append(Hospital(id=f"new-{number}", name=name, **position))
     return places
 
 

@@ -1,6 +1,7 @@
 """Asks the questions, and gathers the answers as sentences and tables."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,7 @@ from pydantic import Field, ValidationError
 
 from goldenhour.atomic import write_whole
 from goldenhour.client.client import Client, ExecutorName, ScenarioLike, checked_options
+from goldenhour.core.notes import notes
 from goldenhour.errors import InputError
 from goldenhour.io.read import as_scenario
 from goldenhour.io.reading.faults import refusal
@@ -18,6 +20,7 @@ from goldenhour.io.reading.validation import faults_of
 from goldenhour.model.plan import Tally
 from goldenhour.model.scenario import Hospital, Scenario
 from goldenhour.report.brief import brief_bytes
+from goldenhour.report.districts import at_risk
 from goldenhour.report.results import frames_of, write_results
 from goldenhour.report.sheets import Row, Sheet
 from goldenhour.report.write import PAGE_ENDINGS
@@ -39,6 +42,7 @@ if TYPE_CHECKING:
 ITERATIONS = 2000
 _RANGE = ["median", "lowest", "highest"]
 _GAIN = ["gain", "gain_low", "gain_high"]
+_WORST_DISTRICTS = 5
 _SIDE_SAMPLES = 3
 """The curve and what binds take a plan for each of several changes, so they use fewer samples."""
 _Count = Annotated[int, Field(ge=0, le=100)]
@@ -114,6 +118,13 @@ def assess(
     if not scenario.casualties or not scenario.ambulances:
         raise InputError("a study needs at least one casualty and one ambulance; add them")
     wanted = max(asked.field_hospitals, asked.posts)
+    if candidates is not None and not wanted:
+        raise InputError("candidates: say what to place there, with --field-hospitals or --posts")
+    if not (most := len(at_risk(scenario))):
+        cure = "give the casualties a colour (red or yellow), a deadline or a curve"
+        raise InputError(f"nobody has a survival curve, so no survivors can be counted; {cure}")
+    if asked.target and asked.target > most * (1 + 2 * asked.spread):
+        raise InputError(f"target: only {most:,} casualties are at risk; give a lower one")
     places = candidate_places(scenario, candidates) if wanted else []
     if len(places) < wanted:
         raise InputError(f"candidates: there are {len(places)} places for {wanted}; add more")
@@ -151,7 +162,7 @@ class _Study:
             self._rank_hospitals()
         self._describe()
         self._find_what_binds()
-        assumptions = [*_assumptions(asked), *scenario.notes]
+        assumptions = [*_assumptions(asked), *notes(scenario)]
         return Assessment(scenario, self._findings, assumptions, self._sheets)
 
     def _describe(self) -> None:
@@ -161,19 +172,43 @@ class _Study:
             tallies = [getattr(outcome, f"by_{kind}") for outcome in outcomes]
             for name in dict.fromkeys(name for each in tallies for name in each):
                 groups[kind, name] = [each.get(name, Tally()) for each in tallies]
+        risks = self._at_risk()
+        shares = {
+            group: round(sum(t.expected_survivors for t in each) / risks[group], 3)
+            for group, each in groups.items()
+            if risks[group]
+        }
         rows: list[Row] = [
             [
                 *group,
                 _range([t.casualties for t in each])[0],
                 *_range([t.expected_survivors for t in each]),
+                shares.get(group),
             ]
             for group, each in groups.items()
         ]
-        self._sheets.insert(0, Sheet("Survivors", ["by", "group", "casualties", *_RANGE], rows))
+        header = ["by", "group", "casualties", *_RANGE, "share"]
+        self._sheets.insert(0, Sheet("Survivors", header, rows))
         median, low, high = _range(survivors(self._base))
+        colours = [(c, shares["colour", c]) for c in ("red", "yellow") if ("colour", c) in shares]
+        by_colour = " and ".join(f"{share:.0%} of {colour}s" for colour, share in colours)
         self._findings.append(
-            f"As things stand, {median:,.0f} of {rows[0][2]:,.0f} casualties are expected to "
-            f"survive in the median disaster, and from {low:,.0f} to {high:,.0f} in the others."
+            f"As things stand, {median:,.0f} are expected to survive in the median disaster, and "
+            f"from {low:,.0f} to {high:,.0f} in the others. That is "
+            f"{shares.get(('all', 'all'), 0):.0%} of those at risk{by_colour and ': '}{by_colour}."
+        )
+        worst = sorted((share, name) for (by, name), share in shares.items() if by == "district")
+        if len(worst) > 1:
+            named = ", ".join(f"{name} ({share:.0%})" for share, name in worst[:_WORST_DISTRICTS])
+            self._findings.append(f"The districts where the fewest survive are {named}.")
+
+    def _at_risk(self) -> Counter[tuple[str, str]]:
+        """Count those at risk in each group, over all the samples."""
+        return Counter(
+            group
+            for name in self._names
+            for colour, district in at_risk(self._trials.sample(name))
+            for group in (("all", "all"), ("colour", colour), ("district", district))
         )
 
     def _find_what_binds(self) -> None:
@@ -241,8 +276,11 @@ def _range(values: Any) -> list[float]:
 
 
 def _worded(gained: Gain) -> str:
-    interval = "" if gained.low is None else f" (95% interval {gained.low:,g} to {gained.high:,g})"
-    return f"{gained.mean:,g} survivors{interval}"
+    mean, low, high = gained
+    if low is None or high is None:
+        return f"{mean:,g} survivors"
+    doubt = ", so more samples are needed to be sure" * (low < 0 < high)
+    return f"{mean:,g} survivors (95% interval {low:,g} to {high:,g}{doubt})"
 
 
 def _assumptions(asked: Questions) -> list[str]:
@@ -255,6 +293,10 @@ def _assumptions(asked: Questions) -> list[str]:
         f"A post has {asked.post_ambulances} new ambulances.": asked.posts,
         "Every casualty is known from their report on, and every crew follows the plan, so a real "
         "response would do worse. Survival comes from curves that no study has validated "
-        "for this use. The walking wounded have no curve, and are not counted as survivors.": True,
+        "for this use. Those with no curve, such as the walking wounded, count neither as at risk "
+        "nor as survivors.": True,
+        f"The curve of the fleet and what binds use the first {_SIDE_SAMPLES} samples.": (
+            asked.samples > _SIDE_SAMPLES
+        ),
     }
     return [line for line, holds in said.items() if holds]
