@@ -52,7 +52,7 @@ def restored(scenario: Scenario, stored: bytes | None) -> Ledger:
     """Return the ledger as of the checkpoint, or as of the start if there is none to be read."""
     ledger = Ledger(scenario)
     try:
-        fields = dict(_Checkpoint.model_validate_json(zlib.decompress(stored or b"")))
+        fields = vars(_Checkpoint.model_validate_json(zlib.decompress(stored or b"")))
     except (zlib.error, ValidationError):
         return ledger
     vars(ledger).update(fields | {name: getattr(ledger, name) | fields[name] for name in _RECORDS})

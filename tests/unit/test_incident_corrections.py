@@ -6,7 +6,11 @@ import time
 import pytest
 
 import goldenhour as gh
+from goldenhour.io.read import read_event
+from goldenhour.live.checkpoint import checkpoint, restored
+from goldenhour.live.ledger import Ledger
 from goldenhour.live.log import rebuild
+from goldenhour.live.refusals import refusal
 from tests.incidents import Desk, event, mission, random_event, stops, town
 from tests.support import random_scenario
 
@@ -163,3 +167,19 @@ def test_an_event_and_its_undo_leave_the_crews_as_they_were(seed):
     desk.send({"type": "undo", "number": count + 1})
     assert _reported(desk.incident) == _reported(before)
     assert _crews(desk.incident) == _crews(before)
+
+
+def test_a_checkpoint_holds_the_whole_ledger():
+    rng, desk = random.Random(0), Desk(random_scenario(0))
+    ledger = desk.incident.ledger = Ledger(desk.scenario)
+    rare = [
+        event("site", 0, id="m", x=1, y=1, counts={"red": 1, "untriaged": 1}),
+        event("hospital", 0, id="H0", beds=None, **{"from": 999}),
+        event("acknowledge", 0, ambulance="A0", casualties=["C0"]),
+    ]
+    for n in range(200):
+        data = rare.pop() if rare else random_event(rng, desk, n, missions=True)
+        if not refusal(ledger, report := read_event(data | {"key": f"k{n}"})):
+            ledger.record(report)
+    ledger.set_down("C0")
+    assert vars(restored(desk.scenario, checkpoint(ledger))) == vars(ledger)
