@@ -52,7 +52,7 @@ def _renamed(
             # Looking for a near name is slow, and a flood is not shown anyway.
             if len(rows.complaints) < 10 * MOST_OF_A_KIND:
                 cure = suggestion(str(key), field_names(fields))
-            rows.blame(index, str(key), f"there is no such field; {cure}")
+            rows.blame(index, str(key) or '""', f"there is no such field; {cure}")
         elif name in record:
             rows.blame(index, name, f"it is given twice, once as {quoted(key)}; keep one")
         else:

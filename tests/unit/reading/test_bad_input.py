@@ -184,3 +184,7 @@ def test_any_value_in_an_event_gives_an_event_or_a_refusal(field, value):
     with suppress(gh.InputError):
         event = read_event({"type": "hospital", "id": "H1"} | {field: value})
         assert isinstance(event, gh.HospitalEvent)
+
+
+def test_an_empty_key_is_no_field():
+    assert "there is no such field" in refusal(gh.read_scenario, TABLES | {"": 1})
