@@ -71,6 +71,7 @@ class Assessment:
 
     @property
     def tables(self) -> dict[str, list[dict[str, Any]]]:
+        """The rows of each table, by the table's name."""
         return {
             "_".join(sheet.title.lower().split()): [
                 dict(zip(sheet.header, row, strict=True)) for row in sheet.rows
@@ -79,6 +80,7 @@ class Assessment:
         }
 
     def data_frames(self) -> dict[str, "DataFrame"]:
+        """Return the tables as pandas data frames."""
         return frames_of(self._sheets)
 
     def write(self, path: str | os.PathLike[str]) -> list[Path]:
