@@ -9,13 +9,15 @@ from starlette.datastructures import UploadFile
 
 from goldenhour.api.access import Service
 from goldenhour.api.limits import MOST_SCENARIO_BYTES, limited
+from goldenhour.api.roads import Roads
 from goldenhour.api.tokens import fingerprint
 from goldenhour.errors import InputError
-from goldenhour.io.read import read_json, read_uploaded
-from goldenhour.io.reading.faults import quoted
+from goldenhour.io.read import UPLOAD_OPTIONS, read_json, read_uploaded
+from goldenhour.io.reading.faults import escaped, printable, quoted, suggestion
 from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.rows import KINDS
 from goldenhour.io.reading.sources import Upload
+from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
 KEY_SECONDS = 24 * 3600
@@ -105,12 +107,27 @@ def _submit(service: Service, submission: Submission) -> str:
         raise InputError("solvers: give a list of names")
     for flag in options.keys() & {"red_first", "ignore_beds"}:
         options[flag] = str(options[flag]).lower() in ("true", "1", "on", "yes")
-    tables = dict(submission.tables)
+    if unknown := sorted(given.keys() - {*UPLOAD_OPTIONS, "name"}):
+        cure = suggestion(unknown[0], sorted({*UPLOAD_OPTIONS, *_OF_THE_JOB, "name"}))
+        raise InputError(f"{printable(unknown[0])}: there is no such option; {cure}")
+    return service.client.submit(_scenario(submission, given, service.roads), **options).id
+
+
+def _scenario(submission: Submission, given: dict[str, Any], roads: Roads | None) -> Scenario:
+    tables, name = dict(submission.tables), given.pop("name", None)
     outlines = tables.pop("districts", None)
+    # The reader would ask for the extract's file, which only the operator may name.
+    travel = submission.scenario.get("travel") if isinstance(submission.scenario, dict) else None
+    asking = [s for s in (given, travel) if isinstance(s, dict) and s.get("metric") == "roads"]
+    for settings in asking:
+        del settings["metric"]
     scenario = read_uploaded(submission.scenario, tables, given)
-    if service.roads:
-        scenario = service.roads.under(scenario)
+    scenario = roads.under(scenario) if roads else scenario
+    if asking and scenario.metric != "roads":
+        raise InputError("metric: roads needs lat and lon, and a service started with --osm FILE")
+    if name:
+        scenario = scenario.model_copy(update={"name": escaped(str(name))})
     if outlines is not None:
         outlines = read_json(outlines) if isinstance(outlines, Upload) else outlines
         scenario = with_districts(scenario, _object("districts", outlines))
-    return service.client.submit(scenario, **options).id
+    return scenario

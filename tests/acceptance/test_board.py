@@ -1,6 +1,7 @@
 """Each role's work, in a browser, against the real service."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,7 @@ def test_an_incident_starts_from_tables_and_a_faulty_one_is_explained(visit, tmp
     form = page.get_by_role("form", name="Start from tables")
     form.get_by_label("Casualties or sites").set_input_files(FILES / "calls-counts.csv")
     form.get_by_label("Or ambulances at each").fill("2")
+    form.get_by_label("Name of the incident").fill("Ferry")
     form.get_by_label("Outlines of districts").set_input_files(tmp_path / "d.geojson")
     for name in ("hospitals-no-header.csv", "hospitals.csv"):
         form.get_by_label("Hospitals", exact=True).set_input_files(FILES / name)
@@ -67,6 +69,10 @@ def test_an_incident_starts_from_tables_and_a_faulty_one_is_explained(visit, tmp
             expect(form).to_contain_text("the header row is missing")
     expect(page.get_by_role("table", name="Sites")).to_contain_text("4 red")
     expect(region(page, "Districts")).to_contain_text("% survive")
+    expect(page.locator("header")).to_contain_text(re.compile(r"Ferry\d\d:\d\d"))
+    with page.expect_download() as download:
+        press(page, "Download the log")
+    assert json.loads(download.value.path().read_text())["scenario"]["name"] == "Ferry"
 
 
 def test_an_incident_starts_from_clicks_on_the_map(visit):
@@ -91,11 +97,13 @@ def test_a_dispatcher_reports_by_keyboard_and_undoes(visit, service, size):
     expect(page.locator("h1")).to_have_text("<script>alert(1)</script>")
     type_keys(page, "smarket\t5\t3\n")
     expect(page.get_by_role("table", name="Sites")).to_contain_text("5 red ◆ 3 yellow")
-    type_keys(page, "hkadikoy\t\t\tc\t\n")
+    type_keys(page, "hkadikoy\t\t\tc\n")
     expect(region(page, "Hospitals")).to_contain_text("closed")
     press(page, "Undo event 2")
     expect(region(page, "Hospitals")).not_to_contain_text("closed")
     expect(region(page, "Log")).to_contain_text("undone")
+    type_keys(page, "cy\t41.02 29.02\n")
+    expect(region(page, "Log")).to_contain_text("triage yellow")
     assert fits(page)
 
 

@@ -74,6 +74,14 @@ def test_a_request_cannot_name_a_file(service, body):
     assert "14.70" not in reply.text and reply.json()["problems"]
 
 
+@pytest.mark.parametrize(
+    ("options", "cure"), [({"secnds": 1}, "seconds"), ({"metric": "roads"}, "--osm FILE")]
+)
+def test_a_bad_option_gets_its_cure(service, options, cure):
+    reply = service.http.post("/v1/jobs", json={"scenario": TOWN, "options": options})
+    assert reply.status_code == 422 and cure in reply.json()["detail"]
+
+
 def test_a_job_drives_on_the_operators_roads_unless_it_names_a_metric(farm_url, tmp_path):
     (tmp_path / "town.osm").write_text(osm_xml(river_town()))
     town = {
@@ -82,9 +90,9 @@ def test_a_job_drives_on_the_operators_roads_unless_it_names_a_metric(farm_url, 
         "casualties": [{"id": "C", "triage": "red", **at(1, 2)}],
     }
     with serving("--url", farm_url, "--osm", tmp_path / "town.osm") as service:
-        jobs = [service.start_job(town), service.start_job(town, metric="haversine")]
+        jobs = [service.start_job(town, metric=name) for name in (None, "roads", "haversine")]
         arrivals = [service.plan(job)["routes"][0]["stops"][0]["arrive"] for job in jobs]
-        assert arrivals == pytest.approx([5, 1], abs=0.1)
+        assert arrivals == pytest.approx([5, 5, 1], abs=0.1)
         assert service.http.get(f"{jobs[0]}/view").json()["map"]["streets"]
         assert str(tmp_path) not in service.http.get(f"{jobs[0]}/log").text
 

@@ -19,7 +19,7 @@ class RoomScreen {
       this.overview.side.prepend(this.reports.element);
     }
     this.overview.side.append(this.attention);
-    this.element = h("div", {}, this.overview.element, section("Log", this.entries),
+    this.element = h("div", {}, this.overview.element, section("Log", button("Download the log", downloadLog), this.entries),
       grant.role === "administrator" && linksSection((kind, text) => this.reports.idOf(kind, text)));
     follow((kind, data) => {
       if (kind === "event") this.log.add(data);
@@ -76,7 +76,7 @@ class RoomScreen {
         this.stale = !(error instanceof Refusal);
         trouble("view", `The plan cannot be fetched. ${error.message}`);
       });
-      if (view) this.draw(view);
+      if (view) this.draw(withStart(view));
     }
     this.busy = false;
   }
@@ -90,6 +90,7 @@ class RoomScreen {
     fill(document.getElementById("clock"), `${view.time(view.clock)}, revision ${view.revision}, ${state ?? ""}`,
       behind > 0 && `; ${counted(behind, "report")} not yet in the plan`);
     trouble("view", status?.error && `Planning has failed: ${status.error}`);
+    trouble("ended", status?.state === "cancelled" && "This incident has ended, and takes no more reports.");
     this.reports?.offer(view);
     const untold = this.untold(view);
     const told = (unit) => ({ type: "acknowledge", ambulance: unit.id, ...unit.mission });

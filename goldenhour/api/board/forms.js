@@ -24,7 +24,13 @@ function form(title, fields, action, onSubmit) {
       submit.disabled = false;
     }
   };
-  const element = h("form", { "aria-label": title, onsubmit: submitted }, h("div.fields", {}, fields), submit, problem);
+  // In a list of choices Enter would open the list, where in every other field it sends.
+  const pressed = (event) => {
+    if (event.key !== "Enter" || !event.target.matches("select")) return;
+    event.preventDefault();
+    submit.click();
+  };
+  const element = h("form", { "aria-label": title, onsubmit: submitted, onkeydown: pressed }, h("div.fields", {}, fields), submit, problem);
   return element;
 }
 

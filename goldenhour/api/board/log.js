@@ -43,3 +43,9 @@ class IncidentLog {
       undone.has(entry.number) ? flag("undone") : send && undo(entry)], "Nothing has been reported yet.");
   }
 }
+
+// `goldenhour restore` rebuilds the incident from this file.
+async function downloadLog() {
+  const log = await checked(await fetch(jobPath("/log"), { headers: authorization() }));
+  h("a", { href: URL.createObjectURL(await log.blob()), download: `log-${address.get("job")}.json` }).click();
+}

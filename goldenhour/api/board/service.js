@@ -39,6 +39,12 @@ async function request(method, path, body, headers = {}) {
 // The incident's minute by the service's clock, since a phone's own may be wrong.
 const minuteNow = (began) => Math.max(0, Math.round((Date.now() + clockSkew - 1000 * began) / 600) / 100);
 
+// A moment as this device's clock shows it, with no zone.
+const localTime = (moment) => new Date(moment - moment.getTimezoneOffset() * 60000).toISOString().slice(0, 19);
+
+// An incident that follows the wall clock has times of day, even if nobody said when it began.
+const withStart = (reply) => (reply.began && !reply.start ? { ...reply, start: localTime(new Date(1000 * reply.began)) } : reply);
+
 const troubles = new Map();
 function trouble(name, text) {
   text ? troubles.set(name, text) : troubles.delete(name);
@@ -72,7 +78,7 @@ async function follow(onMessage, lastId = "") {
         text = blocks.pop();
         for (const block of blocks) {
           const fields = Object.fromEntries(block.split("\r\n").map((line) => line.split(/: (.*)/s)));
-          if (fields.data) onMessage(fields.event, JSON.parse(fields.data));
+          if (fields.data) onMessage(fields.event, withStart(JSON.parse(fields.data)));
           lastId = fields.id ?? lastId;
         }
       }

@@ -10,9 +10,9 @@ function openJob(id) {
 }
 
 function jobFields() {
-  return [countField("Speed in km/h, on straight lines", "speed", { min: 1, step: "any", placeholder: "60" }),
+  return [field("Name of the incident", "name"), countField("Speed in km/h, on straight lines", "speed", { min: 1, step: "any", placeholder: "60" }),
     field("Began at, if known", "start", { placeholder: "14:05" }), tick("Follow the wall clock", "wall_clock", true),
-    tick("Wait for crews to confirm stops", "confirm", true)];
+    tick("Wait for crews to confirm stops", "confirm", true), tick("Put reds first", "red_first")];
 }
 
 // A time of day is the latest such time. Sent with its zone, it fixes minute 0 for every device.
@@ -22,7 +22,7 @@ function startOf(text) {
   if (ofDay) moment.setHours(ofDay[1], ofDay[2], 0, 0);
   if (moment > new Date()) moment.setDate(moment.getDate() - 1);
   const ahead = -moment.getTimezoneOffset(), zone = new Date(Math.abs(ahead) * 60000).toISOString().slice(11, 16);
-  return `${new Date(+moment + ahead * 60000).toISOString().slice(0, 19)}${ahead < 0 ? "-" : "+"}${zone}`;
+  return `${localTime(moment)}${ahead < 0 ? "-" : "+"}${zone}`;
 }
 
 function uploadForm() {
@@ -55,15 +55,15 @@ function mapForm() {
     rows.append(row);
     draw();
   };
-  const fields = [field("Name of the incident", "name"), field("Latitude, longitude of the centre, if known", "centre"), jobFields()];
-  const start = form("Start from the map", fields, "Start", async ({ name, centre, start: began, ...options }) => {
+  const fields = [field("Latitude, longitude of the centre, if known", "centre"), jobFields()];
+  const start = form("Start from the map", fields, "Start", async ({ centre, start: began, ...options }) => {
     if (!hospitals.length) throw new Error("Click the map where each hospital stands.");
     const { lat, lon } = centre ? positionFrom(centre, true) : {};
     map.degrees = centre && [[lon, lat], [lon + 1 / (KM_A_DEGREE * Math.cos((lat * Math.PI) / 180)), lat + 1 / KM_A_DEGREE]];
     const sites = hospitals.map(({ id, at: [x, y], row }) => ({ id, ...map.positionOf({ lng: x, lat: y }),
       ...Object.fromEntries([...row.querySelectorAll("input")].filter((input) => input.value).map((input) => [input.name, input.value])) }));
     const scenario = {
-      name, objective: "survivors", start: startOf(began), casualties: [], hospitals: sites.map(({ fleet, ...site }) => site),
+      objective: "survivors", start: startOf(began), casualties: [], hospitals: sites.map(({ fleet, ...site }) => site),
       ambulances: sites.flatMap(({ id, fleet = 0 }) => Array.from({ length: fleet }, (_, n) => ({ id: `${id}-A${n + 1}`, base: id }))),
     };
     openJob((await request("POST", "v1/jobs", { scenario, options })).id);
