@@ -1,19 +1,18 @@
-"""A solver: try the casualties by deadline, and keep each trip that makes the plan better.
+"""A solver: add trips by deadline, then swap casualties for as long as there is time.
 
-Run this file to race it on an invented region.
+Run this file to race it on an invented town.
 """
 
+import random
 from functools import partial
+from itertools import count
 
 import goldenhour as gh
 
 
 def earliest_deadline(task):
     routes = [[] for _ in task.ambulances]
-    best = task.rank(routes)
     for casualty in sorted(task.casualties, key=lambda person: person.deadline):
-        if task.time_is_up():
-            return
         nearest = sorted(task.hospitals, key=partial(task.minutes, casualty))[:3]
         trips = [[casualty, site] for site in nearest] if casualty.needs_transport else [[casualty]]
         options = [
@@ -21,14 +20,24 @@ def earliest_deadline(task):
             for n in range(len(routes))
             for trip in trips
         ]
-        for option in options:
-            rank = task.rank(option)  # None if a rule is broken
-            if rank and rank > best:
-                routes, best = option, rank
+        routes = best_of(task, [routes, *options])
         yield routes
+    rng = random.Random(task.seed)
+    for step in count():
+        if task.time_is_up(step) or len(task.casualties) < 2:
+            return
+        one, other = rng.sample(task.casualties, 2)
+        swapped = [[{one: other, other: one}.get(stop, stop) for stop in each] for each in routes]
+        if best_of(task, [routes, swapped]) is swapped:
+            yield (routes := swapped)
+
+
+def best_of(task, options):
+    return max(options, key=lambda routes: task.rank(routes) or ())  # None if a rule is broken
 
 
 if __name__ == "__main__":
-    region = gh.generate("region", casualties=40)
-    plan = gh.solve(region, solvers=[earliest_deadline], executor="local", regions_only=True)
-    print(plan, plan.regions, plan.notes)
+    town = gh.generate("crowded", casualties=30)
+    plan = gh.solve(town, solvers=[earliest_deadline], executor="local", iterations=500)
+    for step in plan.history:
+        print(f"{step.solver}: {step.value:.1f} survivors")

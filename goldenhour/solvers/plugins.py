@@ -1,10 +1,13 @@
 """Runs a plug-in so that one that hangs cannot hold a race up."""
 
 import ctypes
+import os
 import queue
 import threading
 import time
+import traceback
 from collections.abc import Iterator
+from pathlib import Path
 
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers.control import Control
@@ -13,6 +16,21 @@ from goldenhour.solvers.task import SolverPlugin, Task, in_arrays
 SILENT_SECONDS = 20
 """Under iterations there is no deadline, so a plug-in gets this long for each answer."""
 _GRACE_SECONDS = 0.1
+
+
+class PluginError(RuntimeError):
+    """What a plug-in raised, and where, since its author gets no traceback."""
+
+    def __init__(self, failure: BaseException) -> None:
+        package = str(Path(__file__).parents[1]) + os.sep
+        frames = traceback.extract_tb(failure.__traceback__)
+        theirs = [frame for frame in frames if not frame.filename.startswith(package)]
+        where = f" in {Path(theirs[-1].filename).name}, line {theirs[-1].lineno}" if theirs else ""
+        shape = "" if theirs else "; routes are a list of stops for each ambulance"
+        super().__init__(f"{failure!r}{where}{shape}")
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def solve(
@@ -42,7 +60,7 @@ def solve(
                     raise TimeoutError(f"no answer for {SILENT_SECONDS} s") from None
                 continue
             if isinstance(answer, BaseException):
-                raise RuntimeError(repr(answer))
+                raise PluginError(answer)
             if answer is None:
                 return
             yield answer

@@ -54,12 +54,20 @@ def babbles(task):
     yield "routes"
 
 
-@pytest.mark.parametrize("plugin", [raises, hangs, cheats, babbles])
-def test_a_bad_solver_is_named_and_cannot_spoil_the_plan(plugin, monkeypatch):
+@pytest.mark.parametrize(
+    ("plugin", "why"),
+    [
+        (raises, "ZeroDivisionError() in test_plugins.py, line"),
+        (hangs, "no answer"),
+        (cheats, "breaks the rules"),
+        (babbles, "a list of stops for each ambulance"),
+    ],
+)
+def test_a_bad_solver_is_named_and_cannot_spoil_the_plan(plugin, why, monkeypatch):
     monkeypatch.setattr(plugins, "SILENT_SECONDS", 0.2)
     plan = gh.solve(TRAP, executor="local", iterations=50, solvers=[plugin])
     assert gh.check(TRAP, plan).valid and plan.value >= 1
-    assert any(plugin.__name__ in note for note in plan.notes)
+    assert any(plugin.__name__ in note and why in note for note in plan.notes)
 
 
 def test_installed_plugins_race_on_the_farm_and_are_credited(tmp_path):
@@ -82,6 +90,12 @@ def test_installed_plugins_race_on_the_farm_and_are_credited(tmp_path):
     assert run("drill trap.json none.jsonl --policies idle --json")[0]["unserved"] == 3
 
 
+def test_the_tutorials_solver_is_credited(capsys):
+    page = (EXAMPLES.parent / "docs/tutorials/solver.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], {})
+    assert "reds-first" in capsys.readouterr().out
+
+
 def test_a_function_cannot_be_sent_to_a_farm(farm_url):
     with pytest.raises(gh.InputError, match="entry point"):
         gh.solve(TRAP, url=farm_url, solvers=[cheats])
@@ -93,7 +107,8 @@ def test_a_policy_that_cheats_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [("earliest_deadline", ") ()"), ("nearest_first", "'nearest_first'")]
+    ("name", "said"),
+    [("earliest_deadline", "earliest-deadline: "), ("nearest_first", "'nearest_first'")],
 )
 def test_the_examples_run(name, said, capsys):
     runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
