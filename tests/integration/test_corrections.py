@@ -1,8 +1,11 @@
 """A live incident at the moments that matter to a dispatcher."""
 
 import json
+import subprocess
+import sys
 import time
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
@@ -77,6 +80,18 @@ def test_a_new_client_of_a_long_log_reads_only_its_end(client, monkeypatch):
         duplicate, refused = stranger.job(job.id).send_all(again)
     job.delete()
     assert (duplicate.number, len(replayed)) == (4, 1) and "withdrawn already" in refused.refused
+
+
+def test_a_feed_gets_each_receipt_before_its_next_line_and_its_own_fields_are_kept(client):
+    job = client.submit(CASES / "divert.json", iterations=10)
+    command = [sys.executable, "-m", "goldenhour", "send", job.id, "-", "--json", "--url"]
+    lines, receipts = ['{"type": "clock", "at": 1, "cad_ref": "77"}', "not JSON"], []
+    with subprocess.Popen([*command, client.url], stdin=PIPE, stdout=PIPE, text=True) as feed:
+        for line in lines:
+            print(line, file=feed.stdin, flush=True)
+            receipts.append(json.loads(feed.stdout.readline()))
+    assert receipts[0]["number"] == 1 and "line 2" in receipts[1]["refused"]
+    assert job.events()[0].event["extra"] == {"cad_ref": "77"}
 
 
 def test_a_job_follows_the_wall_clock(client):
