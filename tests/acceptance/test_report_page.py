@@ -61,6 +61,14 @@ def test_a_click_on_the_map_opens_the_casualty_there(show):
     assert page.inner_text("#details h2") == "C3 casualty"
 
 
+def test_a_label_that_would_cover_another_waits_for_the_zoom(show):
+    places = {"Near": 0, "Next door": 0.1, "Far": 20}
+    page = show({"hospitals": [{"id": name, "x": x, "y": 0} for name, x in places.items()]})
+    assert page.locator(".marker i:visible").all_inner_texts() == ["Near", "Far"]
+    page.evaluate("void overview.map.map.setView([0, 0], 11)")
+    assert "Next door" in page.locator(".marker i:visible").all_inner_texts()
+
+
 def test_everyone_who_is_left_out_is_printed(show):
     page = show(random_scenario(1, plain=True, casualties=60, ambulances=0))
     page.evaluate("dispatchEvent(new Event('beforeprint'))")

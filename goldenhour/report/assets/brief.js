@@ -9,4 +9,5 @@ const map = new CityMap();
 document.getElementById("place-map").append(map.element);
 map.draw(view);
 for (const place of view.places) map.mark(place, "place", "★", place.id).setZIndexOffset(1000);
+map.thinLabels();
 document.body.dataset.drawn = "";

@@ -41,7 +41,7 @@ function curve(lines, xName, yName, marks = []) {
     lines.filter((line) => line.length).map((line, n) => h(n ? "path.other" : "path.main", { d: `M${line.map(place).join("L")}` })),
     marks.map(([point, text]) => {
       const [x, y] = place(point);
-      return [label(x, y + 3, "middle", "●"), label(x + 3, y + 15, point[0] === right ? "end" : "start", text)];
+      return [label(x, y + 3, "middle", "●"), label(x + 3, y + (y > 135 ? -6 : 15), point[0] === right ? "end" : "start", text)];
     }),
     label(55, 24, "end", number(high, 0)), label(55, 153, "end", number(low, 0)), label(60, 10, "start", yName),
     label(60, 170, "middle", number(left)), label(480, 170, "middle", number(right)), label(270, 185, "middle", xName));

@@ -66,7 +66,7 @@ class CityMap {
       scrollWheelZoom: false, dragging: !matchMedia("(pointer: coarse)").matches, attributionControl: false,
     });
     this.map.on("focus", () => this.map.scrollWheelZoom.enable()).on("blur mouseout", () => this.map.scrollWheelZoom.disable());
-    this.map.on("click", (event) => this.clicked(event));
+    this.map.on("click", (event) => this.clicked(event)).on("zoomend", () => this.thinLabels());
     // Labels stand to the right of their markers.
     this.map.fitBounds(box.map(latLng), { paddingBottomRight: [this.element.clientWidth / 8, 0] });
     this.layers = L.layerGroup().addTo(this.map);
@@ -95,6 +95,18 @@ class CityMap {
       const marker = this.mark(site, "hospital", ["full", "closed"].includes(site.state) ? "✕" : "H", label);
       marker.getElement().classList.toggle("small", view.hospitals.length > MOST_LABELS);
     }
+    this.thinLabels();
+  }
+
+  // A label that would cover an earlier one is hidden, until the map is zoomed in.
+  thinLabels() {
+    const labels = [".place i", ".site i", ".hospital i", ".district span"].flatMap((kind) => [...this.element.querySelectorAll(kind)]);
+    const shown = [], boxes = labels.map((label) => label.getBoundingClientRect());
+    boxes.forEach((box, n) => {
+      const covers = shown.some((b) => b.left < box.right && box.left < b.right && b.top < box.bottom && box.top < b.bottom);
+      labels[n].style.visibility = covers ? "hidden" : "";
+      if (!covers) shown.push(box);
+    });
   }
 
   // The darker a district, the fewer of those at risk in it are expected to survive.
