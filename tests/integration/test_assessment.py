@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 import goldenhour as gh
-from goldenhour.studies.assessment import siting
+from goldenhour.studies.assessment import siting, study
 from tests.browser import open_page
 
 CERTAIN = {"spread": 0, "hospital_loss": 0, "slowdown": 1, "samples": 1}
@@ -73,6 +73,13 @@ def test_the_walking_wounded_do_not_make_a_district_look_abandoned():
     shares = {row["group"]: row["share"] for row in found.tables["survivors"]}
     assert shares["Centre"] > 0.5 > shares["East"] and shares["green"] is None
     assert found.findings[1].startswith("The districts where the fewest survive are East (")
+
+
+def test_a_city_too_large_to_search_is_still_assessed(monkeypatch):
+    searched = assess(**CERTAIN).tables["survivors"][0]["median"]
+    monkeypatch.setattr(study, "ITERATIONS", 10)
+    built = assess(**CERTAIN, iterations=None).tables["survivors"][0]["median"]
+    assert built == pytest.approx(searched, rel=0.1)
 
 
 def test_an_interrupted_study_goes_on_and_gives_the_same_as_one_on_a_farm(farm_url):

@@ -130,8 +130,9 @@ def assess(
     places = candidate_places(scenario, candidates) if wanted else []
     if len(places) < wanted:
         raise InputError(f"candidates: there are {len(places)} places for {wanted}; add more")
-    iterations = ITERATIONS if seconds is None and iterations is None else iterations
-    options = {"seconds": seconds, "iterations": iterations, "seed": seed}
+    options: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "seed": seed}
+    if seconds is None and iterations is None:
+        options |= usual_effort(scenario)
     checked_options(scenario, **options)
     with Client(url, workers=workers, executor=executor) as client:
         uncertainty = Uncertainty(**asked.model_dump(include=set(Uncertainty.model_fields)))
@@ -139,6 +140,12 @@ def assess(
         found = _Study(trials, asked).answer(places)
     trials.finish()
     return found
+
+
+def usual_effort(scenario: Scenario) -> dict[str, Any]:
+    """With less than a step for each casualty, a search doubles the cost and gains about 0.1%."""
+    searched = len(scenario.casualties) <= ITERATIONS
+    return {"iterations": ITERATIONS, "solvers": () if searched else ("insertion",)}
 
 
 class _Study:
@@ -199,6 +206,7 @@ class _Study:
             f"from {low:,.0f} to {high:,.0f} in the others. That is "
             f"{shares.get(('all', 'all'), 0):.0%} of those at risk{by_colour and ': '}{by_colour}."
         )
+        shares.pop(("district", "none"), None)
         worst = sorted((share, name) for (by, name), share in shares.items() if by == "district")
         if len(worst) > 1:
             named = ", ".join(f"{name} ({share:.0%})" for share, name in worst[:_WORST_DISTRICTS])
