@@ -17,9 +17,10 @@ from tests.browser import chromium
 from tests.service import TOKEN, Service, serving
 
 SCENARIO, STREAMS, REDS, SECONDS_APART = "istanbul-8069", 200, 40, 2.5
+QUICK_SCENARIO, QUICK_REDS = "istanbul-300", 3
 
 
-async def order_lags(service: Service, job: str, scenario: dict) -> list[float]:
+async def order_lags(service: Service, job: str, scenario: dict, reds: int) -> list[float]:
     heard: dict[str, float] = {}
     sent: dict[str, float] = {}
     crews, rng = [unit["id"] for unit in scenario["ambulances"][:STREAMS]], random.Random(0)
@@ -37,7 +38,7 @@ async def order_lags(service: Service, job: str, scenario: dict) -> list[float]:
     async with httpx.AsyncClient(base_url=service.url, limits=unlimited, timeout=60) as http:
         listeners = [asyncio.create_task(listen(token)) for token in tokens]
         await asyncio.sleep(2 * SECONDS_APART)
-        for number, crew in enumerate(rng.sample(crews, REDS)):
+        for number, crew in enumerate(rng.sample(crews, reds)):
             near, name = rng.choice(scenario["casualties"]), f"red-{number}"
             red = {
                 "type": "casualty",
@@ -73,10 +74,13 @@ def opening_seconds(service: Service, job: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    scenario = load_scenarios(parser.parse_args().folder, [SCENARIO])[SCENARIO].to_dict()
+    parser.add_argument("--quick", action="store_true", help="a small city, and write nothing")
+    asked = parser.parse_args()
+    name, reds = (QUICK_SCENARIO, QUICK_REDS) if asked.quick else (SCENARIO, REDS)
+    scenario = load_scenarios(None if asked.quick else asked.folder, [name])[name].to_dict()
     with EmbeddedFarm() as farm, serving("--url", farm.url) as service:
         job = service.start_job(scenario, iterations=None, seconds=5)
-        lags = asyncio.run(order_lags(service, job, scenario))
+        lags = asyncio.run(order_lags(service, job, scenario, reds))
         opening = opening_seconds(service, job)
     rows = [
         ["A new red's order reaches its crew, median", "", f"{np.median(lags):.2f} s"],
@@ -84,12 +88,13 @@ def main() -> None:
         ["The commander's view of a new plan opens, median of 5", "2 s", f"{opening:.2f} s"],
     ]
     method = (
-        f"`python -m benchmarks.board FOLDER`. On {SCENARIO}, {STREAMS} crews have a stream open, "
-        f"and {REDS} reds are reported {SECONDS_APART} s apart, each pinned to one of them. The "
+        f"`python -m benchmarks.board FOLDER`. On {name}, {STREAMS} crews have a stream open, "
+        f"and {reds} reds are reported {SECONDS_APART} s apart, each pinned to one of them. The "
         f"farm, the service and the crews share {describe_machine()}."
     )
     print(text := f"{method}\n\n{markdown_table(['What', 'Aim', 'Measured'], rows)}")
-    rewrite_section(DOCS / "reference/benchmarks.md", "board", text)
+    if not asked.quick:
+        rewrite_section(DOCS / "reference/benchmarks.md", "board", text)
 
 
 if __name__ == "__main__":
