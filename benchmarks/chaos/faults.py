@@ -97,7 +97,7 @@ def freeze_orchestrator(rig: Rig) -> None:
 
 
 def kill_redis(rig: Rig, *, power_cut: bool = False) -> None:
-    rig.kill(rig.server)
+    rig.kill_server()
     if power_cut:
         with rig.journal().open("ab") as journal:
             journal.write(b"*3\r\n$3\r\nSET\r\n$4\r\nha" + bytes(4096))

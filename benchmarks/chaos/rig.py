@@ -130,6 +130,11 @@ class Rig:
 
         wait_until(ready, "the services")
 
+    def kill_server(self) -> None:
+        """On a busy disk, only the setting that a real farm has writes before it answers."""
+        self.redis.config_set("appendfsync", "always")
+        self.kill(self.server)
+
     def kill(self, process: Supervised) -> None:
         """kill -9 a process and its children."""
         for member in family_of(process):

@@ -139,7 +139,7 @@ def test_flower_shows_no_password_and_guards_its_metrics(rig):
 def test_a_journal_that_a_power_cut_left_is_repaired_and_copied(rig, cut, zeros):
     rig.redis.set("kept", 1)
     rig.redis.pipeline().set("goldenhour:job:0123456789ab", 1).set("second", 2).execute()
-    rig.kill(rig.server)
+    rig.kill_server()
     file = rig.journal()
     assert repair_append_only_file(rig.folder) is None
     damaged = file.read_bytes()[: -cut or None] + bytes(zeros)
@@ -156,7 +156,7 @@ def test_a_journal_that_a_power_cut_left_is_repaired_and_copied(rig, cut, zeros)
 def test_damage_before_the_end_of_a_journal_is_left_to_the_user(rig):
     for key in "abc":
         rig.redis.set(key, 1)
-    rig.kill(rig.server)
+    rig.kill_server()
     damaged = rig.journal().read_bytes().replace(b"$1\r\na", b"$x\r\na")
     rig.journal().write_bytes(damaged)
     with pytest.raises(gh.FarmError, match="Restore the folder from a backup"):
