@@ -1,9 +1,11 @@
 """Large values, stored in parts as fields of a Redis hash.
 
 Redis refuses a value of over 512 MB, and a slow link cannot carry a large one within a timeout.
+A write that timed out may still arrive, even after later ones, so it must be able to spoil nothing.
 """
 
 import time
+from itertools import chain
 from typing import Any
 
 from redis import Redis
@@ -13,38 +15,47 @@ from goldenhour.farm.connection import through_outage
 _SMALLEST, _LARGEST = 2**14, 2**19
 """Bytes in a part. A server's own limit can be set no lower than a megabyte."""
 _BRISK_SECONDS = 0.2
+# KEYS: hash. ARGV: seconds, then fields and values. A key that has been made to last stays so.
+_WRITE = """
+local lasts = redis.call('TTL', KEYS[1]) == -1
+redis.call('HSET', KEYS[1], unpack(ARGV, 2))
+if not lasts then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
+"""
 
 
 def write_blob(redis: Redis, key: str, field: str, data: bytes, seconds: int) -> None:
     """Store `data`, and let `key` expire so many `seconds` after the last part."""
-    sent, parts, size = 0, 0, _SMALLEST
+    sent, size = 0, _SMALLEST
+    spans: list[str] = []
 
     def write_part() -> int:
         nonlocal size
         began, part = time.monotonic(), data[sent : sent + size]
         size = _SMALLEST  # for the next attempt, should this one time out
-        _write(redis, key, {_part(field, parts): part}, seconds)
+        span = f"{sent}+{len(part)}"
+        _write(redis, key, {_part(field, span) if sent else field: part}, seconds)
+        spans.append(span)
         brisk = time.monotonic() - began < _BRISK_SECONDS
         size = max(_SMALLEST, min(4 * len(part) if brisk else len(part) // 2, _LARGEST))
         return len(part)
 
-    while sent < len(data) or not parts:
+    while sent < len(data) or not spans:
         sent += through_outage(write_part)
-        parts += 1
-    if parts > 1:
-        write_fields(redis, key, {count_field(field): parts}, seconds)
+    if len(spans) > 1:
+        write_fields(redis, key, {index_field(field): " ".join(spans[1:])}, seconds)
 
 
 def read_blob(redis: Redis, key: str, field: str) -> bytes | None:
     """Return what `write_blob` stored, or any plain field. None means that it is not there."""
-    found: Any = redis.hmget(key, [field, count_field(field)])
-    first, count = found
-    parts: Any = [first, *(redis.hget(key, _part(field, n)) for n in range(1, int(count or 1)))]
+    found: Any = redis.hmget(key, [field, index_field(field)])
+    first, index = found
+    spans = (index or b"").decode().split()
+    parts: Any = [first, *(redis.hget(key, _part(field, span)) for span in spans)]
     return None if None in parts else b"".join(parts)
 
 
-def count_field(field: str) -> str:
-    """Return the field to delete when a plain value replaces a blob."""
+def index_field(field: str) -> str:
+    """Return the field that lists the further parts. Delete it when a plain value replaces them."""
     return f"{field}:parts"
 
 
@@ -54,11 +65,8 @@ def write_fields(redis: Redis, key: str, fields: dict[Any, Any], seconds: int) -
 
 
 def _write(redis: Redis, key: str, fields: dict[Any, Any], seconds: int) -> None:
-    with redis.pipeline(transaction=False) as batch:
-        batch.hset(key, mapping=fields)
-        batch.expire(key, seconds)
-        batch.execute()
+    redis.eval(_WRITE, 1, key, seconds, *chain.from_iterable(fields.items()))
 
 
-def _part(field: str, number: int) -> str:
-    return f"{field}:part:{number}" if number else field
+def _part(field: str, span: str) -> str:
+    return f"{field}:part:{span}"

@@ -11,7 +11,7 @@ from redis import Redis
 
 from goldenhour.collector import collector_paused
 from goldenhour.errors import FarmError, UnknownJobError
-from goldenhour.farm.blobs import count_field, read_blob, write_blob, write_fields
+from goldenhour.farm.blobs import index_field, read_blob, write_blob, write_fields
 from goldenhour.farm.connection import through_outage
 from goldenhour.farm.messages import Answer, Status
 from goldenhour.farm.roster import ACTIVE, JOBS, TICKING, ring
@@ -36,7 +36,7 @@ _PUBLISH = f"""{EVEN_WHEN_FULL}
 if redis.call('HGET', KEYS[1], 'holder') ~= ARGV[1] then return 0 end
 if ARGV[3] ~= '' then
     redis.call('HSET', KEYS[1], 'plan', ARGV[3])
-    redis.call('HDEL', KEYS[1], '{count_field("plan")}')
+    redis.call('HDEL', KEYS[1], '{index_field("plan")}')
 end
 redis.call('HSET', KEYS[1], 'status', ARGV[2])
 if #ARGV > 3 then redis.call('HSET', KEYS[1], unpack(ARGV, 4)) end

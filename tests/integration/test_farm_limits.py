@@ -6,6 +6,7 @@ from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import pytest
+import redis as redis_py
 
 import goldenhour as gh
 from benchmarks.chaos import faults
@@ -13,7 +14,7 @@ from benchmarks.chaos.proxy import Proxy
 from benchmarks.chaos.replicas import ReplicatedRig
 from benchmarks.chaos.rig import Rig, free_port, wait_until
 from benchmarks.chaos.witness import final_plan
-from goldenhour.farm import journal, settings
+from goldenhour.farm import blobs, journal, settings
 from goldenhour.farm.address import parse
 from goldenhour.farm.append_only_file import repair_append_only_file
 from goldenhour.farm.connection import client
@@ -56,6 +57,23 @@ def test_an_upload_may_outlast_the_timeout_and_a_lost_answer_makes_no_second_job
         assert link.swallow_reply_to is None
     assert job_ids(rig.redis) == [store.id]
     assert JobStore.open(rig.redis, store.id).field("warm_start") == data
+    assert rig.redis.ttl(store.key()) == -1
+
+
+def test_a_part_that_timed_out_and_arrives_last_spoils_nothing(rig, monkeypatch):
+    data, write, delayed = bytes(range(256)) * 4000, blobs._write, []
+
+    def delay_the_first_large_part(redis, key, fields, seconds):
+        if not delayed and max(map(len, fields.values())) > blobs._SMALLEST:
+            delayed.append((redis, key, fields, seconds))
+            raise redis_py.TimeoutError
+        write(redis, key, fields, seconds)
+
+    monkeypatch.setattr(blobs, "_write", delay_the_first_large_part)
+    monkeypatch.setattr(blobs, "_BRISK_SECONDS", 1000)
+    store = JobStore.create(rig.redis, REGION, Options(), {"warm_start": data})
+    write(*delayed[0])
+    assert store.field("warm_start") == data
     assert rig.redis.ttl(store.key()) == -1
 
 
