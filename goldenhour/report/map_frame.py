@@ -17,7 +17,7 @@ from goldenhour.report.digest import Digest
 from goldenhour.report.tracks import Point, tracks
 from goldenhour.travel import travel_between
 from goldenhour.travel.plane import Plane
-from goldenhour.travel.roads import streets_of
+from goldenhour.travel.roads import CREDIT, streets_of
 from goldenhour.travel.roads.network import STEPS_PER_DEGREE
 
 _MARGIN = 0.04
@@ -73,6 +73,7 @@ class MapFrame:
         return {
             "box": [low.tolist(), high.tolist()],
             "degrees": unit,
+            "credit": CREDIT if self._digest.scenario.metric == "roads" else "",
             "sketched": self.sketched,
             "borders": _in_steps(borders),
             "streets": _in_steps(self._streets(middle, reach)),

@@ -11,7 +11,6 @@ from goldenhour.report.digest import Digest, Fate
 from goldenhour.report.districts import at_risk, drawn
 from goldenhour.report.headline import VALUE_NAMES, causes, cautions, figures
 from goldenhour.report.map_frame import MapFrame
-from goldenhour.travel.roads import CREDIT
 
 View: TypeAlias = dict[str, Any]
 FINISHED = ("assumed", "confirmed")
@@ -44,7 +43,7 @@ def view_of(digest: Digest) -> View:
         "winners": _winners(digest),
         "colours": outcome.get("by_colour", {}),
         "districts": drawn(scenario, frame, districts),
-        "map": frame.backdrop() | {"credit": CREDIT if scenario.metric == "roads" else ""},
+        "map": frame.backdrop(),
         "columns": _CASUALTY_COLUMNS,
         "casualties": [_casualty(fate, frame) for fate in digest.fates.values()],
         "sites": [_named(site) | {"at": frame.position(site)} for site in scenario.sites],

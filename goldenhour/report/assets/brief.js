@@ -7,7 +7,16 @@ const fleetLines = ["median", "lowest", "highest"].map((name) => view.fleet.map(
 fill(document.getElementById("fleet"), curve(fleetLines, "ambulances", "survivors: median, and range (dashed)", marks));
 const map = new CityMap();
 document.getElementById("place-map").append(map.element);
+// Paper cannot be zoomed, so in a large city a few outlying casualties are left off the map.
+if (view.casualties.length > 1000 && !view.map.sketched) {
+  const ends = (axis) => {
+    const sorted = view.casualties.filter(({ at }) => at).map(({ at }) => at[axis]).sort((a, b) => a - b);
+    const outlying = Math.floor(sorted.length / 200);
+    return [sorted[outlying], sorted.at(-1 - outlying)];
+  };
+  const [[west, east], [south, north]] = [ends(0), ends(1)];
+  view.map.box = [[west - 1, south - 1], [east + 1, north + 1], ...view.places.map(({ at }) => at)];
+}
 map.draw(view);
-for (const place of view.places) map.mark(place, "place", "★", place.id).setZIndexOffset(1000);
-map.thinLabels();
+view.places.forEach((place, n) => map.mark(place, "place", String(n + 1)).setZIndexOffset(1000));
 document.body.dataset.drawn = "";

@@ -100,7 +100,7 @@ class CityMap {
 
   // A label that would cover an earlier one is hidden, until the map is zoomed in.
   thinLabels() {
-    const labels = [".place i", ".site i", ".hospital i", ".district span"].flatMap((kind) => [...this.element.querySelectorAll(kind)]);
+    const labels = [".site i", ".hospital i", ".district span"].flatMap((kind) => [...this.element.querySelectorAll(kind)]);
     const shown = [], boxes = labels.map((label) => label.getBoundingClientRect());
     boxes.forEach((box, n) => {
       const covers = shown.some((b) => b.left < box.right && box.left < b.right && b.top < box.bottom && box.top < b.bottom);
@@ -122,7 +122,8 @@ class CityMap {
 
   drawCasualties() {
     const size = this.people.length > 2000 ? 2 : this.people.length > 300 ? 3 : 4.5;
-    for (const [colour, people] of groupedBy(this.people, "triage")) {
+    // Reds are drawn last, so that no crowd hides them.
+    for (const [colour, people] of [...groupedBy(this.people, "triage")].sort(([a], [b]) => (a === "red") - (b === "red"))) {
       for (const filled of [true, false]) {
         const points = people.filter((p) => (p.outcome !== "unserved") === filled).map((p) => latLng(p.at));
         const ink = INK[colour] ?? "#1f5fa8";
