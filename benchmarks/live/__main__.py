@@ -1,15 +1,18 @@
 """How a plan follows a live incident: `python -m benchmarks.live [FOLDER]`."""
 
 import argparse
-from functools import cache
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache, partial
 from pathlib import Path
 
 import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
-from benchmarks.live import drills, events
+from benchmarks.live import drills, events, latency
 
-SECTIONS = ("hospital", "stability", "stream", "drills", "noise")
+SECTIONS = ("latency", "log", "hospital", "stability", "stream", *drills.TRIALS)
+SMALL = "city-quake-1000"
 
 
 def main() -> None:
@@ -17,23 +20,27 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", help="scenarios; otherwise generated")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--quick", action="store_true", help="small and short; writes nothing")
-    parser.add_argument("--drill-seconds", type=float, default=drills.SECONDS, help="a revision")
     given = parser.parse_args()
-    name = "city-quake-1000" if given.quick else "city-quake-11500"
     scale = 0.1 if given.quick else 1
 
-    with gh.Client() as client:
+    def scenario(name: str) -> gh.Scenario:
+        name = SMALL if given.quick else name
+        return load_scenarios(given.folder, [name])[name]
+
+    with ExitStack() as stack:
+        client = cache(lambda: stack.enter_context(gh.Client()))
 
         @cache
-        def city() -> events.City:
-            return events.City(client, load_scenarios(given.folder, [name])[name], scale)
+        def city(name: str = "city-quake-11500") -> events.City:
+            return events.City(client(), scenario(name), scale)
 
-        sections = {
+        sections: dict[str, Callable[[], str]] = {
+            "latency": lambda: latency.each_kind(city("istanbul-8069")),
+            "log": lambda: latency.long_log(client(), scenario(SMALL), scale),
             "hospital": lambda: events.hospital_fills(city()),
             "stability": lambda: events.one_new_casualty(city()),
             "stream": lambda: events.stream(city()),
-            "drills": lambda: drills.on_schedule(client, given.drill_seconds, given.quick),
-            "noise": lambda: drills.with_noise(client, given.drill_seconds, given.quick),
+            **{name: partial(drills.compare, t, given.quick) for name, t in drills.TRIALS.items()},
         }
         for section in given.only:
             command = f"`python -m benchmarks.live --only {section}`"

@@ -31,15 +31,14 @@ class City:
 
     def __init__(self, client: gh.Client, scenario: gh.Scenario, scale: float) -> None:
         self.client, self.scenario, self.scale = client, scenario, scale
-        self.first = client.submit(scenario, seconds=SECONDS * scale)
-        self.plan = self.first.result()
-        self._log = self.first.log()
+        first = client.submit(scenario, seconds=SECONDS * scale)
+        self.plan, self._log, self._unused = first.result(), first.log(), [first]
         self.title = f"{scenario.name}, planned with `--seconds {SECONDS * scale:g}`"
 
     @contextmanager
     def job(self) -> Iterator[gh.Job]:
         """Yield a job that has this plan, and has had no event."""
-        job, self.first = self.first or self.client.restore(self._log), None
+        job = self._unused.pop() if self._unused else self.client.restore(self._log)
         try:
             yield job
         finally:
@@ -65,6 +64,7 @@ def hospital_fills(city: City) -> str:
         time.sleep(max(0, sent + 5 * city.scale - time.monotonic()))
         later = job.best()
         past, state = _state_of(job)
+    assert repaired and later
     for plan in (repaired, later):
         _check_remainder(state, plan)
     fresh = past + run_job(city.client, state, seconds=30 * city.scale).plan.value
@@ -139,6 +139,7 @@ def stream(city: City) -> str:
         rate = count / (time.monotonic() - began)
         included, seen_at = zip(*watcher.result(), strict=True)
         at_once, plan = job.best(), job.result()
+    assert at_once
     lags = [seen_at[bisect.bisect_right(included, number)] - at for number, at in enumerate(sent)]
     visited = {s.casualty for route in plan.routes for s in route.stops if isinstance(s, Visit)}
     listed = visited | {entry.casualty for entry in plan.unserved}
