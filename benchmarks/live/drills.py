@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 TRIALS = {
     "drills": Trial("uncertain", 20, others=tuple(RULES)),
-    "saved": Trial("city-quake", 5, "value"),
+    "saved": Trial("city-quake", 20, "value"),
     "bays": Trial("crowded", 3),
     "noise": Trial("uncertain", 2, troubled=True),
 }
