@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from goldenhour.core import Bound, Routes, build_problem
-from goldenhour.solvers.bounds import network, pricing, relaxation
+from goldenhour.solvers.bounds import long_trips, network, pricing, relaxation
 from goldenhour.solvers.bounds.nearest import ELSEWHERE, nearest
 from goldenhour.solvers.bounds.served import most_served
 from goldenhour.solvers.control import Control
@@ -80,6 +80,21 @@ def test_a_bound_is_close_to_a_good_plan(family, casualties, gap):
     bound, plan = bounds_of(problem, 40_000)[-1], plan_for(problem, 40_000)
     assert holds(bound, plan) and bound.speaks_of(plan)
     assert bound.value == pytest.approx(plan.value, rel=gap)
+
+
+def test_no_plan_beats_the_bound_for_long_trips(monkeypatch):
+    monkeypatch.setattr(long_trips, "_FEWEST_SEATS", 1)
+    for seed in range(0, 160, 4):  # Those with straight-line travel.
+        problem = strained_case(seed, "saved", realistic=seed % 8 == 0)
+        best, bounds = optimum(problem, pins=False).score, bounds_of(problem, 3000)
+        assert all(holds(bound, best) for bound in bounds), seed
+
+
+def test_a_long_trip_is_bounded_by_its_whole_way():
+    """Each pair lies close together, but the time is enough for only one of the pairs."""
+    people = [{"x": x, "deadline": 50} for x in (20, 21, -20, -21)]
+    problem = scenario([{"x": 0}], [{"seats": 40}], [p | {"on_scene": 3} for p in people])
+    assert bounds_of(problem, 10_000)[-1].value == optimum(problem).score.value == 2
 
 
 def test_far_beds_are_paid_for():

@@ -1,5 +1,6 @@
 """A team's legs as a graph, where the network's lists are complete."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,17 +35,20 @@ class TeamGraph(NamedTuple):
     ready: Ints
 
 
-def team_graph(problem: Problem, network: Network, rows: Ints, team: Ints, seats: int) -> TeamGraph:
-    """Return the graph of ambulances that have so many seats and may serve these rows."""
+def team_graph(
+    problem: Problem, network: Network, rows: Ints, team: Ints, seats: int | None
+) -> TeamGraph:
+    """Return the graph of ambulances that may serve these rows. None is any number of seats."""
     people, casualty = problem.casualties, network.people[rows]
-    start = seats * len(rows) + network.start[team]
+    loads = seats or 1
+    start = loads * len(rows) + network.start[team]
     arcs = _arcs(problem, network, rows, seats)
     used = np.flatnonzero(np.isin(arcs.tail, np.append(arcs.head, start)))
     order = used[np.argsort(arcs.tail[used], kind="stable")]
     arcs = Arcs._make(column[order] for column in arcs)
 
     def by_node(column: NDArray[Any], at_stations: int) -> NDArray[Any]:
-        return np.append(np.tile(column, seats), np.full(network.station_count, at_stations))
+        return np.append(np.tile(column, loads), np.full(network.station_count, at_stations))
 
     row = by_node(rows, NOBODY)
     graph = Graph(
@@ -60,22 +64,23 @@ def team_graph(problem: Problem, network: Network, rows: Ints, team: Ints, seats
     return TeamGraph(graph, arcs, start, problem.ambulances.available_at[team])
 
 
-def _arcs(problem: Problem, network: Network, rows: Ints, seats: int) -> Arcs:
+def _arcs(problem: Problem, network: Network, rows: Ints, seats: int | None) -> Arcs:
     """Return every leg, with the tail NOBODY where it comes from outside the rows."""
-    first_station = seats * len(rows)
-    node = np.full((seats + 1, len(network.people)), NOBODY)
-    node[:0:-1, rows] = np.arange(first_station).reshape(seats, len(rows))
+    loads = seats or 1
+    first_station = loads * len(rows)
+    node = np.full((loads + 1, len(network.people)), NOBODY)
+    node[:0:-1, rows] = np.arange(first_station).reshape(loads, len(rows))
 
     row, station, seconds = _legs(network.fetch, rows)
     parts = [_stack(first_station + station, node[1, row], seconds, NOBODY, NOBODY, 0)]
     row, station, seconds = _legs(network.carry, rows)
     seconds += network.work[row]
-    for load in range(1, seats + 1):
+    for load in range(1, loads + 1):
         parts.append(_stack(node[load, row], first_station + station, seconds, row, station, load))
     row, before, seconds = _legs(network.follow, rows)
     seconds += problem.casualties.on_scene[network.people[before]]
-    for load in range(1, seats):
-        parts.append(_stack(node[load, before], node[load + 1, row], seconds, before, NOBODY, 0))
+    for load, then in pairwise(range(1, seats + 1)) if seats else [(1, 1)]:
+        parts.append(_stack(node[load, before], node[then, row], seconds, before, NOBODY, 0))
     return Arcs._make(np.hstack(parts))
 
 

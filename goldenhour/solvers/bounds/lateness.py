@@ -8,17 +8,14 @@ import numpy as np
 from goldenhour.arrays import Bools, Floats
 from goldenhour.core import Problem
 from goldenhour.core.columns import NO_LIMIT
-from goldenhour.solvers.bounds.descent import Descent
 from goldenhour.solvers.bounds.finish import quick_finish
 from goldenhour.solvers.bounds.graph import team_graph
-from goldenhour.solvers.bounds.lateness_dual import LatenessDual
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.network import Network, least_work
 from goldenhour.solvers.bounds.teams import form_teams
+from goldenhour.solvers.bounds.walk_dual import WalkDual, proof_tick
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 
-_MOST_STEPS = 1000
-_SEARCH_TICKS = (100, 300)
 # Past these sizes, too few steps would fit into any budget.
 _MOST_ARCS = 60_000
 _MOST_NODES = 1000
@@ -66,18 +63,20 @@ def priced_lateness(
     ]
     finish = quick_finish(problem, network, urgent, int(urgent.sum()) - left_out)
     horizon = int(min(hard[urgent].max(), _HORIZON * finish))
-    dual = LatenessDual(problem, network, graphs, urgent, left_out, horizon)
-    scale = people.late_cost[network.people[costly]].mean() * finish
-    return _search(dual, scale, meter, share)
+    tick = proof_tick(horizon, sum(len(graph.arcs.head) for graph in graphs))
+    # A trip that could round to no time would win its prize for ever.
+    lasts = people.on_scene[network.people] + network.tail >= seats.max() * tick
+    most_prize = np.where(urgent & lasts, _cost_of_missing(problem, network, horizon), 0)
+    dual = WalkDual(problem, network, graphs, most_prize, left_out, horizon, tick)
+    scale = np.full(len(urgent), people.late_cost[network.people[costly]].mean() * finish)
+    return dual.prove(dual.best_prices(scale, meter, share))
 
 
-def _search(dual: LatenessDual, scale: float, meter: Meter, share: float) -> float:
-    descent, scales = Descent(np.zeros_like(dual.cap)), np.full_like(dual.cap, scale)
-    for progress in meter.steps(share, dual.arc_count * _SEARCH_TICKS[-1], _MOST_STEPS):
-        ticks = _SEARCH_TICKS[int(progress * len(_SEARCH_TICKS))]
-        descent.step(dual.slope(descent.prices, ticks), scales, progress)
-        np.minimum(descent.prices, dual.cap, out=descent.prices)
-    return dual.prove(descent.settled()) if descent.steps else 0
+def _cost_of_missing(problem: Problem, network: Network, horizon: int) -> Floats:
+    """Return the least cost of coming for each row only after the horizon."""
+    people, casualty = problem.casualties, network.people
+    cost = (horizon - people.reach_soft[casualty]).clip(0) * people.late_cost[casualty]
+    return np.where(people.reach_hard[casualty] <= horizon, np.inf, cost)
 
 
 def _costly(problem: Problem, network: Network, possible: Bools) -> Bools:

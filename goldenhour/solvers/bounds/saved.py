@@ -9,6 +9,7 @@ from goldenhour.core import Bound, Problem
 from goldenhour.solvers.bounds.calls import list_calls
 from goldenhour.solvers.bounds.dual import LagrangianDual, Prices
 from goldenhour.solvers.bounds.layers import ways_to_price
+from goldenhour.solvers.bounds.long_trips import has_long_trips, weight_lost
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.network import build_network, least_work, servable
 from goldenhour.solvers.bounds.pooled import fleet_seconds, pooled_bound
@@ -38,7 +39,12 @@ def saved_bounds(problem: Problem, meter: Meter) -> Iterator[Bound]:
     calls = list_calls(problem, network, teams, wanted, deadline)
     ways = ways_to_price(calls, teams.seats, direct=problem.travel.direct_is_quickest, timed=True)
     rate = weights.mean() / (_MARGINAL_TRIP * max(1, float(np.median(work[wanted]))))
+    long_trips = has_long_trips(problem, network, wanted)
     for layers, share in shares_of(ways):
+        if long_trips and layers is ways[-1]:
+            most = weights.sum() - weight_lost(problem, network, wanted, meter)
+            yield Bound(round_down(most, prizes_of(problem, weights)))
+            return
         dual = LagrangianDual(problem, network, teams, calls, layers)
         _limit_seconds(problem, teams, dual)
         for value in _MostWeight(dual, weights.mean(), rate).bounds(meter, share):

@@ -35,7 +35,7 @@ class Clock(NamedTuple):
 
 
 class Worth(NamedTuple):
-    """[node, tick]"""
+    """[tick, node]"""
 
     profit: Floats
     """With a third axis. SECOND is the best that starts with another casualty than BEST does."""
@@ -45,7 +45,7 @@ class Worth(NamedTuple):
 
     @classmethod
     def blank(cls, nodes: int, last: int) -> "Worth":
-        shape = (nodes, last + 2)
+        shape = (last + 2, nodes)
         return cls(np.zeros((*shape, 2)), np.full((*shape, 2), NOBODY), np.full(shape, NOBODY))
 
 
@@ -57,15 +57,13 @@ def price_walks(graph: Graph, clock: Clock, gain: Floats, worth: Worth) -> None:
         instant |= clock.ticks[arc] == 0 and graph.row[graph.head[arc]] == NOBODY
     for now in range(clock.last, -1, -1):
         for node in range(len(graph.row)):
-            worth.profit[node, now, BEST] = worth.profit[node, now, SECOND] = 0
-            worth.next_row[node, now] = NOBODY
+            worth.profit[now, node, BEST] = worth.profit[now, node, SECOND] = 0
+            worth.next_row[now, node] = NOBODY
         for _ in range(2 * len(graph.row) if instant else 1):
             changed = False
             for node in range(len(graph.row)):
-                if graph.row[node] == NOBODY:
-                    changed |= _stand(graph, clock, gain, worth, node, now)
-                else:
-                    _arrive(graph, clock, gain, worth, node, now)
+                if _leave(graph, clock, gain, worth, node, now) and graph.row[node] == NOBODY:
+                    changed = True
             if not changed:
                 break
 
@@ -75,47 +73,39 @@ def count_arcs(graph: Graph, clock: Clock, worth: Worth, starts: Ints, taken: Fl
     """Follow the best walk from each (node, tick), and count the arcs. None may take no time."""
     for start in range(len(starts)):
         node, now, way = starts[start, 0], starts[start, 1], BEST
-        while now <= clock.last and worth.arc[node, now, way] != NOBODY:
-            arc = worth.arc[node, now, way]
+        while now <= clock.last and worth.arc[now, node, way] != NOBODY:
+            arc = worth.arc[now, node, way]
             taken[arc] += 1
             now = min(
                 clock.last + 1, max(now, graph.reached[node] // clock.tick) + clock.ticks[arc]
             )
             row, node = graph.row[node], graph.head[arc]
-            way = SECOND if row != NOBODY and worth.next_row[node, now] == row else BEST
+            way = SECOND if row != NOBODY and worth.next_row[now, node] == row else BEST
 
 
 @inlined
-def _arrive(graph: Graph, clock: Clock, gain: Floats, worth: Worth, node: int, now: int) -> None:
-    most, chosen, row = -np.inf, NOBODY, graph.row[node]
-    arrival, there = max(now * clock.tick, graph.reached[node]), graph.reached[node] // clock.tick
+def _leave(graph: Graph, clock: Clock, gain: Floats, worth: Worth, node: int, now: int) -> bool:
+    """Find the two best ways on from a node. Return whether its worth has changed."""
+    row, there = graph.row[node], graph.reached[node] // clock.tick
+    most = second = 0.0 if row == NOBODY else -np.inf
+    arrival, chosen, other = max(now * clock.tick, graph.reached[node]), NOBODY, NOBODY
     if now < there <= clock.last:
-        most, chosen = worth.profit[node, there, BEST], worth.arc[node, there, BEST]
-    elif arrival <= graph.hard[node]:
+        most, chosen = worth.profit[there, node, BEST], worth.arc[there, node, BEST]
+        second, other = worth.profit[there, node, SECOND], worth.arc[there, node, SECOND]
+    elif row == NOBODY or arrival <= graph.hard[node]:
+        late = graph.late_cost[node] * max(0, arrival - graph.soft[node])
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             head, then = graph.head[arc], min(clock.last + 1, max(now, there) + clock.ticks[arc])
-            way = SECOND if worth.next_row[head, then] == row else BEST
-            profit = gain[arc] + worth.profit[head, then, way]
+            way = SECOND if row != NOBODY and worth.next_row[then, head] == row else BEST
+            profit = gain[arc] + worth.profit[then, head, way] - late
             if profit > most:
-                most, chosen = profit, arc
-        most -= graph.late_cost[node] * max(0, arrival - graph.soft[node])
-    worth.profit[node, now, BEST], worth.arc[node, now, BEST] = most, chosen
-
-
-@inlined
-def _stand(graph: Graph, clock: Clock, gain: Floats, worth: Worth, node: int, now: int) -> bool:
-    """Return whether the station's worth has changed."""
-    most, second, chosen, other = 0.0, 0.0, NOBODY, NOBODY
-    for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-        profit = worth.profit[graph.head[arc], min(clock.last + 1, now + clock.ticks[arc]), BEST]
-        if profit > most:
-            most, second, chosen, other = profit, most, arc, chosen
-        elif profit > second:
-            second, other = profit, arc
+                most, second, chosen, other = profit, most, arc, chosen
+            elif profit > second:
+                second, other = profit, arc
     changed: bool = (
-        most != worth.profit[node, now, BEST] or second != worth.profit[node, now, SECOND]
+        most != worth.profit[now, node, BEST] or second != worth.profit[now, node, SECOND]
     )
-    worth.profit[node, now, BEST], worth.profit[node, now, SECOND] = most, second
-    worth.arc[node, now, BEST], worth.arc[node, now, SECOND] = chosen, other
-    worth.next_row[node, now] = NOBODY if chosen == NOBODY else graph.row[graph.head[chosen]]
+    worth.profit[now, node, BEST], worth.profit[now, node, SECOND] = most, second
+    worth.arc[now, node, BEST], worth.arc[now, node, SECOND] = chosen, other
+    worth.next_row[now, node] = NOBODY if chosen == NOBODY else graph.row[graph.head[chosen]]
     return changed

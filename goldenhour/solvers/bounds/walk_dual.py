@@ -1,22 +1,31 @@
-"""The Lagrangian dual of lateness: a prize for each casualty, and a toll on each bed."""
+"""A Lagrangian dual over whole routes: a prize for each casualty, and a toll on each bed."""
 
 import numpy as np
 
-from goldenhour.arrays import Bools, Floats
+from goldenhour.arrays import Floats
 from goldenhour.core import Problem
 from goldenhour.core.columns import COLOURS, NOBODY
+from goldenhour.solvers.bounds.descent import Descent
 from goldenhour.solvers.bounds.graph import Arcs, TeamGraph
+from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.network import Network
 from goldenhour.solvers.bounds.tables import BEST
 from goldenhour.solvers.bounds.walks import Clock, Worth, count_arcs, price_walks
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 
+_MOST_STEPS = 1000
+_SEARCH_TICKS = (100, 300)
 _PROOF_TICKS = 3000
 _PROOF_CELLS = 12_000_000
 _TOLLS = 1 + len(COLOURS)
 
 
-class LatenessDual:
+def proof_tick(horizon: int, arcs: int) -> int:
+    """Return the seconds in a tick of the finest clock that a proof can afford."""
+    return horizon // min(_PROOF_TICKS, _PROOF_CELLS // (1 + arcs)) + 1
+
+
+class WalkDual:
     """Prices are flat: each row's prize, then each station's toll for a bed and for each ward."""
 
     def __init__(
@@ -24,26 +33,37 @@ class LatenessDual:
         problem: Problem,
         network: Network,
         teams: list[TeamGraph],
-        urgent: Bools,
+        most_prize: Floats,
         left_out: int,
         horizon: int,
+        tick: int,
     ) -> None:
+        """`most_prize` is what it costs not to reach each row within the horizon."""
         self._teams, self._left_out, self._horizon = teams, left_out, horizon
         self._colour = problem.casualties.colour[network.people]
         self._searches: dict[int, list[tuple[Clock, Worth]]] = {}
-        self.arc_count = sum(len(team.arcs.head) for team in teams)
-        self._proof_tick = self._tick(min(_PROOF_TICKS, _PROOF_CELLS // (1 + self.arc_count)))
+        self._proof_tick = tick
 
         rows, sites = len(network.people), problem.hospitals
         beds = np.full((network.station_count, _TOLLS), rows)
         limits = np.column_stack([sites.beds, sites.colour_beds])[network.hospitals]
         beds[: len(limits)] = limits.clip(max=rows)
         self._supply = np.append(np.zeros(rows), beds)
-        self._prized = urgent & self._takes_a_tick(problem, network)
-        self.cap = np.append(self._prize_caps(problem, network), np.full(beds.size, np.inf))
-        """The highest prices at which a proof holds."""
+        self._prized = most_prize > 0
+        self._cap = np.append(most_prize, np.full(beds.size, np.inf))
 
-    def slope(self, prices: Floats, ticks: int) -> Floats:
+    def best_prices(self, scale: Floats, meter: Meter, share: float) -> Floats:
+        """Search within a share of the budget. `scale` is each prize's likely size."""
+        descent = Descent(np.zeros_like(self._cap))
+        scales = np.append(scale, np.full(len(self._cap) - len(scale), scale.mean()))
+        cells = sum(len(team.arcs.head) for team in self._teams) * _SEARCH_TICKS[-1]
+        for progress in meter.steps(share, cells, _MOST_STEPS):
+            ticks = _SEARCH_TICKS[int(progress * len(_SEARCH_TICKS))]
+            descent.step(self._slope(descent.prices, ticks), scales, progress)
+            np.minimum(descent.prices, self._cap, out=descent.prices)
+        return descent.settled() if descent.steps else descent.prices
+
+    def _slope(self, prices: Floats, ticks: int) -> Floats:
         """Return the way in which the bound falls, on a clock that rounds to the nearest tick."""
         slope = self._supply - self._demand(prices)
         for team, (clock, worth) in zip(self._teams, self._search(ticks), strict=True):
@@ -56,37 +76,20 @@ class LatenessDual:
         return slope
 
     def prove(self, prices: Floats) -> float:
-        """Return the bound, on a fine clock that rounds every time down."""
-        prices, tick, profit = np.minimum(prices, self.cap), self._proof_tick, 0.0
+        """Return a cost that no plan avoids, on a fine clock that rounds every time down."""
+        prices, tick, profit = np.minimum(prices, self._cap), self._proof_tick, 0.0
         for team in self._teams:
             clock = Clock(tick, self._horizon // tick, team.arcs.seconds // tick)
             worth = Worth.blank(len(team.graph.row), clock.last)
             price_walks(team.graph, clock, self._gains(prices, team.arcs), worth)
             ready = np.minimum(team.ready // tick, clock.last + 1)
-            profit += worth.profit[team.start, ready, BEST].sum()
+            profit += worth.profit[ready, team.start, BEST].sum()
         won, due = self._demand(prices) @ prices, profit + self._supply @ prices
         return float(won - due - ROUNDING_ERROR * (prices.sum() + due))
 
-    def _tick(self, ticks: int) -> int:
-        return self._horizon // ticks + 1
-
-    def _takes_a_tick(self, problem: Problem, network: Network) -> Bools:
-        """Return whose trips outlast a tick on some leg. Others' prizes could be won for ever."""
-        most_legs = max(team.arcs.load.max(initial=1) for team in self._teams)
-        seconds = problem.casualties.on_scene[network.people] + network.tail
-        lasts: Bools = seconds >= most_legs * self._proof_tick
-        return lasts
-
-    def _prize_caps(self, problem: Problem, network: Network) -> Floats:
-        """No prize may be worth the lateness of coming for it after the horizon."""
-        people, casualty = problem.casualties, network.people
-        cost = (self._horizon - people.reach_soft[casualty]).clip(0) * people.late_cost[casualty]
-        cap = np.where(people.reach_hard[casualty] <= self._horizon, np.inf, cost)
-        return np.where(self._prized, cap, 0)
-
     def _search(self, ticks: int) -> list[tuple[Clock, Worth]]:
         if ticks not in self._searches:
-            tick, tables = self._tick(ticks), []
+            tick, tables = self._horizon // ticks + 1, []
             for graph, arcs, _, _ in self._teams:
                 rounded = np.maximum((arcs.seconds + tick // 2) // tick, arcs.row != NOBODY)
                 clock = Clock(tick, self._horizon // tick, rounded)
