@@ -21,6 +21,8 @@ from goldenhour.core.objectives.base import Objective
 from goldenhour.travel import Travel, restore_travel, store_travel
 from goldenhour.travel.base import NO_ROAD, ROUNDING_GUARD
 
+FEWEST_SEATS_FOR_LONG_TRIPS = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -81,6 +83,12 @@ class Problem:
         """Whether there is no queue, no fallback, no other speed, and a seat is enough for each."""
         wide = (self.casualties.seats > 1).any()
         return not (self.queues or self.mixed_fleet or self.fallback or wide)
+
+    @property
+    def long_trips(self) -> bool:
+        """Whether most vehicles have so many seats that time ends their trips, as a bus has."""
+        seats = self.ambulances.seats
+        return bool(len(seats) and np.median(seats) >= FEWEST_SEATS_FOR_LONG_TRIPS)
 
     def seconds(self, drivers: Ints, origins: Ints, destinations: Ints) -> Ints:
         """Return each ambulance's time from one place to another, broadcast as numpy does."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from goldenhour.core import Bound, Routes, build_problem
-from goldenhour.solvers.bounds import long_trips, network, pricing, relaxation
+from goldenhour.solvers.bounds import network, pricing, relaxation
 from goldenhour.solvers.bounds.nearest import ELSEWHERE, nearest
 from goldenhour.solvers.bounds.served import most_served
 from goldenhour.solvers.control import Control
@@ -16,7 +16,7 @@ from tests.brute_force import holds, optimum
 from tests.exact_cases import run
 from tests.support import problem_of, random_scenario
 
-OBJECTIVES = ["saved", "makespan", "triage"]
+OBJECTIVES = ["survivors", "saved", "makespan", "triage"]
 
 
 def bounds_of(problem, iterations=1500):
@@ -83,7 +83,7 @@ def test_a_bound_is_close_to_a_good_plan(family, casualties, gap):
 
 
 def test_no_plan_beats_the_bound_for_long_trips(monkeypatch):
-    monkeypatch.setattr(long_trips, "_FEWEST_SEATS", 1)
+    monkeypatch.setattr("goldenhour.core.problem.FEWEST_SEATS_FOR_LONG_TRIPS", 1)
     for seed in range(0, 160, 4):  # Those with straight-line travel.
         problem = strained_case(seed, "saved", realistic=seed % 8 == 0)
         best, bounds = optimum(problem, pins=False).score, bounds_of(problem, 3000)
@@ -130,6 +130,37 @@ def test_a_way_through_someone_who_does_not_count_is_allowed_for():
     people = [{"x": 0, "triage": "green"}, {"x": 0, "deadline": 3}]
     problem = scenario([{"x": 0}], [{}], people, travel=travel)
     assert bounds_of(problem)[-1].value == optimum(problem).score.value == 1
+
+
+def test_a_stop_that_is_worth_nothing_may_leave_the_ambulance_better_placed():
+    minutes = [
+        [0, 4, 3, 45, 29, 36],
+        [3, 0, 19, 33, 22, 43],
+        [42, 37, 0, 27, 3, 8],
+        [9, 15, 30, 0, 17, 21],
+        [16, 11, 40, 34, 0, 26],
+        [27, 41, 22, 7, 34, 0],
+    ]
+    people = [
+        {"triage": "yellow", "deadline": 94},
+        {"triage": "green", "deadline": 45, "reported_at": 5},
+        {"triage": "red", "deadline": 47},
+        {"triage": "red"},
+        {"triage": "red", "on_scene": 8},
+    ]
+    problem = scenario(
+        [{"x": 0, "bays": 2, "beds": 2}],
+        [{"available_at": 8, "speed_factor": 2}],
+        [person | {"x": 0} for person in people],
+        objective="survivors",
+        travel={
+            "metric": "matrix",
+            "ids": ["H0", *(f"C{n}" for n in range(5))],
+            "minutes": minutes,
+        },
+    )
+    best = optimum(problem).score
+    assert all(holds(bound, best) for bound in bounds_of(problem, 20_000))
 
 
 def test_beds_of_a_speciality_limit_how_many_are_served():

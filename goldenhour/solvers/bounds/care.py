@@ -17,6 +17,7 @@ from goldenhour.core.survival import chance_at
 from goldenhour.solvers.bounds.care_trips import Charges, Grid, Patients, best_care
 from goldenhour.solvers.bounds.descent import Descent
 from goldenhour.solvers.bounds.meter import Meter
+from goldenhour.solvers.bounds.nearest import ELSEWHERE, Nearby
 from goldenhour.solvers.bounds.network import Network, build_network, least_work, servable
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 from goldenhour.travel import NO_ROAD
@@ -221,19 +222,24 @@ def _patients(
         treatment=people.treatment[who],
         leaves=network.reached + network.work,
         work=network.work if single else least_work(problem, network)[-1].astype(np.int64),
-        tail=network.tail,
         fetch=network.fetch,
-        carry=network.carry,
+        carry=_ways_to_care(network, direct=single or problem.travel.direct_is_quickest),
         single=single,
-        direct=bool(problem.travel.direct_is_quickest),
     )
+
+
+def _ways_to_care(network: Network, *, direct: bool) -> Nearby:
+    """A passenger may get to any hospital past another's scene, even with no road of their own."""
+    if direct:
+        return network.carry
+    which = network.carry.which
+    exists = (which != ELSEWHERE) | (len(network.hospitals) >= which.shape[1])
+    return Nearby(which, np.where(exists, network.tail[:, None], NO_ROAD).astype(np.int32))
 
 
 def _first_care(patients: Patients, rows: Ints, stations: int) -> Floats:
     """Return the second before which no bay of a station can be in use."""
     which, seconds = patients.carry.which[rows], patients.carry.seconds[rows]
-    if not (patients.single or patients.direct):
-        seconds = np.minimum(seconds, patients.tail[rows, None])
     first = np.full(stations, float(NO_ROAD))
     np.minimum.at(
         first, which.ravel(), (patients.leaves[rows, None] + seconds).ravel().astype(float)

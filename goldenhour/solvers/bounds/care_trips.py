@@ -45,12 +45,10 @@ class Patients(NamedTuple):
     """The earliest end of their work, on scene and in the handover."""
     work: Ints
     """The seconds that they cost an ambulance besides `fetch` and `carry`."""
-    tail: Ints
     fetch: Nearby
     carry: Nearby
     single: bool
     """Whether each has a trip to themselves. If not, `work` has their share of the driving."""
-    direct: bool
 
 
 class Charges(NamedTuple):
@@ -127,8 +125,7 @@ def _cheapest_origin(patients: Patients, charges: Charges, row: int) -> tuple[in
 def _trip(
     patients: Patients, charges: Charges, row: int, station: int, fetch: float, carry: int
 ) -> _Trip:
-    quickest = carry if patients.single or patients.direct else patients.tail[row]
-    soonest = float(patients.leaves[row] + quickest)
+    soonest = float(patients.leaves[row] + carry)
     if not patients.single:
         return _Trip(row, station, soonest, float(patients.work[row]), 0.0)
     # As an origin, ELSEWHERE is as remote as any station. As an end, it is not remote at all.
@@ -157,7 +154,8 @@ def _best_cell(
         depth -= 1
         first, end = spans[depth, 0], spans[depth, 1]
         profit = worth * chances[first] - charges.bed[station]
-        if profit > to_beat + margin:
+        # A trip that leaves the ambulance better placed earns more than the care is worth.
+        if profit > to_beat + margin or trip.before + trip.after < 0:
             moment = grid.moments[end]
             handover = _cheapest_handover(trip, moment)
             profit -= _at(grid, charges.ambulance, handover - trip.before)

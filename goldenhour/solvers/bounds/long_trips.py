@@ -11,13 +11,11 @@ from goldenhour.solvers.bounds.network import Network
 from goldenhour.solvers.bounds.teams import form_teams
 from goldenhour.solvers.bounds.walk_dual import WalkDual, proof_tick
 
-_FEWEST_SEATS = 12
-
 
 def has_long_trips(problem: Problem, network: Network, wanted: Bools) -> bool:
     """Whether `weight_lost` holds for this problem, and is likely to be the tighter bound."""
     return bool(
-        np.median(problem.ambulances.seats) >= _FEWEST_SEATS
+        problem.long_trips
         and problem.travel.direct_is_quickest
         and network.complete
         and problem.casualties.deadline[network.people[wanted]].max() < NO_LIMIT
