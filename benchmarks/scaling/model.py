@@ -11,8 +11,8 @@ from goldenhour.planning import borders
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS
 from goldenhour_workers.task import POLL_SECONDS
 
-WORKERS = (8, 64, 512)
-SLICE_SECONDS = 1.0
+WORKERS = (8, 64, 200, 512)
+JOB_SECONDS = 10
 LINK_BYTES_A_SECOND = 125e6
 
 
@@ -35,14 +35,16 @@ class OneJob:
         waves = math.ceil(self._fewest / workers)
         groups = min(waves * workers, self.most_groups)
         serial = max(0.0, self._serial(groups))
-        length, solving = waves * SLICE_SECONDS + serial, groups * SLICE_SECONDS
+        wanted = borders.slice_seconds(JOB_SECONDS, self.casualties, groups, workers)
+        each = min(wanted, borders.LONGEST_SLICE_SECONDS)
+        length, solving = waves * each + serial, groups * each
         redis = max(0.0, self._redis(groups)) + solving / POLL_SECONDS * self._poll
         return groups, float(solving / length), f"{serial / length:.0%}", f"{redis / length:.1%}"
 
     def half_idle(self) -> int | None:
         """Return the workers at which a round's serial part is as long as its solving."""
         fixed, each = self._serial[0], self._serial[1]
-        return max(1, round((SLICE_SECONDS - fixed) / each)) if each > 0 else None
+        return max(1, round((borders.LONGEST_SLICE_SECONDS - fixed) / each)) if each > 0 else None
 
 
 def many_jobs(small: RoundCost, poll: float) -> tuple[float, float, float]:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.arrays import Bools, Ints
+from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Routes, replay
 from goldenhour.core.admissions import beds_taken
 from goldenhour.core.columns import COLOURS, NO_LIMIT
 from goldenhour.core.problem import at_speed
+from goldenhour.core.survival import chance_at
 from goldenhour.core.timeline import legs_of
 from goldenhour.planning.beds import Backlogs, FreeBeds, carry_table
 from goldenhour.planning.districts import bisect
@@ -24,21 +25,42 @@ _URGENCY = np.array(
     [["red", "yellow", None, "expectant", "green", "black"].index(c) for c in COLOURS]
 )
 _BATCH = 256
+_CHANCE_KEPT = 0.85
+_WAITS = np.append(0, np.geomspace(600, 24 * 3600, 24)).astype(np.int64)
 # Trying every ambulance for every casualty is quadratic, so a larger fleet is taken by districts.
 DISTRICT_AMBULANCES = 250
 
 
+def append_by_chance(problem: Problem) -> Routes:
+    """Begin a plan with those whose chance of survival is worth most, where the value counts it.
+
+    Without queues, it passes over whoever could get care only after much of that chance is gone.
+    """
+    nothing, people = Routes.empty(problem.ambulance_count), problem.casualties
+    if problem.objective.on_time_only or not problem.objective.maximises or people.pinned.any():
+        return nothing
+    who = np.flatnonzero(problem.at_stake)
+    reported = people.reported_at[who]
+    chances = np.array([chance_at(problem.curves, people, who, reported + wait) for wait in _WAITS])
+    limit = np.full(problem.casualty_count, NO_LIMIT)
+    limit[who] = reported + _WAITS[(chances >= _CHANCE_KEPT * chances[0]).sum(axis=0) - 1]
+    appender = _Appender(problem, nothing, limit=NO_LIMIT if problem.queues else limit)
+    worth = np.round(people.weight[who] * chances[0], 1)
+    appender.add_by_district(who[np.lexsort([limit[who], -worth])])
+    return appender.routes()
+
+
 def append_on_time(problem: Problem, routes: Routes) -> Routes:
     """Append those at stake who can still be on time, the earliest limit first."""
-    people = problem.casualties
+    people, on_time_only = problem.casualties, problem.objective.on_time_only
     waiting = _waiting(problem, routes)
     waiting = waiting[problem.at_stake[waiting]]
-    limit = people.deadline if problem.objective.on_time_only else people.reach_hard
+    limit = people.deadline if on_time_only else people.reach_hard
     keys = (_URGENCY[people.colour], limit, ~people.pinned)
     order = waiting[np.lexsort([key[waiting] for key in keys])]
-    appender = _Appender(problem, routes, may_be_late=not problem.objective.on_time_only)
+    appender = _Appender(problem, routes, limit=people.deadline if on_time_only else NO_LIMIT)
     appender.add_by_district(order)
-    if not problem.objective.on_time_only:
+    if not on_time_only:
         appender.add_from_anywhere(order)
     return appender.routes()
 
@@ -50,7 +72,8 @@ def append_rest(problem: Problem, routes: Routes) -> Routes:
     keys = (people.deadline, _URGENCY[people.colour], ~people.pinned)
     order = waiting[np.lexsort([key[waiting] for key in keys])]
     late = problem.serves_late or not problem.objective.on_time_only
-    appender = _Appender(problem, routes, may_be_late=late | people.pinned)
+    limit = np.where(late | people.pinned, NO_LIMIT, people.deadline)
+    appender = _Appender(problem, routes, limit=limit)
     appender.add_by_district(order)
     appender.add_from_anywhere(order)
     return appender.routes()
@@ -87,11 +110,12 @@ class _Ending(NamedTuple):
 class _Appender:
     """Gives each casualty the ambulance that gets there first, and the soonest care."""
 
-    def __init__(self, problem: Problem, routes: Routes, *, may_be_late: Bools | bool) -> None:
+    def __init__(self, problem: Problem, routes: Routes, *, limit: Ints | int) -> None:
+        """`limit` is the last second at which each casualty's care may start."""
         self._problem = problem
         self._districts = max(1, problem.ambulance_count // DISTRICT_AMBULANCES)
-        people, fleet = problem.casualties, problem.ambulances
-        self._deadline = np.where(may_be_late, NO_LIMIT, people.deadline)
+        fleet = problem.ambulances
+        self._deadline = np.broadcast_to(limit, problem.casualty_count)
         self._drivers, self._stops = routes.drivers().tolist(), routes.stops.tolist()
         busy = np.diff(routes.offsets) > 0
         last_stop = routes.offsets[1:][busy] - 1

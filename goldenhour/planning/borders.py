@@ -26,6 +26,8 @@ ROUNDS = 10
 SHORTEST_ROUND_SECONDS = 0.2
 FEWEST_STEPS_EACH = 15
 """A slice lasts for about this many steps for each casualty, or it is not worth setting up."""
+# Workers wait while the orchestrator deals with each task, so a larger farm gets longer slices.
+SLICE_SECONDS_A_WORKER = 0.025
 LONGEST_SLICE_SECONDS = 3.0
 LONGEST_PASS_SECONDS = 10.0
 # Under a budget of iterations the cut must not depend on the farm, so this stands in for it.
@@ -45,8 +47,11 @@ class Borders:
         self._group_size = CHAINED_GROUP_CASUALTIES if problem.chained else GROUP_CASUALTIES
         self._current, self._proven_before = best.routes, False
 
-    def run_over_all(self, solver: str, routes: Routes, budget: Budget) -> None:
-        """Run a solver once over the problem, in as few subproblems as workers can hold."""
+    def run_over_all(self, solver: str, routes: Routes, budget: Budget, share: float = 1) -> None:
+        """Run a solver once over the problem, in as few subproblems as workers can hold.
+
+        It is told to take a share of the budget, and is waited for if it cannot stop so soon.
+        """
         problem = self._problem
         if self._whole.table_cells(problem) <= CELLS_IN_A_PIECE:
             subproblems = [self._whole]
@@ -54,9 +59,8 @@ class Borders:
             subproblems = self._cut(
                 routes, math.ceil(problem.casualty_count / self._group_size / 2)
             )
-        racers = self._racers(
-            subproblems, routes, [solver], budget.split(1, 1, LONGEST_PASS_SECONDS)
-        )
+        effort = budget.part(share).split(1, 1, LONGEST_PASS_SECONDS)
+        racers = self._racers(subproblems, routes, [solver], effort)
         try:
             self._executor.run(racers, budget)
         finally:
@@ -168,8 +172,7 @@ class Borders:
             tasks = self._tasks(slots, solvers)
             waves = math.ceil(tasks / slots)
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
-            shortest = max(SHORTEST_ROUND_SECONDS, FEWEST_STEPS_EACH * STEP_SECONDS * size / tasks)
-            length = waves * min(longest, max(shortest, total / ROUNDS))
+            length = waves * min(longest, slice_seconds(total, size, tasks, slots))
             length = left if left < 1.5 * length else length
             stretch = (1 - left / total, 1 - (left - length) / total)
             yield tasks, Effort(length / waves, None, stretch)
@@ -207,6 +210,13 @@ class Borders:
                 zip(subproblems, itertools.cycle(solvers))
             )
         ]
+
+
+def slice_seconds(total: float, casualties: int, tasks: int, slots: int) -> float:
+    """Return for how long each task of a round should search, in a search of `total` seconds."""
+    worth_setting_up = FEWEST_STEPS_EACH * STEP_SECONDS * casualties / tasks
+    worth_sending = SLICE_SECONDS_A_WORKER * min(tasks, slots)
+    return max(SHORTEST_ROUND_SECONDS, worth_setting_up, worth_sending, total / ROUNDS)
 
 
 def _label(number: int, whole: bool) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from goldenhour.core import Problem, Routes, judge
 from goldenhour.planning import lineup
-from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.planning.append import append_by_chance, append_on_time, append_rest
 from goldenhour.planning.borders import Borders
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.executor import Executor
@@ -80,7 +80,8 @@ class Planner:
         self.phase = "first plan"
         self.solver_share: float | None = None
         self._nothing = Routes.empty(problem.ambulance_count)
-        first = append_on_time(self.problem, repair(self.problem, start or self._nothing))
+        first = repair(self.problem, start) if start else append_by_chance(self.problem)
+        first = append_on_time(self.problem, first)
         self.best = Incumbent(self.problem, first)
         self.racing: dict[int, Region] = {}
         # Crews wait for a repaired plan, so a revision finds its regions only when they race.
@@ -191,7 +192,7 @@ class Planner:
         start = self.best.routes if self._revising else self._nothing
         for solver in self._solvers.heuristics:
             if not self.best.proven:
-                borders.run_over_all(solver, start, budget.part(OPENING_SHARE))
+                borders.run_over_all(solver, start, budget, OPENING_SHARE)
         if self._solvers.heuristics and not self._start and not self.best.proven:
             self._search_briefly(borders, budget)
         most = max(FEW_REGIONS, MOST_REGIONS_A_SECOND * budget.seconds_left())

@@ -16,8 +16,8 @@ OBJECTIVES = ["survivors", "saved", "makespan", "triage"]
 TINY = 25
 
 
-def solved(scenario, iterations=2000):
-    plan = gh.solve(scenario, executor="local", iterations=iterations)
+def solved(scenario, iterations=2000, seed=0):
+    plan = gh.solve(scenario, executor="local", iterations=iterations, seed=seed)
     assert gh.check(scenario, plan).valid
     return plan
 
@@ -37,7 +37,9 @@ def care_of(plan):
     ],
 )
 def test_nobody_waits_for_nothing(case, times):
-    assert sorted(care_of(solved(CASES / f"{case}.json")).values())[-len(times) :] == times
+    for seed in range(5):
+        care = care_of(solved(CASES / f"{case}.json", seed=seed))
+        assert sorted(care.values())[-len(times) :] == times, seed
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from goldenhour.core import Routes, judge
-from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.core import Routes, build_problem, judge
+from goldenhour.planning.append import append_by_chance, append_on_time, append_rest
 from goldenhour.planning.repair import repair
+from goldenhour.studies.generate import generate
 from tests.support import faults, plan_of, problem_of, random_scenario
 
 every_kind = pytest.mark.parametrize(
@@ -90,3 +91,11 @@ def test_someone_cut_off_is_appended_once_a_later_stop_has_a_road_to_them():
         }
     )
     assert append_rest(problem, Routes.empty(1)).to_lists() == [[0, 2, 1]]
+
+
+@pytest.mark.parametrize("family", ["uncertain", "crowded"])
+def test_a_first_plan_for_survivors_beats_taking_the_colours_in_turn(family):
+    problem = build_problem(generate(family, casualties=300))
+    by_colour = append_on_time(problem, Routes.empty(problem.ambulance_count))
+    by_chance = append_on_time(problem, append_by_chance(problem))
+    assert judge(problem, by_chance).value > 1.1 * judge(problem, by_colour).value

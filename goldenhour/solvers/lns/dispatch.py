@@ -22,7 +22,7 @@ from goldenhour.solvers.lns.state import NUMBER_MASK, Records, State, record_typ
 # In typical trips: for how long a casualty is taken to be put off. Each is tried while time lasts.
 _POSTPONEMENTS = (12.0, 6.0, 24.0, 3.0)
 _SHARE_OF_TIME = 0.4
-_REVIEWS = 48
+_REVIEWS = 16
 # The drive to a hospital is partly paid again on the way back.
 _RETURN_SHARE = 0.5
 # So that even those who lose nothing by waiting are fetched in the end.

@@ -121,7 +121,6 @@ _LONG_TRIPS = Tuning(
     earliest_first=0.0,
     blink=0.02,
 )
-_FEWEST_SEATS_FOR_LONG_TRIPS = 12
 _LAST_COMPLETION = Tuning(
     first_temperature=0.15,
     price_step=0.01,
@@ -200,7 +199,7 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.on_time_only:
         return _in_queues(problem.casualty_count) if problem.queues else _CHANCES
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
-    if np.median(problem.ambulances.seats) >= _FEWEST_SEATS_FOR_LONG_TRIPS:
+    if problem.long_trips:
         tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
         return tuning._replace(urging=0.0, hospitals=_CHANCES_IN_QUEUES.hospitals)

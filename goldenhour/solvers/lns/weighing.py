@@ -20,6 +20,8 @@ _NEXT_TERM = 100.0
 _WAITING_BESIDE_TIME = 1e-6
 _DRIVING_BESIDE_WAITING = 1e-3
 _NEIGHBOUR = 4
+# At a site the hop is next to nothing, and no prize would then pay for the drive out to it.
+_MOST_HOPS = 6
 # A trip that is longer than both of these may stand for a missing road.
 _A_DAY = 24 * 3600
 _FAR_BEYOND_TYPICAL = 20
@@ -27,12 +29,9 @@ _FAR_BEYOND_TYPICAL = 20
 
 def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) -> Record:
     costs = np.zeros(1, COSTS)[0]
-    least = people["least"][people["wanted"] & (people["least"] < NO_LIMIT)]
-    if len(least):
-        least = least[least <= max(_A_DAY, _FAR_BEYOND_TYPICAL * np.quantile(least, 0.25))]
-    trip = costs["trip"] = max(1.0, least.mean()) if len(least) else 1.0
-    if tuning.long_trips and len(least) > _NEIGHBOUR:
-        trip = costs["trip"] = min(trip, _typical_hop(problem))
+    trip = costs["trip"] = _typical_trip(people)
+    if tuning.long_trips and people["wanted"].sum() > _NEIGHBOUR:
+        trip = costs["trip"] = min(trip, max(_typical_hop(problem), trip / _MOST_HOPS))
     objective = problem.objective
     costs["mixed_fleet"], costs["has_queues"] = problem.mixed_fleet, problem.queues
     costs["counts_reds"] = objective.on_time_only
@@ -56,6 +55,13 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) 
             costs["peak_weight"][peak] = weights.max(initial=0)
     costs["busy"] = tuning.thrift * _finish_weight(costs) / max(1, problem.ambulance_count)
     return costs
+
+
+def _typical_trip(people: Records) -> float:
+    least = people["least"][people["wanted"] & (people["least"] < NO_LIMIT)]
+    if len(least):
+        least = least[least <= max(_A_DAY, _FAR_BEYOND_TYPICAL * np.quantile(least, 0.25))]
+    return max(1.0, least.mean()) if len(least) else 1.0
 
 
 def _typical_hop(problem: Problem) -> float:
@@ -121,7 +127,7 @@ def weigh_ties(state: State) -> None:
     costs["waiting"], costs["scale"] = unit / urgency, unit * costs["trip"]
     costs["busy"] = _DRIVING_BESIDE_WAITING * costs["waiting"]
     state.sites["price"] = 0
-    term = _NEXT_TERM * costs["scale"]
+    term = _NEXT_TERM * unit * _typical_trip(people)
     if costs["counts_time"]:
         costs["changed_order"] = term
     else:
