@@ -1,4 +1,4 @@
-"""The value and the bound of plans for survivors, and for long trips, against the budget."""
+"""The value and the bound of plans for survivors, after one second and after their budget."""
 
 import argparse
 from pathlib import Path
@@ -21,10 +21,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     folder, rows = parser.parse_args().folder, []
-    long_trips = "orienteering-*" if folder else "orienteering-100"
     with gh.Client() as client:
-        for name, scenario in load_scenarios(folder, [*BUDGETS, long_trips]).items():
-            seconds = BUDGETS.get(name, 3)
+        for name, scenario in load_scenarios(folder, [*BUDGETS]).items():
+            seconds = BUDGETS[name]
             quick, plan = (run_job(client, scenario, seconds=s).plan for s in (1, seconds))
             gap = f"{1 - plan.value / plan.bound:.1%}" if plan.bound else None
             rows.append([name, quick.value, seconds, plan.value, plan.bound, gap])

@@ -7,15 +7,20 @@ from pathlib import Path
 
 from benchmarks.common.pages import DOCS, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
-from benchmarks.peers.contestants import EVERYONE, GOLDENHOUR, is_seeded, seconds_for, takes_on
-from benchmarks.peers.plot import draw
+from benchmarks.peers.contestants import (
+    EVERYONE,
+    GOLDENHOUR,
+    is_orienteering,
+    is_seeded,
+    seconds_for,
+    takes_on,
+)
 from benchmarks.peers.results import Results
 from benchmarks.peers.running import Trial, run_goldenhour, run_rivals
 from benchmarks.peers.tables import section
 from goldenhour.errors import InputError
 
 KEPT = DOCS.parent / ".benchmarks"
-PLOT = "peers.png"
 QUICK_SCENARIOS = ("region-100", "seats-128", "evacuate-50", "triage-40")
 QUICK_SECONDS = 1
 
@@ -40,9 +45,7 @@ def main() -> None:
             results.write(path)
     if not results.results:
         raise InputError("there are no results to show")
-    KEPT.mkdir(exist_ok=True)
-    drawn = draw(results, (KEPT if args.quick else DOCS) / PLOT)
-    text = section(results, PLOT if drawn else None)
+    text = section(results)
     print(text)
     if not args.quick:
         rewrite_section(DOCS / "reference/benchmarks.md", "peers", text)
@@ -54,6 +57,7 @@ def _trials(args: argparse.Namespace) -> list[Trial]:
     return [
         Trial(name, scenario, contestant, seed, seconds or seconds_for(scenario))
         for name, scenario in load_scenarios(args.folder, names).items()
+        if names or (scenario.objective != "survivors" and not is_orienteering(scenario))
         for contestant in args.only or EVERYONE
         if contestant not in args.skip and takes_on(contestant, scenario)
         for seed in range(args.seeds if is_seeded(contestant) and not args.quick else 1)

@@ -30,7 +30,9 @@ def main(name: str, seconds: float, seed: int) -> None:
     with suppress(ValueError):  # macOS has no such limit.
         resource.setrlimit(resource.RLIMIT_AS, (MOST_GIGABYTES << 30,) * 2)
     problem = Problem.from_arrays(unpack(sys.stdin.buffer.read()))
-    if name in PEERS:
+    if name == "orienteering":
+        solve = import_module(f"{__package__}.with_pyvrp").solve_orienteering
+    elif name in PEERS:
         solve = partial(route, import_module(f"{__package__}.with_{name}").solve)
     else:
         solvers.warm_up(name)

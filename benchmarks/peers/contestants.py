@@ -35,6 +35,13 @@ def seconds_for(scenario: Scenario) -> float:
     return 30 if len(scenario.casualties) > BIG_CITY else 10
 
 
+def is_orienteering(scenario: Scenario) -> bool:
+    """Whether there is one hospital, one deadline, and a seat for everyone in each ambulance."""
+    people = scenario.casualties
+    roomy = all(unit.seats >= len(people) for unit in scenario.ambulances)
+    return roomy and len(scenario.hospitals) == len({person.deadline for person in people}) == 1
+
+
 def is_seeded(name: str) -> bool:
     return PEERS[name].seeded if name in PEERS else name in (GOLDENHOUR, *SEARCHES)
 
@@ -42,6 +49,8 @@ def is_seeded(name: str) -> bool:
 def takes_on(name: str, scenario: Scenario) -> bool:
     if name == GOLDENHOUR:
         return True
+    if is_orienteering(scenario):
+        return name == "pyvrp"
     if name in PEERS:
         return scenario.objective in PEERS[name].objectives
     if name in MULTI_SEAT_METHODS and takes_on(VORONOI_METHODS[0], scenario):

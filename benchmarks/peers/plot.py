@@ -1,57 +1,34 @@
-"""Weight saved against time, a panel for each of the largest scenarios."""
+"""The value against the budget, with a panel for each scenario."""
 
-import math
 from pathlib import Path
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.peers.contestants import GOLDENHOUR, PEERS
-from benchmarks.peers.results import Results
-from benchmarks.peers.tables import best_paper
+from benchmarks.peers.results import Result
 
-MOST_PANELS = 6
-COLUMNS = 3
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#000000")
-# A panel begins this far below its worst final result, as a share of it.
-HEADROOM = 0.15
+STYLES = (("#D55E00", "o"), ("#0072B2", "s"), ("#009E73", "^"), ("#CC79A7", "D"))
 
 
-def draw(results: Results, path: Path) -> bool:
-    """Write the plot, and return whether there was anything to draw."""
-    saved = [first for first in results.scenarios() if first.objective == "saved"]
-    shown = sorted(saved, key=lambda first: -first.casualties)[:MOST_PANELS]
-    if not shown:
-        return False
-    rows = math.ceil(len(shown) / COLUMNS)
-    figure = Figure(figsize=(3.4 * COLUMNS, 2.7 * rows + 0.4), layout="constrained")
-    for number, first in enumerate(shown, 1):
-        _panel(figure.add_subplot(rows, COLUMNS, number), results, first.scenario)
+def draw(results: list[Result], path: Path) -> None:
+    scenarios = list(dict.fromkeys(result.scenario for result in results))
+    titles = {GOLDENHOUR: GOLDENHOUR} | {name: peer.title for name, peer in PEERS.items()}
+    figure = Figure(figsize=(4.4 * len(scenarios), 3.6), layout="constrained")
+    for number, scenario in enumerate(scenarios, 1):
+        axes = figure.add_subplot(1, len(scenarios), number, title=scenario, xscale="log")
+        runs = [run for run in results if run.scenario == scenario and run.value is not None]
+        for (name, title), (colour, marker) in zip(titles.items(), STYLES, strict=True):
+            if points := sorted((run.budget, run.value) for run in runs if run.contestant == name):
+                axes.plot(*zip(*points, strict=True), color=colour, marker=marker, label=title)
+        bound = min(run.bound for run in runs if run.bound is not None)
+        axes.axhline(bound, color="grey", linestyle=":", label="proven bound")
+        budgets = sorted({run.budget for run in runs})
+        axes.set_xticks(budgets, [f"{seconds:g}" for seconds in budgets])
+        axes.minorticks_off()
+        axes.spines[["top", "right"]].set_visible(False)
     lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
-    figure.legend(lines.values(), lines, loc="outside upper center", ncols=6, frameon=False)
-    figure.supxlabel("seconds", fontsize="medium")
-    figure.supylabel("saved", fontsize="medium")
+    figure.legend(lines.values(), lines, loc="outside upper center", ncols=5, frameon=False)
+    figure.supxlabel("budget in seconds", fontsize="medium")
+    figure.supylabel("casualties on time", fontsize="medium")
     figure.savefig(path, dpi=90)
-    return True
-
-
-def _panel(axes: Axes, results: Results, scenario: str) -> None:
-    own = results.of(scenario, GOLDENHOUR)
-    series = {GOLDENHOUR: own}
-    series |= {peer.title: results.of(scenario, name) for name, peer in PEERS.items()}
-    series["best of the papers"] = best_paper(results, scenario)
-    everyone = [run for runs in series.values() for run in runs if run.curve]
-    end = max((max(run.seconds, run.budget) for run in everyone), default=0)
-    for (label, runs), colour in zip(series.items(), COLOURS, strict=True):
-        for run in (run for run in runs if run.curve):
-            seconds, values = zip(*run.curve, (end, run.curve[-1][1]), strict=True)
-            axes.step(seconds, values, where="post", color=colour, linewidth=1.1, label=label)
-    if bounds := [run.bound for run in own if run.bound is not None]:
-        axes.axhline(min(bounds), color="grey", linestyle=":", label="proven bound")
-    if everyone:
-        finals = [run.curve[-1][1] for run in everyone]
-        low, high = min(finals) * (1 - HEADROOM), max(finals + bounds)
-        axes.set(xlim=(0, end), ylim=(low, high + (high - low) / 20))
-    axes.set_title(scenario, fontsize="medium")
-    axes.spines[["top", "right"]].set_visible(False)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine
 from benchmarks.common.runs import run_job
+from benchmarks.peers.contestants import is_orienteering
 from benchmarks.peers.results import Result
 from goldenhour.arrays import pack
 from goldenhour.core import Problem, Routes, Score, build_problem, score
@@ -87,7 +88,8 @@ def _run_rival(trial: Trial) -> Result:
 
 def _output(trial: Trial, problem: Problem) -> tuple[bytes, str]:
     """Return what a rival printed, and why it did not end by itself."""
-    arguments = [trial.contestant, str(trial.budget), str(trial.seed)]
+    name = "orienteering" if is_orienteering(trial.scenario) else trial.contestant
+    arguments = [name, str(trial.budget), str(trial.seed)]
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.peers.child", *arguments],
         input=pack(problem.to_arrays()),

@@ -9,7 +9,6 @@ from benchmarks.peers.contestants import GOLDENHOUR, PAPERS, PEERS
 from benchmarks.peers.results import Result, Results
 from benchmarks.peers.tactics import JOBS_A_DISTRICT, MAKESPAN_ROUNDS, MOST_JOBS_WHOLE
 
-EARLY_SECONDS = 3
 # A rival's time is shown once it passes its budget by this factor.
 _NOTABLY_LATE = 1.1
 
@@ -26,6 +25,8 @@ _MODELS = {
     "One seat": "A casualty is one optional stop. The arc into it holds the drive, the pickup and "
     "the delivery",
     "Several seats": "A casualty is an optional shipment. PyVRP tries single trips too",
+    "Orienteering": "PyVRP has the usual model, with a prize for each stop and a limit on each "
+    "route. The others were not run",
     f"Over {MOST_JOBS_WHOLE:,} casualties": f"Districts of about {JOBS_A_DISTRICT} in turn, "
     "cut between hospitals, each with its share of the fleet and of the time",
     "`makespan`": f"Least driving first. Then {MAKESPAN_ROUNDS - 1} runs tighten a common "
@@ -34,8 +35,7 @@ _MODELS = {
 }
 
 
-def section(results: Results, plot: str | None) -> str:
-    """Return the tables, with a link to the plot if there is one."""
+def section(results: Results) -> str:
     machines = "; ".join(sorted({result.machine for result in results.results}))
     versions = ", ".join(f"{peer.package} {version(peer.package)}" for peer in PEERS.values())
     parts = [
@@ -45,15 +45,14 @@ def section(results: Results, plot: str | None) -> str:
         _side_by_side(results),
         _verdict(results),
         _own_runs(results),
-        f"![Weight saved against seconds, for each contestant]({plot})" if plot else "",
         _METHOD,
         markdown_table(["Matter", "How the routers were used"], _MODELS.items()),
         f"Measured on {machines}, with {versions}.",
     ]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(parts)
 
 
-def best_paper(results: Results, scenario: str) -> list[Result]:
+def _best_paper(results: Results, scenario: str) -> list[Result]:
     """Return the runs of the papers' method that did best."""
     series = [runs for name in PAPERS if (runs := _answered(results.of(scenario, name)))]
     return max(series, key=_mean_merit, default=[])
@@ -62,7 +61,7 @@ def best_paper(results: Results, scenario: str) -> list[Result]:
 def _side_by_side(results: Results) -> str:
     rows = []
     for first in results.scenarios():
-        name, paper = first.scenario, best_paper(results, first.scenario)
+        name, paper = first.scenario, _best_paper(results, first.scenario)
         cells = [_cell(results.of(name, each)) for each in (GOLDENHOUR, *PEERS)]
         by_paper = f"{_cell(paper)}, `{paper[0].contestant}`" if paper else None
         lead = _lead(_answered(results.of(name, GOLDENHOUR)), _rivals(results, name))
@@ -82,10 +81,9 @@ def _own_runs(results: Results) -> str:
         mean = fmean(run.value for run in runs)
         gap = f"{abs(bound - mean) / (max(bound, mean) or 1):.1%}" if bounds else None
         values = " / ".join(_figure(run.value) for run in runs)
-        early = " / ".join(_figure(run.value_at(EARLY_SECONDS)) for run in runs)
         seconds = f"{max(run.seconds for run in runs):.1f}"
-        rows.append([first.scenario, values, early, _figure(bound), gap, seconds])
-    header = ["goldenhour on", "By seed", f"At {EARLY_SECONDS} s", "Bound", "Gap", "Longest run, s"]
+        rows.append([first.scenario, values, _figure(bound), gap, seconds])
+    header = ["goldenhour on", "By seed", "Bound", "Gap", "Longest run, s"]
     return markdown_table(header, rows)
 
 

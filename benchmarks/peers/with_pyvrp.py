@@ -11,7 +11,7 @@ from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks
 from pyvrp.search import NeighbourhoodParams
 
 from benchmarks.peers.model import Model, Report
-from goldenhour.core import Routes
+from goldenhour.core import Problem, Routes
 
 PRIZE_IN_TRIPS = 12
 # At the default, few of the unserved are ever tried, since hundreds are equally near.
@@ -22,6 +22,8 @@ _MILD_PENALTY = pyvrp.PenaltyParams(max_penalty=100)
 LOAD = 10_000
 # Its first plan of many shipments can take the whole run, so single trips get a turn first.
 SINGLE_TRIP_SHARE = 0.1
+ORIENTEERING_UNITS = 10_000
+MEAN_PRIZE = 2000
 
 
 def solve(model: Model, seconds: float, seed: int, report: Report) -> None:
@@ -37,6 +39,34 @@ def solve(model: Model, seconds: float, seed: int, report: Report) -> None:
     warnings.simplefilter("ignore", PenaltyBoundWarning)
     result = pyvrp.solve(_data(model), lambda _: time.monotonic() > end, seed, False, params=params)
     listener.on_best(result.best)
+
+
+def solve_orienteering(problem: Problem, seconds: float, seed: int, report: Report) -> None:
+    """Each ambulance makes one trip to the only hospital, which ends by the common deadline."""
+    end, people, fleet = time.monotonic() + seconds, problem.casualties, problem.ambulances
+    places = np.concatenate([people.place, fleet.place, problem.hospitals.place])
+    # In units of which a route has a few thousand, as its default penalties expect.
+    unit = max(1.0, people.deadline[0] / ORIENTEERING_UNITS)
+    matrix = np.ceil(problem.travel.table_from(places, places) / unit).astype(np.int64)
+    prizes = np.ceil(people.weight / people.weight.mean() * MEAN_PRIZE).astype(int).tolist()
+    limit, count = int(people.deadline[0] / unit), problem.ambulance_count
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0)] * len(places),
+        clients=[pyvrp.Client(n, prize=prize, required=False) for n, prize in enumerate(prizes)],
+        depots=[pyvrp.Depot(place) for place in range(len(prizes), len(places))],
+        vehicle_types=[
+            pyvrp.VehicleType(start_depot=n, end_depot=count, max_distance=limit)
+            for n in range(count)
+        ],
+        distance_matrices=[matrix],
+        duration_matrices=[0 * matrix],
+    )
+    best = pyvrp.solve(data, lambda _: time.monotonic() > end, seed, False).best
+    tours = {
+        route.vehicle_type(): [stop.idx for stop in route if not stop.is_depot()] + [~0]
+        for route in best.routes()
+    }
+    report(Routes.from_lists([tours.get(n, []) for n in range(count)]))
 
 
 class _Listener(IteratedLocalSearchCallbacks):

@@ -59,13 +59,13 @@ def results_of(objective, **runs):
 
 def test_a_loss_and_a_missing_answer_are_shown():
     runs = {"goldenhour": [(4, 9), (6, 9)], "pyvrp": [(8, 8)], "vroom": [(None, 0)]}
-    text = tables.section(results_of("saved", **runs, eddbf=[(5, 5)]), None)
+    text = tables.section(results_of("saved", **runs, eddbf=[(5, 5)]))
     for part in ("5 (4–6)", "no answer", "-37.5%", "mean: pyvrp on town", "seed: eddbf on town"):
         assert part in text
 
 
 def test_a_lower_cost_that_serves_fewer_is_no_win():
-    text = tables.section(results_of("triage", goldenhour=[(90, 9)], ortools=[(50, 8)]), None)
+    text = tables.section(results_of("triage", goldenhour=[(90, 9)], ortools=[(50, 8)]))
     for part in ("50, 8 served", "+1 served", "mean: nobody"):
         assert part in text
 
