@@ -1,7 +1,7 @@
 """Shows a job's progress on standard error."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from rich.console import Console
 from rich.live import Live
@@ -10,7 +10,7 @@ from rich.text import Text
 from goldenhour.cli.summary import figure
 from goldenhour.client import Job
 from goldenhour.errors import FarmError
-from goldenhour.farm.messages import Status
+from goldenhour.farm.messages import COMPILING, Status
 from goldenhour.model.plan import Plan
 
 LOG_LINE_SECONDS = 2.0
@@ -18,10 +18,22 @@ LOG_LINE_SECONDS = 2.0
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
-def follow(job: Job, objective: str) -> Plan:
-    """Show progress until the job is at rest, and return its plan. Ctrl-C ends it early."""
+def follow(job: Job, objective: str, meanwhile: Callable[[Plan], None] | None = None) -> Plan:
+    """Show progress until the job is at rest, and return its plan. Ctrl-C ends it early.
+
+    `meanwhile` gets the first plan, if the search has to wait for the solvers to compile.
+    """
+
+    def lines(pending: Callable[[Plan], None] | None) -> Iterator[str]:
+        for status in job.progress():
+            if pending and status.phase == COMPILING and (first := job.best()):
+                pending(first)
+                pending = None
+            if status.plans:
+                yield _describe(status, objective)
+
     try:
-        _show(_describe(status, objective) for status in job.progress() if status.plans)
+        _show(lines(meanwhile))
     except KeyboardInterrupt:
         console.print("Interrupted: keeping the best plan so far.")
         job.cancel()

@@ -57,7 +57,7 @@ class Client:
         self._embedded: EmbeddedFarm | None = None
         self._local_jobs: WeakSet[Job] = WeakSet()
         if executor == "celery" and not self.url:
-            self._embedded = EmbeddedFarm(workers=workers)
+            self._embedded = EmbeddedFarm(workers=workers, compiled=False)
             self._embedded.start()
             self.url = self._embedded.url
         self._connection = connect(self.url) if self.url else None

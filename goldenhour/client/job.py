@@ -10,7 +10,7 @@ from goldenhour.errors import FarmError, InputError
 from goldenhour.farm.connection import patiently, reaching
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
-from goldenhour.farm.presence import orchestrators, worker_slots
+from goldenhour.farm.presence import is_compiling, orchestrators, worker_slots
 from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
@@ -203,4 +203,5 @@ class Job:
     def _missing_service(self) -> str | None:
         if not orchestrators(self._store.redis):
             return "orchestrator"
-        return None if worker_slots(self._store.redis) else "worker"
+        redis = self._store.redis
+        return None if is_compiling(redis) or worker_slots(redis) else "worker"

@@ -30,8 +30,14 @@ _START_SECONDS = 600
 class EmbeddedFarm:
     """It leaves nothing behind, even if this process is killed."""
 
-    def __init__(self, workers: int | None = None, solvers: Iterable[str] = ()) -> None:
-        """`solvers` are made ready at the start, as well as the default ones."""
+    def __init__(
+        self, workers: int | None = None, solvers: Iterable[str] = (), *, compiled: bool = True
+    ) -> None:
+        """`solvers` are made ready at the start, as well as the default ones.
+
+        Unless `compiled`, the farm takes jobs, and gives them first plans, while it compiles.
+        """
+        self._compiled = compiled
         self.url = ""
         self._slots = settings.worker_count(workers)
         self._warm = dict.fromkeys((*DEFAULT_SOLVERS, *solvers))
@@ -47,7 +53,7 @@ class EmbeddedFarm:
         self.stop()
 
     def start(self) -> None:
-        """Return once the farm can take a job, with its kernels compiled."""
+        """Return once the farm can take a job."""
         if self._group is not None:
             return
         if os.name != "posix":
@@ -62,7 +68,7 @@ class EmbeddedFarm:
             self.orchestrator = self._spawn(
                 "orchestrator", settings.module_command(settings.ORCHESTRATOR_MODULE)
             )
-            self._wait_until_present(self.worker, self.orchestrator)
+            self._wait_until_present(self.worker, self.orchestrator, compiled=self._compiled)
         except OSError as error:
             self.stop()
             raise FarmError(f"cannot start a farm on this machine: {error}") from error
@@ -138,12 +144,15 @@ class EmbeddedFarm:
         }
         return self._group.start(name, command, environment, self._on_line)
 
-    def _wait_until_present(self, *services: Supervised) -> None:
+    def _wait_until_present(self, *services: Supervised, compiled: bool = True) -> None:
         deadline = time.monotonic() + _START_SECONDS
         with client(parse(self.url)) as redis:
             while True:
                 with suppress(RedisError):
-                    if {s.pid for s in services} <= {m.pid for m in presence.members(redis)}:
+                    present = {member.pid for member in presence.members(redis)}
+                    if not compiled and presence.is_compiling(redis):
+                        present.add(self.worker.pid)
+                    if {service.pid for service in services} <= present:
                         break
                 for process in (self.server, *services):
                     if cause := process.cause_of_death():

@@ -9,6 +9,10 @@ class Message(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
+COMPILING = "compiling"
+"""The phase of a job that has its first plan, and whose search waits for the solvers."""
+
+
 class Status(Message):
     """Where a job stands."""
 

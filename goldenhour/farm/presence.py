@@ -14,11 +14,14 @@ PROTOCOL = 2
 """The version of the keys and messages in Redis. Raise it when old code would misread them."""
 BEAT_SECONDS = 1.0
 SILENCE_SECONDS = 4.0
+# A worker is silent between the end of compiling and its first beat.
+COMPILING_SILENCE_SECONDS = 20
 
 Role = Literal["worker", "orchestrator"]
 
 _PROTOCOL_KEY = "goldenhour:protocol"
 MEMBERS = "goldenhour:members"
+_COMPILING = "goldenhour:compiling"
 _NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6\n"
 # The removal comes first because a full Redis lets a script go on once it has written.
 _ANNOUNCE = f"""{_NOW}
@@ -65,6 +68,15 @@ def members(redis: Redis) -> list[Member]:
 
 def worker_slots(redis: Redis) -> int:
     return sum(member.slots for member in members(redis))
+
+
+def announce_compiling(redis: Redis) -> None:
+    redis.set(_COMPILING, b"", ex=COMPILING_SILENCE_SECONDS)
+
+
+def is_compiling(redis: Redis) -> bool:
+    """Whether the farm has no worker yet, but one is compiling the solvers and will then join."""
+    return bool(redis.exists(_COMPILING)) and not worker_slots(redis)
 
 
 def orchestrators(redis: Redis) -> int:

@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from redis import RedisError, exceptions
 
@@ -54,6 +55,10 @@ class Service:
         if self._beaten_at is None or self._troubled:
             log.info("ready", extra={"farm": str(self.address), "member": self.member.name})
         self._beaten_at, self._troubled = time.monotonic(), False
+
+    def say_compiling(self) -> None:
+        with suppress(RedisError):
+            presence.announce_compiling(self.redis)
 
     def leave(self) -> None:
         try:

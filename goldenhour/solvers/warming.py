@@ -7,9 +7,10 @@ import shutil
 import signal
 import tempfile
 import time
-from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, wait
 from functools import cache
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -22,20 +23,23 @@ from goldenhour.machine import usable_cores
 log = logging.getLogger("workers")
 
 _CACHE_VARIABLE = "NUMBA_CACHE_DIR"
+_NICENESS = 5
 
 
-def warm(names: Sequence[str]) -> None:
+def warm(names: Sequence[str], while_compiling: Callable[[], None] = lambda: None) -> None:
+    """`while_compiling` is called every second for as long as there is something to compile."""
     _choose_cache_folder()
-    missing = [name for name in names if not _load_from_cache(name)]
+    missing = list(dropwhile(_load_from_cache, names))
     if not missing:
         return
     log.warning(
-        "compiling the solvers for this machine; this happens once and takes about half a minute",
+        "compiling the solvers for this machine; this happens once and takes about a minute",
         extra={"compiling": missing},
     )
     started = time.monotonic()
-    _compile_side_by_side(missing)
+    _compile_side_by_side(missing, while_compiling)
     for name in missing:
+        while_compiling()
         ready(name)
     log.info("compiled", extra={"seconds": round(time.monotonic() - started, 1)})
 
@@ -69,15 +73,22 @@ def _load_from_cache(name: str) -> bool:
     return True
 
 
-def _compile_side_by_side(names: Sequence[str]) -> None:
+def _compile_side_by_side(names: Sequence[str], attend: Callable[[], None]) -> None:
     """Fill the cache from several processes, since numba compiles on one core."""
-    processes = min(len(names), usable_cores())
-    if processes > 1:
-        fork = multiprocessing.get_context("fork")
-        with ProcessPoolExecutor(
-            processes, fork, signal.signal, (signal.SIGTERM, signal.SIG_DFL)
-        ) as pool:
-            list(pool.map(solvers.warm_up, names))
+    attend()
+    fork = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(min(len(names), usable_cores()), fork, _give_way) as pool:
+        compiling = [pool.submit(solvers.warm_up, name) for name in names]
+        while wait(compiling, timeout=1).not_done:
+            attend()
+    for each in compiling:
+        each.result()
+
+
+def _give_way() -> None:
+    """Let the first plans go first, and let the farm stop this process."""
+    os.nice(_NICENESS)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _choose_cache_folder() -> None:

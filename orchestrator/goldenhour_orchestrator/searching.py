@@ -9,7 +9,8 @@ from celery import Celery
 
 from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.journal import Journal
-from goldenhour.farm.presence import worker_slots
+from goldenhour.farm.messages import COMPILING
+from goldenhour.farm.presence import is_compiling, worker_slots
 from goldenhour.farm.store import JobStore
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
@@ -21,6 +22,8 @@ from goldenhour_orchestrator.publisher import Publisher
 # Appending the late, and writing and reading the final plan, in units of writing a plan.
 FINISHING_COST = 3.0
 LOOK_SECONDS = 0.05
+# A worker that dies while it compiles is started again, and would keep jobs waiting for ever.
+LONGEST_COMPILE_SECONDS = 600
 
 
 class ShutdownError(Exception):
@@ -54,9 +57,24 @@ class Searcher:
             self._unless_stopping()
         return True
 
+    def _await_compiler(self) -> float:
+        """Wait while the only worker is compiling. Return the seconds, which no budget pays."""
+        if not is_compiling(self._store.redis):
+            return 0
+        began = time.monotonic()
+        self._publisher.announce({"phase": COMPILING, "seconds_left": None})
+        while is_compiling(self._store.redis) and not (self.has_news() or self._store.cancelled()):
+            if time.monotonic() > began + LONGEST_COMPILE_SECONDS:
+                return 0
+            self._stop.wait(LOOK_SECONDS)
+            self._unless_stopping()
+        return time.monotonic() - began
+
     def improve(self, draft: Draft, budget: Budget, pace: Pace) -> None:
         """Improve the published plan, and finish it unless events overtake it."""
         publisher, planner = self._publisher, draft.planner
+        waited = self._await_compiler()
+        budget = budget.less(-waited)
 
         def attend() -> None:
             self._unless_stopping()
@@ -73,7 +91,7 @@ class Searcher:
             suppress(_CalledOffError),
             self._proving(draft, searching, attend),
         ):
-            for spell in pace.spells(searching, draft.began):
+            for spell in pace.spells(searching, draft.began + waited):
                 attend()
                 planner.run(farm, spell)
                 if planner.best.proven:
@@ -85,6 +103,8 @@ class Searcher:
 
     def try_out(self, planner: Planner, budget: Budget) -> None:
         """Run a short search whose plans are not published."""
+        if is_compiling(self._store.redis):
+            return
         with CeleryExecutor(self._store, self._app, planner.problem, self._unless_stopping) as farm:
             planner.run(farm, budget)
 

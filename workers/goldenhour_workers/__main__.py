@@ -13,9 +13,10 @@ def main(url: str) -> None:
 
     gc.disable()  # importing makes a million objects and no garbage
     from goldenhour.solvers import warming  # numpy must load after its threads are limited
-    from goldenhour_workers import app  # numpy must load after its threads are limited
 
-    warming.warm(solvers)
+    warming.warm(solvers, service.say_compiling)
+    from goldenhour_workers import app  # and this only once it is known whether jobs must wait
+
     gc.freeze()  # so that collections in the children do not copy the parent's pages
     gc.enable()
     app.work(service)

@@ -12,6 +12,7 @@ from goldenhour.cli.jobs import farm_url
 from goldenhour.cli.outputs import ensure_not_an_input, write_tables
 
 if TYPE_CHECKING:
+    from goldenhour.model.plan import Plan
     from goldenhour.model.scenario import Scenario
 
 
@@ -87,8 +88,16 @@ def solve(
         table = print_study(scenario, vary, connect, **job_options)
         write_tables([table], targets)
         return
+
+    def write_first(plan: "Plan") -> None:
+        # A pipe must get only one plan.
+        files = [path for path in targets if path.is_file() or not path.exists()]
+        for path in [path for path in files if str(path) != STANDARD_OUTPUT]:
+            for written in write_plan(scenario, plan, path):
+                console.print(f"Wrote a first plan to {written}. A better one will replace it.")
+
     with connect() as client:
-        plan = follow(client.submit(scenario, **job_options), scenario.objective)
+        plan = follow(client.submit(scenario, **job_options), scenario.objective, write_first)
     for note in plan.notes:
         console.print(f"note: {note}")
     for path in targets:
