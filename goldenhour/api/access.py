@@ -27,7 +27,7 @@ READERS = ("administrator", "dispatcher", "viewer")
 
 
 @dataclass
-class Service:
+class ApiContext:
     """All that a copy of the service holds. It could be thrown away at any moment."""
 
     client: Client
@@ -38,12 +38,12 @@ class Service:
     throttle: Throttle = field(default_factory=Throttle)
 
 
-async def _service(request: Request) -> Service:
-    service: Service = request.app.state.service
+async def _service(request: Request) -> ApiContext:
+    service: ApiContext = request.app.state.service
     return service
 
 
-Served = Annotated[Service, Depends(_service)]
+Served = Annotated[ApiContext, Depends(_service)]
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 

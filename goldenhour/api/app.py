@@ -7,7 +7,7 @@ from importlib.resources import files
 from fastapi import FastAPI, HTTPException, Response
 from starlette.middleware.gzip import GZipMiddleware
 
-from goldenhour.api.access import Served, Service
+from goldenhour.api.access import ApiContext, Served
 from goldenhour.api.feed import Feeds
 from goldenhour.api.openapi import add_formats
 from goldenhour.api.problems import RESPONSES, explain_errors
@@ -38,7 +38,7 @@ def create_app(url: str, token: str = "", roads: Roads | None = None) -> FastAPI
     redis = connect(url)
     with reaching(url):
         token = token or administrators_token(redis)
-    app.state.service = Service(Client(url), redis, token, Feeds(), roads)
+    app.state.service = ApiContext(Client(url), redis, token, Feeds(), roads)
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     explain_errors(app)
     app.include_router(router)

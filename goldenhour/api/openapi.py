@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from goldenhour.api.problems import Problem
+from goldenhour.api.problems import ProblemDetails
 from goldenhour.api.replies import TokenRequest
 from goldenhour.api.submission import TABLES
 from goldenhour.live.log import Log
@@ -18,7 +18,7 @@ from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
 _REFERENCE = "#/components/schemas/{model}"
-_MODELS = (Scenario, Plan, Log, Options, Problem, TokenRequest, *EVENT_TYPES.values())
+_MODELS = (Scenario, Plan, Log, Options, ProblemDetails, TokenRequest, *EVENT_TYPES.values())
 
 
 def _named(model: str) -> dict[str, str]:

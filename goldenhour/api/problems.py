@@ -17,23 +17,23 @@ MEDIA_TYPE = "application/problem+json"
 _CAUGHT = (HTTPException, RequestValidationError, InputError, FarmError, RedisError)
 
 
-class Fault(BaseModel):
+class FieldProblem(BaseModel):
     place: str
     complaint: str
 
 
-class Problem(BaseModel):
+class ProblemDetails(BaseModel):
     type: str = "about:blank"
     title: str
     status: int
     detail: str
-    problems: list[Fault] = []
+    problems: list[FieldProblem] = []
 
 
 RESPONSES: dict[int | str, dict[str, object]] = {
     status: {
         "description": HTTPStatus(status).phrase,
-        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}},
     }
     for status in (400, 401, 403, 404, 409, 413, 422, 429, 503)
 }
@@ -64,9 +64,9 @@ def _problem(
     faults: list[tuple[str, str]],
     headers: Mapping[str, str] | None = None,
 ) -> JSONResponse:
-    problems = [Fault(place=_whole(place), complaint=_whole(text)) for place, text in faults]
+    problems = [FieldProblem(place=_whole(place), complaint=_whole(text)) for place, text in faults]
     title = HTTPStatus(status).phrase
-    problem = Problem(title=title, status=status, detail=_whole(detail), problems=problems)
+    problem = ProblemDetails(title=title, status=status, detail=_whole(detail), problems=problems)
     return JSONResponse(problem.model_dump(), status, headers, MEDIA_TYPE)
 
 

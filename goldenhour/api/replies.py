@@ -43,7 +43,7 @@ class _Timed(BaseModel):
     """Minute 0 in Unix time, if the job follows the wall clock."""
 
 
-class Order(BaseModel):
+class OrderedStop(BaseModel):
     action: Literal["pickup", "treat", "deliver"]
     order: str
     place: str
@@ -61,7 +61,7 @@ class Order(BaseModel):
     over_capacity: bool = False
 
 
-class Orders(_Timed):
+class CrewOrders(_Timed):
     """What one crew is to do: the rest of its trip, and the trip after it."""
 
     id: str
@@ -69,7 +69,7 @@ class Orders(_Timed):
     in_service: bool
     mission: Mission
     acknowledged: bool
-    stops: list[Order]
+    stops: list[OrderedStop]
 
 
 class Patient(BaseModel):
@@ -84,7 +84,7 @@ class Patient(BaseModel):
     over_capacity: bool = False
 
 
-class Inbound(_Timed):
+class InboundList(_Timed):
     """One hospital's patients, past and future, in the order of their arrival."""
 
     id: str

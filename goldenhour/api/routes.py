@@ -27,7 +27,14 @@ from goldenhour.api.access import (
 from goldenhour.api.limits import MOST_EVENT_BYTES
 from goldenhour.api.openapi import EVENTS_BODY, JOB_BODY, TOKEN_BODY, giving
 from goldenhour.api.problems import RESPONSES
-from goldenhour.api.replies import Inbound, JobPage, JobStatus, NewToken, Orders, TokenRequest
+from goldenhour.api.replies import (
+    CrewOrders,
+    InboundList,
+    JobPage,
+    JobStatus,
+    NewToken,
+    TokenRequest,
+)
 from goldenhour.api.streams import stream
 from goldenhour.api.submission import json_body, submission_in, submit_once
 from goldenhour.api.tokens import Grant
@@ -197,7 +204,7 @@ async def job_stream(
 
 
 @router.get("/jobs/{job}/ambulances/{ambulance:path}")
-async def orders(ambulance: str, store: Stored, service: Served, grant: Caller) -> Orders:
+async def orders(ambulance: str, store: Stored, service: Served, grant: Caller) -> CrewOrders:
     require(grant.role in READERS or (grant.role, grant.subject) == ("crew", ambulance), grant)
     await _await_plan(store, 0)
     snapshot = await run_in_threadpool(service.feeds.of(store).current)
@@ -207,7 +214,7 @@ async def orders(ambulance: str, store: Stored, service: Served, grant: Caller) 
 
 
 @router.get("/jobs/{job}/hospitals/{hospital:path}")
-async def inbound(hospital: str, store: Stored, service: Served, grant: Caller) -> Inbound:
+async def inbound(hospital: str, store: Stored, service: Served, grant: Caller) -> InboundList:
     require(grant.role in READERS or (grant.role, grant.subject) == ("hospital", hospital), grant)
     await _await_plan(store, 0)
     snapshot = await run_in_threadpool(service.feeds.of(store).current)

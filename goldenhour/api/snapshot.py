@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 
-from goldenhour.api.replies import Inbound, Order, Orders, Patient
+from goldenhour.api.replies import CrewOrders, InboundList, OrderedStop, Patient
 from goldenhour.client import Job
 from goldenhour.collector import collector_paused
 from goldenhour.farm.messages import Status
@@ -32,7 +32,7 @@ class Snapshot:
             "start": sender.start and f"{sender.start:%Y-%m-%dT%H:%M:%S}",
             "began": sender.began if store.options().wall_clock else None,
         }
-        self._orders: dict[str, tuple[object, Orders]] = earlier._orders if earlier else {}
+        self._orders: dict[str, tuple[object, CrewOrders]] = earlier._orders if earlier else {}
         self._view: bytes | None = None
         self._drawing = threading.Lock()
 
@@ -53,7 +53,7 @@ class Snapshot:
                 self._view = to_json(view | {"outOfService": out, "began": self._clock["began"]})
             return self._view
 
-    def orders(self, ambulance: str) -> Orders:
+    def orders(self, ambulance: str) -> CrewOrders:
         """Return a crew's orders. They are worded anew only if something in them has changed."""
         route = self._routes.get(ambulance, {"ambulance": ambulance, "stops": []})
         route = route | {"stops": _through_coming_trips(route["stops"]), "settled": 0}
@@ -74,7 +74,7 @@ class Snapshot:
             self._orders[ambulance] = facts, self._worded(digest, in_service)
         return self._orders[ambulance][1]
 
-    def _worded(self, digest: Digest, in_service: bool) -> Orders:
+    def _worded(self, digest: Digest, in_service: bool) -> CrewOrders:
         (route,) = digest.plan.routes
         stops = []
         for stop, order in zip(route.stops, digest.orders(route), strict=True):
@@ -84,7 +84,7 @@ class Snapshot:
             site = getattr(place, "site", None)
             names = (stop.casualty,) if isinstance(stop, Visit) else stop.casualties
             stops.append(
-                Order(
+                OrderedStop(
                     order=order,
                     place=digest.site_name(site) if site else place.name or place.id,
                     casualties=names,
@@ -93,7 +93,7 @@ class Snapshot:
                     **stop.model_dump(exclude={"casualty", "casualties", "care"}),
                 )
             )
-        return Orders(
+        return CrewOrders(
             id=route.ambulance,
             name=self.ledger.ambulances[route.ambulance].name,
             in_service=in_service,
@@ -103,7 +103,7 @@ class Snapshot:
             **self._clock,
         )
 
-    def inbound(self, hospital: str) -> Inbound:
+    def inbound(self, hospital: str) -> InboundList:
         patients = []
         for ambulance, stop in self._deliveries[hospital]:
             cares = stop.get("care") or [stop["depart"]] * len(stop["casualties"])
@@ -118,7 +118,9 @@ class Snapshot:
         state = hospital_state(self.ledger.hospitals[hospital])
         state["beds"] = self._plan.get("beds", {}).get(hospital, state["beds"])
         patients.sort(key=lambda patient: patient.arrive)
-        return Inbound(**state, **self._clock, clock=self._plan.get("clock", 0), patients=patients)
+        return InboundList(
+            **state, **self._clock, clock=self._plan.get("clock", 0), patients=patients
+        )
 
     @cached_property
     def _deliveries(self) -> dict[str, list[tuple[str, dict[str, Any]]]]:

@@ -7,7 +7,7 @@ from fastapi import HTTPException, Request
 from pydantic_core import to_json
 from starlette.datastructures import UploadFile
 
-from goldenhour.api.access import Service
+from goldenhour.api.access import ApiContext
 from goldenhour.api.limits import MOST_SCENARIO_BYTES, limited
 from goldenhour.api.roads import Roads
 from goldenhour.api.tokens import fingerprint
@@ -72,7 +72,7 @@ def _object(place: str, given: Any) -> dict[str, Any]:
     return given
 
 
-def submit_once(service: Service, submission: Submission, key: str | None) -> str:
+def submit_once(service: ApiContext, submission: Submission, key: str | None) -> str:
     """Return the id of the new job, or of the one that this key has made before."""
     if not key:
         return _submit(service, submission)
@@ -95,7 +95,7 @@ def submit_once(service: Service, submission: Submission, key: str | None) -> st
     return job
 
 
-def _submit(service: Service, submission: Submission) -> str:
+def _submit(service: ApiContext, submission: Submission) -> str:
     given = {name: value for name, value in submission.options.items() if value is not None}
     options = {name: given.pop(name) for name in given.keys() & _OF_THE_JOB}
     if submission.scenario is None and not submission.tables:

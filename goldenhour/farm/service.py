@@ -21,7 +21,7 @@ STUCK_SECONDS = 60.0
 log = logging.getLogger(__name__)
 
 
-class Service:
+class FarmService:
     def __init__(self, url: str, member: presence.Member) -> None:
         """Open the health port, if the environment names one, and wait for Redis."""
         self.url = url

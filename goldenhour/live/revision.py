@@ -28,7 +28,7 @@ from goldenhour.planning.draft import Draft, claims, plan_notes
 from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.options import Options
 from goldenhour.planning.planner import Planner, Revising
-from goldenhour.planning.region_race import Outcome
+from goldenhour.planning.region_race import RaceResult
 from goldenhour.planning.repair import repair
 
 
@@ -165,7 +165,7 @@ class Revision(Draft):
 
 def _revising(remainder: Remainder, context: RevisionContext) -> Revising:
     outcomes = {
-        remainder.hospital_number[r["hospital"]]: Outcome(r["value"], r["bound"], r["winner"])
+        remainder.hospital_number[r["hospital"]]: RaceResult(r["value"], r["bound"], r["winner"])
         for r in context.earlier["regions"]
         if r["hospital"] in remainder.hospital_number
     }

@@ -17,7 +17,7 @@ from goldenhour.planning.executor import Executor
 from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.options import Options
 from goldenhour.planning.provers import Provers
-from goldenhour.planning.region_race import Outcome, Region, RegionRace
+from goldenhour.planning.region_race import RaceResult, Region, RegionRace
 from goldenhour.planning.region_stage import FEW_REGIONS, RegionStage
 from goldenhour.planning.regions import Regions, find_regions
 from goldenhour.planning.repair import repair
@@ -50,7 +50,7 @@ class Revising(NamedTuple):
 
     problem: Problem
     """The one to divide into regions. The planner's own may be narrower."""
-    outcomes: Mapping[int, Outcome]
+    outcomes: Mapping[int, RaceResult]
     """How the regions' races ended before, by hospital."""
     touched: Callable[[Regions], set[int]]
     """Says which regions must race again."""
@@ -142,7 +142,7 @@ class Planner:
         problem = self.problem
         return repair(problem, routes) if problem.queues and not problem.serves_late else routes
 
-    def outcomes(self) -> dict[int, Outcome]:
+    def outcomes(self) -> dict[int, RaceResult]:
         """Return how each region's race stands, by its hospital."""
         if self._revising and not self._stage:
             beds = self._given.hospitals.beds

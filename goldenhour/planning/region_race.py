@@ -20,7 +20,7 @@ EXACT_SLICES = 5
 SHORTEST_SLICE_SECONDS = 0.005
 
 
-class Outcome(NamedTuple):
+class RaceResult(NamedTuple):
     """How a region's race stands."""
 
     value: float
@@ -51,10 +51,10 @@ class Region:
             return race.routes, race.score, race.winner
         return self._start
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> RaceResult:
         _, found, winner = self.best()
         bound = self.race.bound
-        return Outcome(
+        return RaceResult(
             found.value, bound.value if bound and bound.speaks_of(found) else None, winner
         )
 

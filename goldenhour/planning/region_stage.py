@@ -9,7 +9,7 @@ from goldenhour.planning.budget import Budget
 from goldenhour.planning.executor import Executor
 from goldenhour.planning.incumbent import FIRST_PLAN, Incumbent
 from goldenhour.planning.options import Options
-from goldenhour.planning.region_race import Outcome, RegionRace
+from goldenhour.planning.region_race import RaceResult, RegionRace
 from goldenhour.planning.regions import Regions
 from goldenhour.solvers.exact_limits import takes
 
@@ -25,7 +25,7 @@ class RegionStage:
         regions: Regions,
         race: RegionRace,
         options: Options,
-        settled: Mapping[int, Outcome] | None,
+        settled: Mapping[int, RaceResult] | None,
     ) -> None:
         """`settled` has the outcomes of the regions that do not race, if a plan is revised."""
         self._best, self._race, self._options, self._settled = best, race, options, settled
@@ -56,7 +56,7 @@ class RegionStage:
         """Return the regions' best routes, and no others."""
         return self._race.merged(Routes.empty(self._best.problem.ambulance_count))
 
-    def outcomes(self) -> dict[int, Outcome]:
+    def outcomes(self) -> dict[int, RaceResult]:
         """Return how each region's race stands, by its hospital."""
         racing = {site: region.outcome() for site, region in self._race.regions.items()}
         return dict(sorted({**(self._settled or {}), **racing}.items()))

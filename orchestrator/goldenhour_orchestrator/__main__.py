@@ -12,7 +12,7 @@ from kombu.exceptions import OperationalError
 
 from goldenhour.farm import presence
 from goldenhour.farm.broker import celery_app
-from goldenhour.farm.service import Service, run
+from goldenhour.farm.service import FarmService, run
 
 SWITCH_SECONDS = 0.001
 """With Python's usual 5 ms, a score of busy jobs would starve the heartbeat and each other."""
@@ -23,7 +23,7 @@ log = logging.getLogger("orchestrator")
 
 
 def main(url: str) -> None:
-    service = Service(url, presence.Member.this_process("orchestrator"))
+    service = FarmService(url, presence.Member.this_process("orchestrator"))
 
     from goldenhour_orchestrator.service import (
         serve,  # numpy must load after its threads are limited

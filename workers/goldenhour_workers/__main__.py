@@ -3,13 +3,13 @@
 import gc
 
 from goldenhour.farm import presence, settings
-from goldenhour.farm.service import Service, run
+from goldenhour.farm.service import FarmService, run
 
 
 def main(url: str) -> None:
     slots = settings.worker_count(settings.environment().workers)
     solvers = settings.solvers_to_warm()
-    service = Service(url, presence.Member.this_process("worker", slots))
+    service = FarmService(url, presence.Member.this_process("worker", slots))
 
     gc.disable()  # importing makes a million objects and no garbage
     from goldenhour.solvers import warming  # numpy must load after its threads are limited

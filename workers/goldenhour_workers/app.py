@@ -14,13 +14,13 @@ from redis import RedisError
 from goldenhour.farm import presence, settings
 from goldenhour.farm.broker import SOLVE_TASK, TAKEN_TASKS, celery_app
 from goldenhour.farm.connection import may_use_channels, through_outage
-from goldenhour.farm.service import Service
+from goldenhour.farm.service import FarmService
 from goldenhour_workers import task, workarounds
 
 log = logging.getLogger("workers")
 
 
-def work(service: Service) -> None:
+def work(service: FarmService) -> None:
     """Take tasks until SIGTERM, then finish those that are running."""
 
     def solve(**arguments: Any) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _keep_our_logging(**_: Any) -> None:
     """Celery leaves logging alone once this signal has a receiver."""
 
 
-def _heartbeat(service: Service) -> type:
+def _heartbeat(service: FarmService) -> type:
     def beat(consumer: Any) -> None:
         service.beat()
         _renew_running_tasks(service)
@@ -87,7 +87,7 @@ def _heartbeat(service: Service) -> type:
     return Heartbeat
 
 
-def _renew_running_tasks(service: Service) -> None:
+def _renew_running_tasks(service: FarmService) -> None:
     """Keep a long task from being handed out again, while a dead worker's come back soon."""
     running = {request.message.delivery_tag: time.time() for request in state.reserved_requests}
     if running:

@@ -4,7 +4,7 @@ import numpy as np
 
 from goldenhour.arrays import Bools, Ints
 from goldenhour.core import Problem
-from goldenhour.solvers.bounds.network import Network
+from goldenhour.solvers.bounds.network import LegNetwork
 from goldenhour.solvers.bounds.tables import Calls
 from goldenhour.solvers.bounds.teams import Teams
 
@@ -12,7 +12,7 @@ MOST_BANDS = 8
 
 
 def list_calls(
-    problem: Problem, network: Network, teams: Teams, wanted: Bools, deadline: Ints
+    problem: Problem, network: LegNetwork, teams: Teams, wanted: Bools, deadline: Ints
 ) -> Calls:
     """Return the calls. `wanted` and `deadline` have the network's rows.
 

@@ -18,7 +18,7 @@ from goldenhour.solvers.bounds.care_trips import Charges, Grid, Patients, best_c
 from goldenhour.solvers.bounds.descent import Descent
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.nearest import ELSEWHERE, Nearby
-from goldenhour.solvers.bounds.network import Network, build_network, least_work, servable
+from goldenhour.solvers.bounds.network import LegNetwork, build_network, least_work, servable
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 from goldenhour.travel import NO_ROAD
 
@@ -39,7 +39,7 @@ _REMOTENESS_IN_TRIPS = 5.0
 _BED_IN_PRIZES = 0.6
 
 
-class Prices(NamedTuple):
+class CarePrices(NamedTuple):
     """None is negative, so no price of a second rises with time."""
 
     ambulance_drop: Floats
@@ -73,7 +73,7 @@ def care_bounds(problem: Problem, meter: Meter, share: float) -> Iterator[Bound]
 
 
 class _Dual:
-    def __init__(self, problem: Problem, network: Network, rows: Ints) -> None:
+    def __init__(self, problem: Problem, network: LegNetwork, rows: Ints) -> None:
         self._rows, self._network = rows, network
         self._available = problem.ambulances.available_at.astype(float)
         trip = max(1.0, float(np.median(least_work(problem, network)[-1][rows])))
@@ -90,7 +90,7 @@ class _Dual:
         self._bays = bays[:, None] * self._weights_at(_first_care(self._patients, rows, stations))
 
         shapes = ((1, _KNOTS), (stations,), (stations,), (stations, _KNOTS))
-        self._like = Prices._make(map(np.zeros, shapes))
+        self._like = CarePrices._make(map(np.zeros, shapes))
         self._descent = Descent(np.concatenate([table.ravel() for table in self._like]))
         self._flat_scale = np.zeros_like(self._descent.prices)
         self._prices, self._scale = map(self._shaped, (self._descent.prices, self._flat_scale))
@@ -127,7 +127,7 @@ class _Dual:
         slope = np.concatenate([table.ravel() for table in slopes])
         self._descent.step(slope, self._flat_scale, progress)
 
-    def _proven(self, prices: Prices, tolerance: float) -> Bound:
+    def _proven(self, prices: CarePrices, tolerance: float) -> Bound:
         charges = self._charges(prices)
         use = Charges._make(np.zeros_like(table) for table in charges)
         profit = best_care(
@@ -138,7 +138,7 @@ class _Dual:
         allowance = ROUNDING_ERROR * (worth + largest * len(self._rows))
         return Bound(float(np.ceil((worth + allowance) * 1e6) / 1e6))
 
-    def _charges(self, prices: Prices) -> Charges:
+    def _charges(self, prices: CarePrices) -> Charges:
         remoteness = prices.remoteness.copy()
         remoteness[-1] = remoteness.max()
         ambulance, bay = prices.ambulance_drop[0] @ self._tables, prices.bay_drop @ self._tables
@@ -165,9 +165,9 @@ class _Dual:
         weights[each, cell], weights[each, cell + 1] = 1 - part, part
         return weights
 
-    def _shaped(self, flat: Floats) -> Prices:
+    def _shaped(self, flat: Floats) -> CarePrices:
         parts = np.split(flat, np.cumsum([table.size for table in self._like])[:-1])
-        return Prices._make(
+        return CarePrices._make(
             p.reshape(like.shape) for p, like in zip(parts, self._like, strict=True)
         )
 
@@ -193,7 +193,7 @@ def _tables_of_knots(grid: Grid) -> Floats:
 
 
 def _patients(
-    problem: Problem, network: Network, begin: float, unit: float
+    problem: Problem, network: LegNetwork, begin: float, unit: float
 ) -> tuple[Grid, Patients]:
     people, hospitals, who = problem.casualties, problem.hospitals, network.people
     traits = (people.curve, people.curve_origin, people.curve_scale, people.deadline)
@@ -228,7 +228,7 @@ def _patients(
     )
 
 
-def _ways_to_care(network: Network, *, direct: bool) -> Nearby:
+def _ways_to_care(network: LegNetwork, *, direct: bool) -> Nearby:
     """A passenger may get to any hospital past another's scene, even with no road of their own."""
     if direct:
         return network.carry

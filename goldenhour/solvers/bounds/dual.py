@@ -8,7 +8,7 @@ from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Problem
 from goldenhour.core.columns import COLOURS
 from goldenhour.solvers.bounds.nearest import ELSEWHERE
-from goldenhour.solvers.bounds.network import Network
+from goldenhour.solvers.bounds.network import LegNetwork
 from goldenhour.solvers.bounds.tables import AT_END, AT_START, Calls, Labels, Layers, Tariff
 from goldenhour.solvers.bounds.teams import Teams
 from goldenhour.solvers.bounds.trips import best_trips
@@ -53,7 +53,7 @@ class Trade(NamedTuple):
 
 class LagrangianDual:
     def __init__(
-        self, problem: Problem, network: Network, teams: Teams, calls: Calls, layers: Layers
+        self, problem: Problem, network: LegNetwork, teams: Teams, calls: Calls, layers: Layers
     ) -> None:
         self.calls = calls
         self.layers = layers
@@ -67,7 +67,7 @@ class LagrangianDual:
         team, call = np.nonzero(calls.able & ~calls.carried)
         self.visited[team, calls.carry.which[calls.row[call], 0]] = True
 
-    def _supply(self, problem: Problem, network: Network, teams: Teams) -> Prices:
+    def _supply(self, problem: Problem, network: LegNetwork, teams: Teams) -> Prices:
         calls, hospitals = self.calls, problem.hospitals
         stand, haste = np.zeros((2, len(teams.seats), network.station_count))
         left = np.maximum(0, 1 - problem.ambulances.available_at / calls.horizon)

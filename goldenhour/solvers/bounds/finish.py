@@ -12,8 +12,8 @@ from goldenhour.solvers.bounds.calls import list_calls
 from goldenhour.solvers.bounds.dual import LagrangianDual, Prices
 from goldenhour.solvers.bounds.layers import ways_to_price
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.network import Network, least_work
-from goldenhour.solvers.bounds.pricing import Pricing, shares_of
+from goldenhour.solvers.bounds.network import LegNetwork, least_work
+from goldenhour.solvers.bounds.pricing import PriceSearch, shares_of
 from goldenhour.solvers.bounds.teams import Teams, form_teams
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 
@@ -21,7 +21,7 @@ from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 _REAL_WORK = 4
 
 
-def quick_finish(problem: Problem, network: Network, wanted: Bools, count: int) -> int:
+def quick_finish(problem: Problem, network: LegNetwork, wanted: Bools, count: int) -> int:
     """Return a second before which `count` of the wanted rows cannot be done."""
     if count <= 0:
         return 0
@@ -33,7 +33,7 @@ def quick_finish(problem: Problem, network: Network, wanted: Bools, count: int) 
 
 
 def priced_finishes(
-    problem: Problem, network: Network, wanted: Bools, count: int, meter: Meter, share: float
+    problem: Problem, network: LegNetwork, wanted: Bools, count: int, meter: Meter, share: float
 ) -> Iterator[int]:
     """Yield more such seconds, within a share of the budget that is left."""
     if count <= 0 or meter.is_spent():
@@ -49,7 +49,7 @@ def priced_finishes(
         yield from map(_whole_seconds, pricing.bounds(meter, share * part))
 
 
-class _EarliestFinish(Pricing):
+class _EarliestFinish(PriceSearch):
     """Prices are in seconds. The fleet's time is whatever it takes to pay for the work."""
 
     def __init__(self, dual: LagrangianDual, teams: Teams, ready: Ints, work: Ints) -> None:

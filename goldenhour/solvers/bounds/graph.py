@@ -10,8 +10,8 @@ from goldenhour.arrays import Ints
 from goldenhour.core import Problem
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.bounds.nearest import Nearby
-from goldenhour.solvers.bounds.network import Network
-from goldenhour.solvers.bounds.walks import Graph
+from goldenhour.solvers.bounds.network import LegNetwork
+from goldenhour.solvers.bounds.walks import WalkGraph
 from goldenhour.travel import NO_ROAD
 
 
@@ -28,7 +28,7 @@ class Arcs(NamedTuple):
 
 
 class TeamGraph(NamedTuple):
-    graph: Graph
+    graph: WalkGraph
     arcs: Arcs
     start: Ints
     """The node of each ambulance."""
@@ -36,7 +36,7 @@ class TeamGraph(NamedTuple):
 
 
 def team_graph(
-    problem: Problem, network: Network, rows: Ints, team: Ints, seats: int | None
+    problem: Problem, network: LegNetwork, rows: Ints, team: Ints, seats: int | None
 ) -> TeamGraph:
     """Return the graph of ambulances that may serve these rows. None is any number of seats."""
     people, casualty = problem.casualties, network.people[rows]
@@ -51,7 +51,7 @@ def team_graph(
         return np.append(np.tile(column, loads), np.full(network.station_count, at_stations))
 
     row = by_node(rows, NOBODY)
-    graph = Graph(
+    graph = WalkGraph(
         row=row,
         reached=by_node(network.reached[rows], 0),
         soft=by_node(people.reach_soft[casualty], NO_LIMIT),
@@ -64,7 +64,7 @@ def team_graph(
     return TeamGraph(graph, arcs, start, problem.ambulances.available_at[team])
 
 
-def _arcs(problem: Problem, network: Network, rows: Ints, seats: int | None) -> Arcs:
+def _arcs(problem: Problem, network: LegNetwork, rows: Ints, seats: int | None) -> Arcs:
     """Return every leg, with the tail NOBODY where it comes from outside the rows."""
     loads = seats or 1
     first_station = loads * len(rows)

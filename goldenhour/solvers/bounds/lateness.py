@@ -11,7 +11,7 @@ from goldenhour.core.columns import NO_LIMIT
 from goldenhour.solvers.bounds.finish import quick_finish
 from goldenhour.solvers.bounds.graph import team_graph
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.network import Network, least_work
+from goldenhour.solvers.bounds.network import LegNetwork, least_work
 from goldenhour.solvers.bounds.teams import form_teams
 from goldenhour.solvers.bounds.walk_dual import WalkDual, proof_tick
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
@@ -23,7 +23,7 @@ _MOST_NODES = 1000
 _HORIZON = 2.5
 
 
-def quick_lateness(problem: Problem, network: Network, possible: Bools, left_out: int) -> float:
+def quick_lateness(problem: Problem, network: LegNetwork, possible: Bools, left_out: int) -> float:
     people, casualty = problem.casualties, network.people
     cost, soft = people.late_cost[casualty], people.reach_soft[casualty]
     alone = np.sort((np.maximum(0, network.reached - soft) * cost)[possible])
@@ -39,7 +39,12 @@ def quick_lateness(problem: Problem, network: Network, possible: Bools, left_out
 
 
 def priced_lateness(
-    problem: Problem, network: Network, possible: Bools, left_out: int, meter: Meter, share: float
+    problem: Problem,
+    network: LegNetwork,
+    possible: Bools,
+    left_out: int,
+    meter: Meter,
+    share: float,
 ) -> float:
     """Search for prices within a share of the budget that is left. Large problems get 0."""
     people, costly = problem.casualties, _costly(problem, network, possible)
@@ -72,20 +77,20 @@ def priced_lateness(
     return dual.prove(dual.best_prices(scale, meter, share))
 
 
-def _cost_of_missing(problem: Problem, network: Network, horizon: int) -> Floats:
+def _cost_of_missing(problem: Problem, network: LegNetwork, horizon: int) -> Floats:
     """Return the least cost of coming for each row only after the horizon."""
     people, casualty = problem.casualties, network.people
     cost = (horizon - people.reach_soft[casualty]).clip(0) * people.late_cost[casualty]
     return np.where(people.reach_hard[casualty] <= horizon, np.inf, cost)
 
 
-def _costly(problem: Problem, network: Network, possible: Bools) -> Bools:
+def _costly(problem: Problem, network: LegNetwork, possible: Bools) -> Bools:
     people = problem.casualties
     costly: Bools = (people.reach_soft < NO_LIMIT) & (people.late_cost > 0)
     return possible & costly[network.people]
 
 
-def _arrivals_in_turn(problem: Problem, network: Network, rows: Bools) -> Floats:
+def _arrivals_in_turn(problem: Problem, network: LegNetwork, rows: Bools) -> Floats:
     """Return the earliest second of the first arrival among these rows, the second, and so on.
 
     By each arrival, all who were reached before are done, except those who can still be aboard.

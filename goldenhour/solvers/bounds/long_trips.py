@@ -7,12 +7,12 @@ from goldenhour.core import Problem
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.bounds.graph import TeamGraph, team_graph
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.network import Network
+from goldenhour.solvers.bounds.network import LegNetwork
 from goldenhour.solvers.bounds.teams import form_teams
 from goldenhour.solvers.bounds.walk_dual import WalkDual, proof_tick
 
 
-def has_long_trips(problem: Problem, network: Network, wanted: Bools) -> bool:
+def has_long_trips(problem: Problem, network: LegNetwork, wanted: Bools) -> bool:
     """Whether `weight_lost` holds for this problem, and is likely to be the tighter bound."""
     return bool(
         problem.long_trips
@@ -22,7 +22,7 @@ def has_long_trips(problem: Problem, network: Network, wanted: Bools) -> bool:
     )
 
 
-def weight_lost(problem: Problem, network: Network, wanted: Bools, meter: Meter) -> float:
+def weight_lost(problem: Problem, network: LegNetwork, wanted: Bools, meter: Meter) -> float:
     """Return a weight of the wanted rows that no plan saves, even with seats for everyone."""
     people, casualty, teams = problem.casualties, network.people, form_teams(problem)
     horizon = int(people.deadline[casualty[wanted]].max())

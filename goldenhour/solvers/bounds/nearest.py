@@ -58,7 +58,7 @@ def nearest(
         return found
     tree = None
     if isinstance(travel, StraightTravel) and listed * _TREE_SHARE < len(others):
-        tree = _Tree(travel, others)
+        tree = _PlaceTree(travel, others)
     rows = max(1, _BLOCK_CELLS // (listed if tree else len(others)))
     for first in range(0, len(places), rows):
         if control.should_stop():
@@ -85,7 +85,7 @@ def _smallest(table: Table, count: int) -> tuple[Ints, Table]:
     return keys & ((1 << _INDEX_BITS) - 1), (keys >> _INDEX_BITS).astype(np.int32)
 
 
-class _Tree:
+class _PlaceTree:
     """Ranks places just as the metric does."""
 
     def __init__(self, travel: StraightTravel, others: Ints) -> None:

@@ -18,7 +18,7 @@ _SHORTEST_LIST = 12
 _LONGEST_LIST = 256
 
 
-class Network(NamedTuple):
+class LegNetwork(NamedTuple):
     """A row for each casualty in `people`.
 
     A station is where an ambulance can stand empty: the hospitals that have beds, then the other
@@ -67,7 +67,7 @@ def servable(problem: Problem) -> Bools:
     return able
 
 
-def build_network(problem: Problem, wanted: Bools, control: Control) -> Network:
+def build_network(problem: Problem, wanted: Bools, control: Control) -> LegNetwork:
     """Return the network of the wanted, and of all others if a way through them can be quicker."""
     casualties, direct = problem.casualties, problem.travel.direct_is_quickest
     people = np.flatnonzero(servable(problem) & (wanted | (not direct)))
@@ -88,7 +88,7 @@ def build_network(problem: Problem, wanted: Bools, control: Control) -> Network:
         tail[carried] = tail[carried].min(initial=NO_ROAD)  # The way may lead through another.
     last_leg = np.minimum(fetch.least(), follow.least())
     reached = _earliest_arrivals(problem, people, last_leg, control)
-    return Network(
+    return LegNetwork(
         people=people,
         hospitals=hospitals,
         station_count=max(len(depots), int(own_station.max(initial=NOBODY)) + 1),
@@ -102,7 +102,7 @@ def build_network(problem: Problem, wanted: Bools, control: Control) -> Network:
     )
 
 
-def least_work(problem: Problem, network: Network) -> list[Ints]:
+def least_work(problem: Problem, network: LegNetwork) -> list[Ints]:
     """Return ways to share out the fleet's time, none of which charges any plan too much."""
     seats, fetch = int(problem.ambulances.seats.max(initial=1)), network.fetch.least()
     if seats == 1:

@@ -34,7 +34,7 @@ def shares_of(ways: list[Layers]) -> Iterator[tuple[Layers, float]]:
     return ((way, 1.0 if way is ways[-1] else _QUICK_SHARE) for way in ways)
 
 
-class Pricing(ABC):
+class PriceSearch(ABC):
     """A subclass says what the fleet's seconds are limited by, and what prices then prove."""
 
     def __init__(self, dual: LagrangianDual, prize: float, rate: float) -> None:

@@ -13,7 +13,7 @@ from goldenhour.solvers.bounds.long_trips import has_long_trips, weight_lost
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.network import build_network, least_work, servable
 from goldenhour.solvers.bounds.pooled import fleet_seconds, pooled_bound
-from goldenhour.solvers.bounds.pricing import Pricing, shares_of
+from goldenhour.solvers.bounds.pricing import PriceSearch, shares_of
 from goldenhour.solvers.bounds.teams import Teams, form_teams
 from goldenhour.solvers.bounds.weights import heaviest_with_beds, prizes_of, round_down
 
@@ -61,7 +61,7 @@ def _limit_seconds(problem: Problem, teams: Teams, dual: LagrangianDual) -> None
         seconds[:] = np.append(0, fleet_seconds(calls.deadline[own], ready))[so_far]
 
 
-class _MostWeight(Pricing):
+class _MostWeight(PriceSearch):
     def __init__(self, dual: LagrangianDual, prize: float, rate: float) -> None:
         super().__init__(dual, prize, rate)
         self.scale.reward[:] = 0

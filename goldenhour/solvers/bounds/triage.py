@@ -11,14 +11,14 @@ from goldenhour.core.columns import GREEN, RED, YELLOW
 from goldenhour.solvers.bounds.finish import priced_finishes, quick_finish
 from goldenhour.solvers.bounds.lateness import priced_lateness, quick_lateness
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.network import Network
+from goldenhour.solvers.bounds.network import LegNetwork
 
 _LATENESS_SHARE = 0.6
 _Group = frozenset[int]
 
 
 def triage_costs(
-    problem: Problem, network: Network, possible: Bools, served: int, meter: Meter
+    problem: Problem, network: LegNetwork, possible: Bools, served: int, meter: Meter
 ) -> Iterator[float]:
     """Yield weighted seconds that no plan beats which serves so many of the possible rows."""
     people, left_out = problem.casualties, int(possible.sum()) - served

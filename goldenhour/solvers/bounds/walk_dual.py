@@ -8,7 +8,7 @@ from goldenhour.core.columns import COLOURS, NOBODY
 from goldenhour.solvers.bounds.descent import Descent
 from goldenhour.solvers.bounds.graph import Arcs, TeamGraph
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.network import Network
+from goldenhour.solvers.bounds.network import LegNetwork
 from goldenhour.solvers.bounds.tables import BEST
 from goldenhour.solvers.bounds.walks import Clock, Worth, count_arcs, price_walks
 from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
@@ -31,7 +31,7 @@ class WalkDual:
     def __init__(
         self,
         problem: Problem,
-        network: Network,
+        network: LegNetwork,
         teams: list[TeamGraph],
         most_prize: Floats,
         left_out: int,

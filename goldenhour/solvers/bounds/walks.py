@@ -10,7 +10,7 @@ from goldenhour.solvers.bounds.tables import BEST, SECOND
 from goldenhour.solvers.compiling import compiled, inlined
 
 
-class Graph(NamedTuple):
+class WalkGraph(NamedTuple):
     """Nodes are arrivals at casualties, fullest ambulance first, and then stations."""
 
     row: Ints
@@ -50,7 +50,7 @@ class Worth(NamedTuple):
 
 
 @compiled
-def price_walks(graph: Graph, clock: Clock, gain: Floats, worth: Worth) -> None:
+def price_walks(graph: WalkGraph, clock: Clock, gain: Floats, worth: Worth) -> None:
     """Fill in `worth`, given what each arc gains."""
     instant = False
     for arc in range(len(graph.head)):
@@ -69,7 +69,7 @@ def price_walks(graph: Graph, clock: Clock, gain: Floats, worth: Worth) -> None:
 
 
 @compiled
-def count_arcs(graph: Graph, clock: Clock, worth: Worth, starts: Ints, taken: Floats) -> None:
+def count_arcs(graph: WalkGraph, clock: Clock, worth: Worth, starts: Ints, taken: Floats) -> None:
     """Follow the best walk from each (node, tick), and count the arcs. None may take no time."""
     for start in range(len(starts)):
         node, now, way = starts[start, 0], starts[start, 1], BEST
@@ -84,7 +84,7 @@ def count_arcs(graph: Graph, clock: Clock, worth: Worth, starts: Ints, taken: Fl
 
 
 @inlined
-def _leave(graph: Graph, clock: Clock, gain: Floats, worth: Worth, node: int, now: int) -> bool:
+def _leave(graph: WalkGraph, clock: Clock, gain: Floats, worth: Worth, node: int, now: int) -> bool:
     """Find the two best ways on from a node. Return whether its worth has changed."""
     row, there = graph.row[node], graph.reached[node] // clock.tick
     most = second = 0.0 if row == NOBODY else -np.inf

@@ -9,13 +9,17 @@ from goldenhour.solvers import Findings
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact.sat.circuit import Circuit
 from goldenhour.solvers.exact.sat.model import Model
-from goldenhour.solvers.exact.sat.queues import Queues
+from goldenhour.solvers.exact.sat.queues import RegionModel
 from goldenhour.solvers.exact.sat.session import SECONDS_PER_ITERATION, Session
 from goldenhour.solvers.exact.sat.shuttles import Shuttles
 from goldenhour.solvers.exact.terms import Terms, settle
 from goldenhour.solvers.exact_limits import Formulation, formulation
 
-MODELS: dict[str, type[Model]] = {"queues": Queues, "shuttles": Shuttles, "circuit": Circuit}
+MODELS: dict[str, type[Model]] = {
+    "queues": RegionModel,
+    "shuttles": Shuttles,
+    "circuit": Circuit,
+}
 # Building a model and loading it cannot be broken off, so they must fit into the budget.
 _SET_UP_SECONDS_EACH_CHOICE = 200e-6
 

@@ -49,7 +49,7 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
         state = build(problem, state, start, control)
         load(state, best_routes(state))
         set_scale(state)
-    schedule, (first, last) = Schedule(state, tuning), control.stretch
+    schedule, (first, last) = Cooling(state, tuning), control.stretch
     infer_prices(state, tuning.price_markup)
     steps, yielded, yielded_at = 0, 1, time.monotonic()
     while len(state.cells) and not control.should_stop(steps):
@@ -92,7 +92,7 @@ def anneal(whole: State, steps: int, temperature: float, vacancy: float) -> None
         settle(state, -temperature * math.log(1 - uniform(state.step)))
 
 
-class Schedule:
+class Cooling:
     def __init__(self, state: State, tuning: Tuning) -> None:
         self._tuning = tuning
         self._prizes = state.people["prize"].copy()

@@ -9,19 +9,19 @@ from goldenhour.core.columns import Hospitals
 from goldenhour.solvers.compiling import inlined
 
 
-class Beds(NamedTuple):
+class BedsLeft(NamedTuple):
     """Those still free."""
 
     total: Ints
     by_colour: Ints
 
 
-def new_beds(hospitals: Hospitals) -> Beds:
-    return Beds(np.empty_like(hospitals.beds), np.empty(hospitals.colour_beds.shape, np.int64))
+def new_beds(hospitals: Hospitals) -> BedsLeft:
+    return BedsLeft(np.empty_like(hospitals.beds), np.empty(hospitals.colour_beds.shape, np.int64))
 
 
 @inlined
-def free_all(beds: Beds, hospitals: Hospitals) -> None:
+def free_all(beds: BedsLeft, hospitals: Hospitals) -> None:
     for hospital in range(len(beds.total)):
         beds.total[hospital] = hospitals.beds[hospital]
         for colour in range(beds.by_colour.shape[1]):
@@ -29,11 +29,11 @@ def free_all(beds: Beds, hospitals: Hospitals) -> None:
 
 
 @inlined
-def has_bed(beds: Beds, hospital: int, colour: int) -> bool:
+def has_bed(beds: BedsLeft, hospital: int, colour: int) -> bool:
     return bool(beds.total[hospital] > 0 and beds.by_colour[hospital, colour] > 0)
 
 
 @inlined
-def take_bed(beds: Beds, hospital: int, colour: int) -> None:
+def take_bed(beds: BedsLeft, hospital: int, colour: int) -> None:
     beds.total[hospital] -= 1
     beds.by_colour[hospital, colour] -= 1

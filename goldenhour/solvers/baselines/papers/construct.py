@@ -4,7 +4,7 @@ import numpy as np
 
 from goldenhour.arrays import Ints
 from goldenhour.core.columns import NOBODY
-from goldenhour.solvers.baselines.papers.beds import Beds, free_all, has_bed, take_bed
+from goldenhour.solvers.baselines.papers.beds import BedsLeft, free_all, has_bed, take_bed
 from goldenhour.solvers.baselines.papers.search import Rated, Search
 from goldenhour.solvers.baselines.papers.tours import CUT, Ground, Tours, cut_at_random, draw
 from goldenhour.solvers.compiling import compiled, inlined
@@ -47,7 +47,7 @@ def best_greedy_randomised(search: Search, constructions: int) -> Rated:
 
 @compiled
 def _construct(
-    ground: Ground, turns: Ints, tours: Tours, beds: Beds, rng: np.random.Generator
+    ground: Ground, turns: Ints, tours: Tours, beds: BedsLeft, rng: np.random.Generator
 ) -> None:
     people, fleet, legs = ground.people, ground.fleet, ground.legs
     hospitals, ambulances = len(beds.total), len(fleet.seats)
@@ -93,7 +93,7 @@ def _time_arrivals(ground: Ground, casualty: int, clock: Ints, origin: Ints, wai
 
 
 @inlined
-def _time_deliveries(ground: Ground, casualty: int, beds: Beds, drives: Ints) -> None:
+def _time_deliveries(ground: Ground, casualty: int, beds: BedsLeft, drives: Ints) -> None:
     colour, handover = ground.people.colour[casualty], ground.people.handover[casualty]
     for hospital in range(len(drives)):
         seconds = ground.legs.carry[casualty, hospital] + ground.hospitals.handover[hospital]

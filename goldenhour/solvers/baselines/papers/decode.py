@@ -21,7 +21,7 @@ COST_COLUMNS = 4
 _COLOUR_COUNT = len(COLOURS)
 
 
-class Log(NamedTuple):
+class VisitLog(NamedTuple):
     """What happened on the last tour driven. The first two are laid out as in `Routes`."""
 
     offsets: Ints
@@ -42,13 +42,13 @@ class _Ambulance(NamedTuple):
     handover: int
 
 
-def new_log(casualties: int, ambulances: int) -> Log:
+def new_log(casualties: int, ambulances: int) -> VisitLog:
     sizes = (ambulances + 1, 2 * casualties, _COLOUR_COUNT)
-    return Log._make(np.zeros(size, np.int64) for size in sizes)
+    return VisitLog._make(np.zeros(size, np.int64) for size in sizes)
 
 
 @compiled
-def decode(ground: Ground, tours: Tours, costs: Floats, log: Log) -> None:
+def decode(ground: Ground, tours: Tours, costs: Floats, log: VisitLog) -> None:
     """Fill `costs`, which start at 0, with a row for each tour."""
     for row in range(len(tours.genes)):
         for colour in range(_COLOUR_COUNT):
@@ -69,7 +69,7 @@ def decode(ground: Ground, tours: Tours, costs: Floats, log: Log) -> None:
 
 @inlined
 def _drive(
-    ground: Ground, ambulance: int, share: Table, hospitals: Table, cost: Floats, log: Log
+    ground: Ground, ambulance: int, share: Table, hospitals: Table, cost: Floats, log: VisitLog
 ) -> None:
     people, fleet, reach = ground.people, ground.fleet, ground.legs.reach
     first_start = len(ground.hospitals.beds)
@@ -138,7 +138,7 @@ def _unloaded(state: _Ambulance) -> _Ambulance:
 
 
 @inlined
-def _log_delivery(state: _Ambulance, stop: int, cost: Floats, log: Log) -> int:
+def _log_delivery(state: _Ambulance, stop: int, cost: Floats, log: VisitLog) -> int:
     """Record that everyone aboard is handed over, and return the number of the next stop."""
     log.stops[stop] = ~state.bound_for
     cost[DRIVING] += state.drive_to_hospital

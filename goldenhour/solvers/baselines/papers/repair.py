@@ -4,13 +4,13 @@ import numpy as np
 
 from goldenhour.arrays import Bools, Ints, Table
 from goldenhour.core.columns import NOBODY
-from goldenhour.solvers.baselines.papers.beds import Beds, free_all, has_bed, take_bed
+from goldenhour.solvers.baselines.papers.beds import BedsLeft, free_all, has_bed, take_bed
 from goldenhour.solvers.baselines.papers.tours import CUT, Ground, Tours, draw, slide
 from goldenhour.solvers.compiling import compiled, inlined
 
 
 @compiled
-def repair(ground: Ground, tours: Tours, beds: Beds, rng: np.random.Generator) -> None:
+def repair(ground: Ground, tours: Tours, beds: BedsLeft, rng: np.random.Generator) -> None:
     """Give everyone an ambulance that may serve them and, as far as they go, a bed."""
     for row in range(len(tours.genes)):
         _repair_crews(ground.fleet.serves, ground.people.crew, tours.genes[row], rng)
@@ -48,7 +48,7 @@ def _place_with(able: Bools, genes: Table, source: int, rng: np.random.Generator
 
 
 @inlined
-def _evict(ground: Ground, hospitals: Table, beds: Beds, rng: np.random.Generator) -> bool:
+def _evict(ground: Ground, hospitals: Table, beds: BedsLeft, rng: np.random.Generator) -> bool:
     """Take random patients out of hospitals that are short. Return whether any has no bed."""
     patients, colours, anyone = ground.neediest, ground.people.colour, False
     turn = draw(rng, len(patients))
@@ -64,7 +64,7 @@ def _evict(ground: Ground, hospitals: Table, beds: Beds, rng: np.random.Generato
 
 
 @inlined
-def _admit(ground: Ground, hospitals: Table, beds: Beds, rng: np.random.Generator) -> None:
+def _admit(ground: Ground, hospitals: Table, beds: BedsLeft, rng: np.random.Generator) -> None:
     """Send each patient who has no bed to a random hospital that has one for them."""
     for patient in ground.neediest:
         if hospitals[patient] != NOBODY:

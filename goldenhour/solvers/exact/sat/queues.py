@@ -22,7 +22,7 @@ from goldenhour.travel import NO_ROAD
 _TERMS_IN_A_ROW = 128
 
 
-class Queues(Model):
+class RegionModel(Model):
     def __init__(self, problem: Problem, terms: Terms) -> None:
         super().__init__(problem, terms)
         region = self._region = ParallelMachines(problem)
