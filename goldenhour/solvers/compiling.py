@@ -62,7 +62,10 @@ def _load_machine_code(dispatcher: Any, signature: Any, context: Any) -> Any:
     # Numba's own way first imports all that its compiler might need, which takes half a second.
     _core.runtime.rtsys.initialize(context)
     with suppress(OSError):
-        return dispatcher._cache._load_overload(signature, context)
+        try:
+            return dispatcher._cache._load_overload(signature, context)
+        except (AttributeError, ImportError):  # An earlier version's, with types that are gone.
+            dispatcher._cache.flush()
 
 
 def _stamp(dispatcher: Any) -> str:

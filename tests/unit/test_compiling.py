@@ -78,6 +78,16 @@ def test_a_comment_compiles_nothing_and_another_process_finds_the_cache(edit, tm
     assert ended.stdout.split() == [b"1111", b"1"], ended.stderr
 
 
+def test_a_cache_that_names_a_type_which_is_gone_is_replaced(edit):
+    kernel = edit(
+        "FIRST = 1", "from typing import NamedTuple\nclass Old(NamedTuple): n: int\nFIRST = 1"
+    )
+    first = compiled(kernel.py_func)
+    first._cache._cache_file._source_stamp = sys.modules["constants"].Old
+    first._cache.flush()
+    assert edit()(0) == 1111
+
+
 class Pair(NamedTuple):
     numbers: np.ndarray
     narrow: np.ndarray
