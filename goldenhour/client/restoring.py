@@ -96,7 +96,7 @@ def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> 
         incident = rebuild(
             scenario, events[: plan.events], log.revisions, confirm=bool(log.options.get("confirm"))
         )
-    except (KeyError, TypeError):  # The stops that were followed are not this incident's.
+    except (KeyError, TypeError, ValueError, OverflowError):  # Not this incident's stops.
         return False
     crews = (crew for crew in incident.fleet.crews.values() if crew.past or crew.trip)
     settled = {

@@ -40,3 +40,16 @@ def test_an_incident_of_version_1_goes_on(farm_url, opened):
         plan = job.result()
         job.delete()
     assert (plan.events, plan.value) == (len(stored["events"]) + 1, stored["plan"]["value"] + 1)
+
+
+@pytest.mark.parametrize("minute", [float("inf"), float("nan")])
+def test_a_log_with_a_time_that_is_no_number_is_refused(farm_url, tmp_path, minute):
+    def spoil(record):
+        return record | {"arrive": minute} if "arrive" in record else record
+
+    stored = json.loads((SAMPLES / "log.json").read_text(), object_hook=spoil)
+    (tmp_path / "log.json").write_text(
+        json.dumps(stored | {"plan": json.loads((SAMPLES / "log.json").read_text())["plan"]})
+    )
+    with gh.Client(farm_url) as client, pytest.raises(gh.InputError):
+        client.restore(tmp_path / "log.json")
