@@ -11,7 +11,7 @@ plugins:
           options: {show_root_heading: true, show_root_full_path: false, show_source: false, show_bases: false, heading_level: 3}
 hooks: [docs/commands.py]
 exclude_docs: "*.py\n__pycache__"
-markdown_extensions: [pymdownx.superfences, pymdownx.snippets]
+markdown_extensions: [pymdownx.superfences]
 validation: {anchors: warn, omitted_files: warn}
 nav:
   - index.md

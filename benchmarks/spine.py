@@ -18,6 +18,16 @@ from benchmarks.common.scenarios import load_scenarios
 SCENARIOS = ("region-100", "city-even-11500", "istanbul-8069", "city-quake-11500")
 REPEATS = 5
 Rows = Iterator[tuple[str, str, str]]
+_COLD_JOB = """
+import time
+import goldenhour as gh
+with gh.Client() as client:
+    job = client.submit(gh.generate("city-quake"), seconds=1)
+    next(job.watch())
+    print(time.time())
+    job.result()
+    print(time.time())
+"""
 
 
 def start_up() -> Rows:
@@ -25,11 +35,15 @@ def start_up() -> Rows:
     yield "`goldenhour --help`", "under 0.4 s", _median([_seconds(usage) for _ in range(REPEATS)])
     farm = [sys.executable, "-c", "import goldenhour; goldenhour.Client().close()"]
     with tempfile.TemporaryDirectory() as cache:
-        first, *later = (_seconds(farm, NUMBA_CACHE_DIR=cache) for _ in range(1 + REPEATS))
+        began, cold = time.time(), os.environ | {"NUMBA_CACHE_DIR": cache}
+        moments = subprocess.check_output([sys.executable, "-c", _COLD_JOB], env=cold).split()
+        first, final = (float(moment) - began for moment in moments)
+        later = [_seconds(farm, NUMBA_CACHE_DIR=cache) for _ in range(REPEATS)]
     alone = [_start_and_stop() for _ in range(REPEATS)]
     yield "The embedded farm started and stopped", "under 3 s", _median(alone)
     yield "The same in a new Python, its imports included", "", _median(later)
-    yield "The same on the first run, which compiles", "under 30 s", f"{first:.1f} s"
+    yield "With nothing compiled: from Python's start to a first plan", "2 s", f"{first:.1f} s"
+    yield "The same, to the end of the compiling and a search of 1 s", "", f"{final:.1f} s"
 
 
 def regions(client: gh.Client, small: gh.Scenario, even: gh.Scenario) -> Rows:

@@ -35,7 +35,9 @@ class OneJob:
         waves = math.ceil(self._fewest / workers)
         groups = min(waves * workers, self.most_groups)
         serial = max(0.0, self._serial(groups))
-        wanted = borders.slice_seconds(JOB_SECONDS, self.casualties, groups, workers)
+        wanted = borders.slice_seconds(
+            JOB_SECONDS / borders.ROUNDS, self.casualties, groups, workers
+        )
         each = min(wanted, borders.LONGEST_SLICE_SECONDS)
         length, solving = waves * each + serial, groups * each
         redis = max(0.0, self._redis(groups)) + solving / POLL_SECONDS * self._poll

@@ -23,8 +23,10 @@ FEWEST_GROUP_CASUALTIES = 200
 
 # Each round loses the search's bed prices, and each new cut lets other routes meet.
 ROUNDS = 10
+# Where hospitals queue, a search takes longer to recover from the start of a round.
+ROUNDS_WITH_QUEUES = 3
 SHORTEST_ROUND_SECONDS = 0.2
-FEWEST_STEPS_EACH = 15
+FEWEST_STEPS_EACH = 30
 """A slice lasts for about this many steps for each casualty, or it is not worth setting up."""
 # Workers wait while the orchestrator deals with each task, so a larger farm gets longer slices.
 SLICE_SECONDS_A_WORKER = 0.025
@@ -167,12 +169,13 @@ class Borders:
                 yield tasks, Effort(None, each, (done / rounds, (done + 1) / rounds))
             return
         total, size = budget.seconds_left(), self._problem.casualty_count
+        even = total / (ROUNDS_WITH_QUEUES if self._problem.queues else ROUNDS)
         while (left := budget.seconds_left()) > SHORTEST_ROUND_SECONDS / 10:
             slots = self._executor.free_slots
             tasks = self._tasks(slots, solvers)
             waves = math.ceil(tasks / slots)
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
-            length = waves * min(longest, slice_seconds(total, size, tasks, slots))
+            length = waves * min(longest, slice_seconds(even, size, tasks, slots))
             length = left if left < 1.5 * length else length
             stretch = (1 - left / total, 1 - (left - length) / total)
             yield tasks, Effort(length / waves, None, stretch)
@@ -212,11 +215,11 @@ class Borders:
         ]
 
 
-def slice_seconds(total: float, casualties: int, tasks: int, slots: int) -> float:
-    """Return for how long each task of a round should search, in a search of `total` seconds."""
+def slice_seconds(even: float, casualties: int, tasks: int, slots: int) -> float:
+    """Return for how long each task of a round searches. `even` is its share of the budget."""
     worth_setting_up = FEWEST_STEPS_EACH * STEP_SECONDS * casualties / tasks
     worth_sending = SLICE_SECONDS_A_WORKER * min(tasks, slots)
-    return max(SHORTEST_ROUND_SECONDS, worth_setting_up, worth_sending, total / ROUNDS)
+    return max(SHORTEST_ROUND_SECONDS, worth_setting_up, worth_sending, even)
 
 
 def _label(number: int, whole: bool) -> str:
