@@ -33,7 +33,7 @@ def warm(names: Sequence[str], while_compiling: Callable[[], None] = lambda: Non
     if not missing:
         return
     log.warning(
-        "compiling the solvers for this machine; this happens once and takes about a minute",
+        "compiling the solvers for this machine; this happens once and takes up to a minute",
         extra={"compiling": missing},
     )
     started = time.monotonic()

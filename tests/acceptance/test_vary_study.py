@@ -38,7 +38,7 @@ def test_the_table_shows_what_each_fleet_would_do(solve):
     assert "note (ambulances=0): There are no ambulances" in done.stderr
 
 
-def test_a_study_refuses_to_write_one_plan(solve):
-    done = solve("--vary ambulances=1,2 -o plan.json")
+def test_a_study_refuses_to_draw_one_plan(solve):
+    done = solve("--vary ambulances=1,2 --report plan.html")
     assert done.returncode == 2
-    assert "leave out -o" in done.stderr
+    assert "leave out --report" in done.stderr
