@@ -12,6 +12,7 @@ _MOST_PLACES_IN_SUBSETS = 64
 # Past these, a proof over subsets is so unlikely that its worker is better spent on the search.
 _MOST_TO_PROVE_A_FINISH = 20
 _MOST_TO_PROVE_BY_COLOUR = 16
+_MOST_TO_PROVE_CHANCES = 6
 # The programme over loads has a table with a row for each casualty and a column for each sum.
 _MOST_CELLS_IN_LOADS = 2_000_000
 _WEIGHT_STEPS = np.array([1, 2, 4, 10])
@@ -29,7 +30,8 @@ def quickest_prover(problem: Problem) -> str | None:
     if fits_loads(problem):
         return "dp"
     model = formulation(problem)
-    if model and model.name == "queues":
+    tiny = _counts_chances(problem) and problem.casualty_count <= _MOST_TO_PROVE_CHANCES
+    if model and (model.name == "queues" or tiny):
         return "cpsat"
     objective = problem.objective
     most = _MOST_TO_PROVE_BY_COLOUR if objective.by_colour else _MOST_TO_PROVE_A_FINISH
@@ -55,9 +57,13 @@ def ends_at_handover(problem: Problem) -> bool:
     return by_deadline or not problem.objective.maximises
 
 
+def _counts_chances(problem: Problem) -> bool:
+    return problem.objective.maximises and not problem.objective.on_time_only
+
+
 def formulation(problem: Problem) -> Formulation | None:
     """Return the most compact model that is exact, unless it would be too large."""
-    if not ends_at_handover(problem) or not is_uniform(problem):
+    if not (ends_at_handover(problem) or _counts_chances(problem)) or not is_uniform(problem):
         return None
     people, sites, fleet = problem.casualty_count, problem.hospital_count, problem.ambulance_count
     model = Formulation("circuit", (people + fleet) ** 2 * (sites + 1))

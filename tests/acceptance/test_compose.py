@@ -114,7 +114,9 @@ def test_flower_shows_each_tasks_job_region_solver_and_result(stack):
         shown = wait_until(finished_task)
         job.cancel()
         assert gh.check(CITY, final_plan(job)).valid
-    assert re.search(rf"job {job.id}, [\w ]+, [a-z-]+\s.*'saved': \d+.*'bound'.*'best_so_far'", shown)
+    assert re.search(
+        rf"job {job.id}, [\w ]+, [a-z-]+\s.*'saved': \d+.*'bound'.*'best_so_far'", shown
+    )
 
 
 def test_services_stop_cleanly_and_log_json_without_passwords(stack):

@@ -69,6 +69,16 @@ def test_with_queues_and_unlike_vehicles_a_solver_is_right_or_declines(solve, ob
         assert all(holds(bound, best) for bound in run(solve, problem).bounds), seed
 
 
+def test_cpsat_is_within_its_rounding_of_the_most_survivors_where_nobody_queues():
+    for seed in range(8):
+        shape = {"casualties": 4, "queues": False, "vehicles": False, "matrix": seed % 2 == 0}
+        problem = problem_of(realistic_scenario(seed, objective="survivors", **shape))
+        best, result = optimum(problem).score, run(cpsat.solve, problem)
+        rounding = 0.007 * problem.casualties.weight.sum()
+        assert best.value - rounding <= result.score.value <= best.value + 1e-6, seed
+        assert best.value - 1e-6 <= result.bounds[-1].value <= best.value + rounding, seed
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_subsets_are_exact_with_helicopters_other_speeds_and_stretchers(objective):
     for seed in range(16):

@@ -49,7 +49,7 @@ def _search(
         yield from (news for news in session.maximise(pins) if isinstance(news, Routes))
         if session.optimum is None:
             return
-    if not problem.objective.on_time_only:
+    if not problem.objective.maximises:
         everyone, served = model.count(range(problem.casualty_count)), problem.casualty_count
         if score(problem, session.best).served == served:
             model.cp.add(everyone.expression == served)

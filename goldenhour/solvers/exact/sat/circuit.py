@@ -14,6 +14,7 @@ from ortools.sat.python.cp_model import Domain, IntVar, LinearExprT, LiteralT, S
 from goldenhour.core import Problem, Routes
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.exact.sat.model import Goal, Model, total
+from goldenhour.solvers.exact.sat.survival import expected_survivors
 from goldenhour.solvers.exact.sat.visits import VisitVariables, horizon_of, latest_done, triage_cost
 from goldenhour.solvers.exact.shortcuts import first_casualty_origin
 from goldenhour.solvers.exact.terms import Terms
@@ -56,6 +57,8 @@ class Circuit(Model):
     def value(self) -> Goal:
         if self.problem.objective.on_time_only:
             return self.weight_saved()
+        if self.problem.objective.maximises:
+            return expected_survivors(self, self._visits, self._horizon)
         if self.problem.objective.by_colour:
             return triage_cost(self, self._visits, self._horizon)
         makespan = latest_done(self, self._visits, self._horizon)
