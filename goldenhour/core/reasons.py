@@ -10,7 +10,7 @@ from goldenhour.core.columns import BLACK, NO_LIMIT, NOBODY
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
 from goldenhour.core.service import service_of
-from goldenhour.core.soonest import Soonest, served_first
+from goldenhour.core.soonest import Openings, Soonest, served_first
 from goldenhour.travel import NO_ROAD
 
 
@@ -45,13 +45,14 @@ class Explainer:
             self._soonest.reached[new], self._soonest.care[new] = served_first(problem, new)
             self._known[new] = True
         reached, care = self._soonest.reached[missed], self._soonest.care[missed]
-        admissible = ~carried | problem.admits(missed).any(axis=1)
+        admitted = hospitals.offers.T @ Openings.at_first(problem).wards
+        admissible = ~carried | admitted[people.care[missed], people.colour[missed]]
         unserved = ~np.isin(missed, routes.stops)
         by_deadline = ~unserved | problem.objective.on_time_only
         limit = np.where(by_deadline, people.deadline[missed], NO_LIMIT)
         most_seats = (fleet.serves * fleet.seats[:, None]).max(axis=0, initial=0)
-        offered = hospitals.offers[:, people.care[missed]].any(axis=0) | (
-            not problem.hospital_count
+        offered = (hospitals.offers.sum(axis=0)[people.care[missed]] > 0) | (
+            not len(hospitals.beds)
         )
         holds = [
             people.colour[missed] == BLACK,
@@ -72,24 +73,15 @@ class Explainer:
         self, routes: Routes, missed: Ints, asked: Bools, limit: Ints
     ) -> list[Bools]:
         """Return who has no free bed within reach, and who has only a queue to blame."""
-        problem, people, hospitals = (
-            self._problem,
-            self._problem.casualties,
-            self._problem.hospitals,
-        )
+        problem, hospitals = self._problem, self._problem.hospitals
         no_bed, queue = np.zeros((2, len(missed)), np.bool_)
         if not asked.any():
             return [no_bed, queue]
-        taken, service, who = (
-            beds_taken(problem, routes),
-            service_of(problem, routes),
-            missed[asked],
-        )
+        taken, service = beds_taken(problem, routes), service_of(problem, routes)
+        who = missed[asked]
         free = (hospitals.colour_beds > taken) & (hospitals.beds > taken.sum(axis=1))[:, None]
-        beds = problem.admits(who) & free.T[people.colour[who]]
         own, handed_over = np.full((2, problem.casualty_count), NOBODY)
         own[service.casualty], handed_over[service.casualty] = service.hospital, service.done
-        beds |= own[who, None] == np.arange(problem.hospital_count)
-        no_bed[asked] = served_first(problem, who, beds).care > limit[asked]
+        no_bed[asked] = served_first(problem, who, Openings(free, own)).care > limit[asked]
         queue[asked] = (own[who] != NOBODY) & (handed_over[who] <= limit[asked])
         return [no_bed, queue]
