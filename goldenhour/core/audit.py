@@ -7,8 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from goldenhour.arrays import Floats
-from goldenhour.core.build import build_problem, deadline_minutes, places_of, with_colour_defaults
-from goldenhour.core.columns import TOLERANCE
+from goldenhour.core.build import (
+    build_problem,
+    deadline_minutes,
+    minutes_to_reach,
+    places_of,
+    with_colour_defaults,
+)
+from goldenhour.core.columns import COLOURS, TOLERANCE
 from goldenhour.core.objectives.base import Service
 from goldenhour.core.outcome import outcome_of
 from goldenhour.core.plan_writer import printed
@@ -200,11 +206,8 @@ class PlanAudit:
 
     def _late_arrivals(self) -> Iterator[Violation]:
         scenario, rule = self._scenario, Rule.PAST_HARD_LIMIT
-        limits: dict[str | None, float | None] = {
-            colour: scenario.rule(colour).reach_hard for colour in scenario.triage
-        }
+        limits = {colour: minutes_to_reach(scenario, colour) for colour in COLOURS}
         for stop, number in zip(self._visits.stop, self._visits.casualty, strict=True):
             person = scenario.casualties[number]
-            limit = limits.get(person.triage)
-            if limit is not None and self._arrive[stop] - person.reported_at > limit + TOLERANCE:
+            if self._arrive[stop] - person.reported_at > limits[person.triage] + TOLERANCE:
                 yield self._calls[stop].breaks(rule.name.lower(), rule.value)

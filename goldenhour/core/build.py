@@ -26,7 +26,7 @@ from goldenhour.core.districts import districts_of
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.problem import Problem
 from goldenhour.core.survival import curves_of
-from goldenhour.model.record import Level, Located
+from goldenhour.model.record import Colour, Level, Located
 from goldenhour.model.scenario import Casualty, Scenario
 from goldenhour.model.triage import FROM_COLOUR, TriageRule
 from goldenhour.travel import flight_between, travel_between
@@ -159,6 +159,17 @@ def _deadlines(scenario: Scenario, colour: Ints, reported_at: Floats) -> Floats:
     return np.where(np.isnan(given), reported_at + np.array(allowed)[colour], given)
 
 
+def minutes_to_reach(scenario: Scenario, colour: Colour | None) -> float:
+    """Return how long after the report an ambulance must have reached someone, or inf."""
+    return _or(_rule_in_force(scenario, colour).reach_hard, math.inf)
+
+
+def _rule_in_force(scenario: Scenario, colour: Colour | None) -> TriageRule:
+    """A colour's weight and its limits on arrival count only under an objective that asks."""
+    counts = OBJECTIVES[scenario.objective].by_colour and colour in COLOURS[: GREEN + 1]
+    return scenario.rule(colour) if counts else TriageRule()
+
+
 def casualty_columns(scenario: Scenario) -> tuple[Casualties, Curves]:
     """Return all the columns that depend on neither the hospitals nor the fleet."""
     people = scenario.casualties
@@ -168,8 +179,8 @@ def casualty_columns(scenario: Scenario) -> tuple[Casualties, Curves]:
     own_curve = np.array([person.survival is not None for person in people], np.bool_)
     usual_weight = (np.isfinite(deadline) | own_curve) & (colour != GREEN) & (colour != EXPECTANT)
     given_weight = _own_or_colours(scenario, colour, "weight", "worth")
-    in_force = COLOURS[: GREEN + 1] if OBJECTIVES[scenario.objective].by_colour else ()
-    rules = [scenario.rule(name) if name and name in in_force else TriageRule() for name in COLOURS]
+    rules = [_rule_in_force(scenario, name) for name in COLOURS]
+    may_wait = np.array([minutes_to_reach(scenario, name) for name in COLOURS])[colour]
 
     def by_colour(field: str, default: float) -> Floats:
         return np.array([_or(getattr(rule, field), default) for rule in rules], float)[colour]
@@ -187,7 +198,7 @@ def casualty_columns(scenario: Scenario) -> tuple[Casualties, Curves]:
         care=np.zeros_like(colour),
         pinned=np.zeros(len(people), np.bool_),
         reach_soft=np.minimum((reported_at + by_colour("reach_soft", math.inf)) * 60, NO_LIMIT),
-        reach_hard=seconds_down(reported_at + by_colour("reach_hard", math.inf)),
+        reach_hard=seconds_down(reported_at + may_wait),
         late_cost=by_colour("late_cost", 1),
         colour_weight=by_colour("weight", 0),
         seats=np.fromiter(map(attrgetter("seats"), people), np.int64, len(people)),

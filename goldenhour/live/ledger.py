@@ -8,7 +8,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, Self, TypeVar
 
-from goldenhour.core import OBJECTIVES, Pin
+from goldenhour.core import Pin
+from goldenhour.core.build import minutes_to_reach
 from goldenhour.live.sites import recount
 from goldenhour.model.events import (
     AcknowledgeEvent,
@@ -24,7 +25,6 @@ from goldenhour.model.events import (
 )
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange, Scenario
-from goldenhour.model.triage import USUAL_RULES
 
 COORDINATES = ("x", "y", "lat", "lon")
 NOWHERE = dict.fromkeys(COORDINATES)
@@ -101,11 +101,8 @@ class Ledger:
 
     def reach_limit(self, person: Casualty) -> float:
         """Return the minute by which an ambulance must have reached them, or inf."""
-        if not OBJECTIVES[self.start.objective].by_colour or person.triage not in USUAL_RULES:
-            return math.inf
-        limit = self.start.rule(person.triage).reach_hard
         since = max(person.reported_at, self.limit_counts_from.get(person.id, 0))
-        return math.inf if limit is None else since + limit
+        return since + minutes_to_reach(self.start, person.triage)
 
     def set_down(self, casualty: str) -> None:
         """Note that a crew has had to leave a patient, who has been reached and dug out."""
