@@ -30,7 +30,7 @@ OPENING_SHARE = 0.3
 # With more regions than this for each second of the budget, their races would starve the search.
 MOST_REGIONS_A_SECOND = 25
 # A long search stays hot for long, so a short one gives it, and the user, a good plan first.
-FIRST_SEARCH_SECONDS_EACH = 200e-6
+FIRST_SEARCH_SECONDS_EACH = 250e-6
 FIRST_SEARCH_SHARE = 0.1
 # A warm start has been annealed before, and heating it fully would undo that.
 WARM_START_COOLED = 0.4

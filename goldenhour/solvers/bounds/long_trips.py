@@ -11,24 +11,37 @@ from goldenhour.solvers.bounds.network import LegNetwork
 from goldenhour.solvers.bounds.teams import form_teams
 from goldenhour.solvers.bounds.walk_dual import WalkDual, proof_tick
 
+# Past this, too few steps would fit into any budget.
+_MOST_ROWS = 250
+_LEAST_SHARE_PRICED = 0.9
+
 
 def has_long_trips(problem: Problem, network: LegNetwork, wanted: Bools) -> bool:
     """Whether `weight_lost` holds for this problem, and is likely to be the tighter bound."""
     return bool(
         problem.long_trips
         and problem.travel.direct_is_quickest
+        and len(wanted) <= _MOST_ROWS
         and network.complete
         and problem.casualties.deadline[network.people[wanted]].max() < NO_LIMIT
+        and _clock(problem, network, wanted)[2][wanted].mean() >= _LEAST_SHARE_PRICED
     )
+
+
+def _clock(problem: Problem, network: LegNetwork, wanted: Bools) -> tuple[int, int, Bools]:
+    """Return the horizon, the tick, and the rows whose legs all last a tick."""
+    people, casualty = problem.casualties, network.people
+    horizon = int(people.deadline[casualty[wanted]].max())
+    tick = proof_tick(horizon, len(form_teams(problem).seats) * int(wanted.sum()) ** 2)
+    onward = network.follow.least() + people.on_scene[casualty[wanted]].min()
+    return horizon, tick, np.minimum(onward, network.work + network.tail) >= tick
 
 
 def weight_lost(problem: Problem, network: LegNetwork, wanted: Bools, meter: Meter) -> float:
     """Return a weight of the wanted rows that no plan saves, even with seats for everyone."""
     people, casualty, teams = problem.casualties, network.people, form_teams(problem)
-    horizon = int(people.deadline[casualty[wanted]].max())
-    tick = proof_tick(horizon, len(teams.seats) * int(wanted.sum()) ** 2)
-    # A leg that rounds to no time could be driven for ever, so those it leads to count as saved.
-    lasts = np.minimum(network.follow.least(), network.work + network.tail) >= tick
+    # A leg that rounds to no time could be driven for ever, so its casualty counts as saved.
+    horizon, tick, lasts = _clock(problem, network, wanted)
     serves = teams.serves[:, people.crew[casualty]] & wanted & lasts
 
     def graph_of(team: int) -> TeamGraph:
