@@ -44,6 +44,7 @@ class EmbeddedFarm:
         self._group: ProcessGroup | None = None
         self._owner = os.getpid()
         self._preparing = threading.Lock()
+        self._compiling: threading.Thread | None = None
 
     def __enter__(self) -> Self:
         self.start()
@@ -68,7 +69,9 @@ class EmbeddedFarm:
             self.orchestrator = self._spawn(
                 "orchestrator", settings.module_command(settings.ORCHESTRATOR_MODULE)
             )
-            self._wait_until_present(self.worker, self.orchestrator, compiled=self._compiled)
+            if self._wait_until_present(self.worker, self.orchestrator, compiled=self._compiled):
+                self._compiling = threading.Thread(target=self._await_worker, daemon=True)
+                self._compiling.start()
         except OSError as error:
             self.stop()
             raise FarmError(f"cannot start a farm on this machine: {error}") from error
@@ -85,6 +88,8 @@ class EmbeddedFarm:
             wanted = self._warm | dict.fromkeys(solvers)
             if wanted == self._warm:
                 return
+            if self._compiling:
+                self._compiling.join()
             relief = self._spawn_worker(wanted)
             try:
                 self._wait_until_present(relief)
@@ -97,9 +102,9 @@ class EmbeddedFarm:
     def stop(self) -> None:
         if self._group is None or os.getpid() != self._owner:
             return
-        self._group.kill()
+        group, self._group = self._group, None
+        group.kill()
         shutil.rmtree(self._scratch, ignore_errors=True)
-        self._group = None
         atexit.unregister(self.stop)
 
     def _new_scratch(self) -> Path:
@@ -144,15 +149,23 @@ class EmbeddedFarm:
         }
         return self._group.start(name, command, environment, self._on_line)
 
-    def _wait_until_present(self, *services: Supervised, compiled: bool = True) -> None:
-        deadline = time.monotonic() + _START_SECONDS
+    def _await_worker(self) -> None:
+        """A worker that dies while it compiles would die again, so it is not restarted."""
+        try:
+            self._wait_until_present(self.worker)
+        except FarmError as error:
+            if self._group:
+                print(f"error: {error}", file=sys.stderr, flush=True)
+
+    def _wait_until_present(self, *services: Supervised, compiled: bool = True) -> bool:
+        """Return whether the worker is still compiling, as it may be unless `compiled`."""
+        deadline, compiling = time.monotonic() + _START_SECONDS, False
         with client(parse(self.url)) as redis:
             while True:
                 with suppress(RedisError):
-                    present = {member.pid for member in presence.members(redis)}
-                    if not compiled and presence.is_compiling(redis):
-                        present.add(self.worker.pid)
-                    if {service.pid for service in services} <= present:
+                    compiling = not compiled and presence.is_compiling(redis)
+                    awaited = [s for s in services if not (compiling and s is self.worker)]
+                    if {s.pid for s in awaited} <= {m.pid for m in presence.members(redis)}:
                         break
                 for process in (self.server, *services):
                     if cause := process.cause_of_death():
@@ -160,5 +173,6 @@ class EmbeddedFarm:
                 if time.monotonic() > deadline:
                     raise FarmError(f"the farm did not start in {_START_SECONDS} seconds")
                 time.sleep(0.02)
-        for process in (self.server, *services):
+        for process in (self.server, *awaited):
             process.keep_alive()
+        return compiling

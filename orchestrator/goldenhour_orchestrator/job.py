@@ -107,7 +107,8 @@ class JobRunner:
         self._after_outage |= draft.began < self._taken_up - OUTAGE_SECONDS
         self._recover()
         value = self._publisher.status.value or 0
-        pricing.price(draft.pins, value, self._searcher.try_out, self._budget(draft))
+        if not self._searcher.is_compiling():  # A pin's cost may take a search.
+            pricing.price(draft.pins, value, self._searcher.try_out, self._budget(draft))
         self._search(draft, Pace(gap, stored.repaired_at - began))
         return draft
 
@@ -139,7 +140,9 @@ class JobRunner:
         return draft
 
     def _recover(self) -> None:
-        """Start the budget anew once workers are back. They start slower than an orchestrator."""
+        """Start the budget anew once workers are there. They start slower than an orchestrator."""
+        if self._searcher.await_compiler():
+            self._recovered_at = time.monotonic()
         if self._after_outage:
             staffed = self._searcher.await_workers(self._taken_up + WORKER_START_SECONDS)
             self._after_outage, self._recovered_at = not staffed, time.monotonic()

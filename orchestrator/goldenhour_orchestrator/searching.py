@@ -22,7 +22,7 @@ from goldenhour_orchestrator.publisher import Publisher
 # Appending the late, and writing and reading the final plan, in units of writing a plan.
 FINISHING_COST = 3.0
 LOOK_SECONDS = 0.05
-# A worker that dies while it compiles is started again, and would keep jobs waiting for ever.
+# A worker that dies while it compiles may be started again, and would keep jobs waiting for ever.
 LONGEST_COMPILE_SECONDS = 600
 
 
@@ -51,30 +51,33 @@ class Searcher:
     def await_workers(self, until: float) -> bool:
         """Return whether the farm has a worker by then. News or a cancellation ends the wait."""
         while not worker_slots(self._store.redis):
-            if time.monotonic() > until or self.has_news() or self._store.cancelled():
+            if not self._keep_waiting(until):
                 return False
-            self._stop.wait(LOOK_SECONDS)
-            self._unless_stopping()
         return True
 
-    def _await_compiler(self) -> float:
-        """Wait while the only worker is compiling. Return the seconds, which no budget pays."""
-        if not is_compiling(self._store.redis):
-            return 0
-        began = time.monotonic()
+    def await_compiler(self) -> bool:
+        """Wait while the only worker compiles, as `await_workers` does. Return whether it did."""
+        if not self.is_compiling():
+            return False
         self._publisher.announce({"phase": COMPILING, "seconds_left": None})
-        while is_compiling(self._store.redis) and not (self.has_news() or self._store.cancelled()):
-            if time.monotonic() > began + LONGEST_COMPILE_SECONDS:
-                return 0
-            self._stop.wait(LOOK_SECONDS)
-            self._unless_stopping()
-        return time.monotonic() - began
+        until = time.monotonic() + LONGEST_COMPILE_SECONDS
+        while self.is_compiling() and self._keep_waiting(until):
+            pass
+        return True
+
+    def is_compiling(self) -> bool:
+        return is_compiling(self._store.redis)
+
+    def _keep_waiting(self, until: float) -> bool:
+        if time.monotonic() > until or self.has_news() or self._store.cancelled():
+            return False
+        self._stop.wait(LOOK_SECONDS)
+        self._unless_stopping()
+        return True
 
     def improve(self, draft: Draft, budget: Budget, pace: Pace) -> None:
         """Improve the published plan, and finish it unless events overtake it."""
         publisher, planner = self._publisher, draft.planner
-        waited = self._await_compiler()
-        budget = budget.less(-waited)
 
         def attend() -> None:
             self._unless_stopping()
@@ -91,7 +94,7 @@ class Searcher:
             suppress(_CalledOffError),
             self._proving(draft, searching, attend),
         ):
-            for spell in pace.spells(searching, draft.began + waited):
+            for spell in pace.spells(searching, draft.began):
                 attend()
                 planner.run(farm, spell)
                 if planner.best.proven:
@@ -103,8 +106,6 @@ class Searcher:
 
     def try_out(self, planner: Planner, budget: Budget) -> None:
         """Run a short search whose plans are not published."""
-        if is_compiling(self._store.redis):
-            return
         with CeleryExecutor(self._store, self._app, planner.problem, self._unless_stopping) as farm:
             planner.run(farm, budget)
 

@@ -90,9 +90,9 @@ def solve(
         return
 
     def write_first(plan: "Plan") -> None:
-        # A pipe must get only one plan.
+        # A pipe must get only one plan, and a link may lead to one.
         files = [path for path in targets if path.is_file() or not path.exists()]
-        for path in [path for path in files if str(path) != STANDARD_OUTPUT]:
+        for path in [f for f in files if str(f) != STANDARD_OUTPUT and not f.is_symlink()]:
             for written in write_plan(scenario, plan, path):
                 console.print(f"Wrote a first plan to {written}. A better one will replace it.")
 
