@@ -39,8 +39,8 @@ def section(results: Results) -> str:
     machines = "; ".join(sorted({result.machine for result in results.results}))
     versions = ", ".join(f"{peer.package} {version(peer.package)}" for peer in PEERS.values())
     parts = [
-        "Under `saved` more is better, and under `makespan` and `triage` less. A cell is the mean "
-        "over the seeds, with their range. VROOM, OR-Tools and the heuristics of the papers have "
+        "Under `saved` more is better, and under `makespan` and `triage` less. With several seeds, "
+        "a cell is their mean and range. VROOM, OR-Tools and the heuristics of the papers have "
         "no seed, and ran once. The lead is goldenhour's mean over the best rival's.",
         _side_by_side(results),
         _verdict(results),
