@@ -55,15 +55,16 @@ class Provers:
         self._executor.close(self._races)
 
     def _start(self, solver: str, budget: Budget, seconds: float) -> None:
+        best = self._best  # `take` must not hold `self`: the cycle would outlive the search
+
         def take(race: Race) -> None:
             if race.winner:
-                self._best.offer(race.routes, solver)
+                best.offer(race.routes, solver)
             if race.bound:
-                self._best.limit(race.bound, solver)
+                best.limit(race.bound, solver)
 
-        problem = self._best.problem
-        race = Race("city", problem, Subproblem.whole(problem), self._best.routes, take)
-        race.score = self._best.score
+        race = Race("city", best.problem, Subproblem.whole(best.problem), best.routes, take)
+        race.score = best.score
         longest = min(seconds, CROWDED_SECONDS if self._executor.crowded else LONGEST_SECONDS)
         self._executor.start(Racer(race, solver, budget.split(1, 1, longest), self._seed), budget)
         self._races.append(race)

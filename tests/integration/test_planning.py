@@ -1,9 +1,14 @@
 """Whole jobs on a real farm. Budgets are iterations wherever the result is compared."""
 
+import gc
+
 import pytest
 
 import goldenhour as gh
+from benchmarks.chaos.rig import wait_until
+from goldenhour.collector import collector_paused
 from goldenhour.core import Routes
+from goldenhour.planning.incumbent import Incumbent
 from goldenhour.studies.generate import generate
 from tests.brute_force import optimum
 from tests.support import faults, plan_of, problem_of, random_scenario
@@ -168,3 +173,14 @@ def test_bad_options_are_refused(client, options, message):
     data["ambulances"][0]["seats"] = 2
     with pytest.raises(gh.InputError, match=message):
         client.submit(data, **options)
+
+
+def test_a_finished_search_is_freed_without_the_cycle_collector(city):
+    # An orchestrator collects seldom, so a cycle would keep the tables of every revision.
+    def incumbents():
+        return sum(type(each) is Incumbent for each in gc.get_objects())
+
+    with collector_paused(), gh.Client(executor="local") as local:
+        before = incumbents()
+        local.submit(city, iterations=200).result()
+        assert wait_until(lambda: incumbents() <= before, "the search to be freed")
