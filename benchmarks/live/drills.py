@@ -9,7 +9,6 @@ import goldenhour as gh
 from benchmarks.common.pages import markdown_table
 from goldenhour.io.read import read_event
 from goldenhour.studies.drill import POLICIES, Conditions, play
-from goldenhour.studies.drill.by_hand import RULES
 from goldenhour.studies.drill.play import DrillResult
 from goldenhour.studies.generate import generate, unfold
 
@@ -27,11 +26,10 @@ class Trial(NamedTuple):
     figure: str = "survivors"
     troubled: bool = False
     """Hospitals fill, ambulances break down, roads slow and drives vary. Hindsight is spared."""
-    others: Sequence[str] = OTHERS
 
 
 TRIALS = {
-    "drills": Trial("uncertain", 20, others=tuple(RULES)),
+    "drills": Trial("uncertain", 20),
     "saved": Trial("city-quake", 20, "value"),
     "bays": Trial("crowded", 3),
     "noise": Trial("uncertain", 2, troubled=True),
@@ -77,7 +75,7 @@ def _played(client: gh.Client, trial: Trial, seed: int, step: float) -> dict[str
         iterations = HINDSIGHT_ITERATIONS if policy == HINDSIGHT else ITERATIONS
         return play(client, scenario, events, policy, conditions._replace(iterations=iterations))
 
-    return {policy: under(policy) for policy in (OURS, *trial.others, HINDSIGHT)}
+    return {policy: under(policy) for policy in (OURS, *OTHERS, HINDSIGHT)}
 
 
 def _lead(ours: Sequence[float], theirs: Sequence[float]) -> tuple[str, str]:
