@@ -17,7 +17,7 @@ ITERATIONS = 2000
 HINDSIGHT_ITERATIONS = 10_000
 """A drill gives hindsight 20 times this."""
 NOISE, MARGIN = 0.2, 2
-OURS, *OTHERS, HINDSIGHT = POLICIES
+OURS, *_, HINDSIGHT = POLICIES
 
 
 class Trial(NamedTuple):
@@ -75,7 +75,7 @@ def _played(client: gh.Client, trial: Trial, seed: int, step: float) -> dict[str
         iterations = HINDSIGHT_ITERATIONS if policy == HINDSIGHT else ITERATIONS
         return play(client, scenario, events, policy, conditions._replace(iterations=iterations))
 
-    return {policy: under(policy) for policy in (OURS, *OTHERS, HINDSIGHT)}
+    return {policy: under(policy) for policy in POLICIES}
 
 
 def _lead(ours: Sequence[float], theirs: Sequence[float]) -> tuple[str, str]:
