@@ -52,6 +52,8 @@ class Site(_Injured):
     """A collection point. It stands for one casualty for each person counted."""
 
     counts: dict[Counted, Annotated[int, Field(ge=0, le=MOST_AT_SITES)]]
+    expected_counts: dict[Counted, Amount] | None = None
+    """A loss model's fractional counts, from which `counts` were drawn."""
 
     def person(self, group: Counted, number: int) -> Casualty:
         """Return the casualty with this number, from 1, in one of the counted groups."""
@@ -65,7 +67,8 @@ class Site(_Injured):
         ]
 
     def _numbered(self, group: Counted, numbers: Iterable[int]) -> Iterable[Casualty]:
-        shared = {n: getattr(self, n) for n in self.model_fields_set - {"name", "counts"}}
+        own = {"name", "counts", "expected_counts"}
+        shared = {n: getattr(self, n) for n in self.model_fields_set - own}
         triage = (
             {"triage": "yellow", "untriaged": True} if group == "untriaged" else {"triage": group}
         )
