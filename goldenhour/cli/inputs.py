@@ -104,6 +104,10 @@ def _input_parameters(
     ambulances_per_hospital: Annotated[
         int | None, _flag("N", "Make the fleet: N at each hospital that is not closed.")
     ] = None,
+    bed_shares: Annotated[
+        str | None,
+        _flag("SHARES", "Derive free beds and bays from total beds, as in free=15%,bays=3%."),
+    ] = None,
     columns: Annotated[
         list[str] | None,
         _flag("FIELD=HEADER", "Read a field from this column. May be repeated.", "--column"),

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from goldenhour.collector import collector_paused
 from goldenhour.errors import InputError
 from goldenhour.io.reading.assembly import Request, assemble, recheck
+from goldenhour.io.reading.bed_shares import read_bed_shares
 from goldenhour.io.reading.cells import Context, read_cell, reader_for, word
 from goldenhour.io.reading.events import parse_events, typed_events
 from goldenhour.io.reading.faults import (
@@ -45,7 +46,7 @@ MOST_UNPACKED = 100_000_000
 _SETTING_OPTIONS = ("objective", "start", "metric", "speed", "detour", "speed_factor")
 _CONVENTION_OPTIONS = ("columns", "times", "dates", "decimal", "encoding")
 _OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates")
-UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS)
+UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, "bed_shares")
 
 
 def read_scenario(
@@ -70,6 +71,7 @@ def read_scenario(
     skip_bad_rows: bool = False,
     trust_coordinates: bool = False,
     districts: FilePath | Mapping[str, Any] | None = None,
+    bed_shares: Mapping[str, float] | str | None = None,
 ) -> Scenario:
     """Return a valid scenario, or raise InputError with every problem.
 
@@ -91,6 +93,7 @@ def read_scenario(
         ambulances_per_hospital,
         skip_bad_rows,
         trust_coordinates,
+        None if bed_shares is None else read_bed_shares(bed_shares),
     )
     with collector_paused():
         scenario = assemble(open_source(source, request.conventions), request)
@@ -139,6 +142,7 @@ def read_uploaded(
         {kind: table for kind, table in tables.items() if table is not None},
         {name: options.get(name) for name in _SETTING_OPTIONS},
         **others,
+        bed_shares=read_bed_shares(options["bed_shares"]) if "bed_shares" in options else None,
     )
     with collector_paused():
         return assemble(replace(open_source(scenario, request.conventions), folder=None), request)

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.bed_shares import BedShares, apply_bed_shares
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
@@ -39,6 +40,7 @@ from goldenhour.io.reading.rows import (
 )
 from goldenhour.io.reading.settings import SettingsReader
 from goldenhour.io.reading.settings_table import settings_in
+from goldenhour.io.reading.sites import draw_whole_people
 from goldenhour.io.reading.skipping import BadRowsError, can_skip, skip_bad_rows
 from goldenhour.io.reading.sources import Source, open_table
 from goldenhour.io.reading.tabular import counts_people, table_rows
@@ -60,6 +62,7 @@ class Request:
     ambulances_per_hospital: int | None = None
     skip_bad_rows: bool = False
     trust_coordinates: bool = False
+    bed_shares: BedShares | None = None
 
 
 def assemble(source: Source, request: Request) -> Scenario:
@@ -69,7 +72,8 @@ def assemble(source: Source, request: Request) -> Scenario:
         document, table_faults = settings_in(source.tables["settings"]())
         source.faults += table_faults
     settings = reader.read(document, request.settings)
-    lists = _lists(source, request, settings, Context(request.conventions, reader.start))
+    context = Context(request.conventions, reader.start, estimates=True)
+    lists = _lists(source, request, settings, context)
     faults = [*source.faults, *reader.faults, *_unused_choices(request.conventions, lists)]
     try:
         head = Scenario.model_validate(settings)
@@ -168,6 +172,9 @@ def _lists(source: Source, request: Request, settings: dict[str, Any], context: 
     match_bases(lists["ambulances"], lists["hospitals"])
     describe_vehicles(lists["ambulances"], _usual_speed(settings))
     settle_order(lists)
+    draw_whole_people(lists["sites"])
+    if request.bed_shares:
+        apply_bed_shares(lists["hospitals"], request.bed_shares)
     return lists
 
 

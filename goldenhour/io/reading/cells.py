@@ -50,7 +50,7 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 _RANK = re.compile(r"^\d\s*[-–.:]\s*(?=[^\W\d])")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
-_BEDS_OF_A_COLOUR = re.compile(r"""\s*["']?([\w ]+?)["']?\s*[:=]\s*(\d+)\s*""")
+_BEDS_OF_A_COLOUR = re.compile(r"""\s*["']?([\w ]+?)["']?\s*[:=]\s*(\d+(?:\.\d+)?)\s*""")
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class Context:
     """By field: what a bare number is multiplied by, where its header names a unit."""
     has_flags: bool = True
     """False for events, whose commands have no flags to settle an ambiguity."""
+    estimates: bool = False
+    """Counts of people may have fractions."""
 
 
 def tidy(cell: Any) -> Any:
@@ -103,7 +105,7 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
         readers: dict[str, Reader] = {
             "casualties": _ids,
             "beds_by_triage": _by_colour,
-            "counts": partial(_by_colour, groups=COUNTED),
+            "counts": partial(_by_colour, groups=COUNTED, estimates=context.estimates),
         }
         for names, reader in ((NAMES, text), (FLAGS, _flag), (LISTS, _list)):
             readers |= dict.fromkeys(names, reader)
@@ -117,6 +119,8 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
         return partial(span, numbers=numbers, unit=unit)
     if name in COMPASS:
         return partial(numbers.degrees, compass=COMPASS[name])
+    if name in COUNT_OF_GROUP and context.estimates:
+        return numbers.estimate
     if name in COUNTS:
         return partial(_beds, numbers) if name.startswith("beds") else numbers.count
     return lambda cell: numbers.number(cell) * unit
@@ -207,7 +211,9 @@ def _beds(numbers: NumberReader, cell: Any) -> int | None:
     return None if count in _UNKNOWN_COUNTS else count
 
 
-def _by_colour(cell: Any, groups: Mapping[str, str] = COLOURS) -> dict[str, int]:
+def _by_colour(
+    cell: Any, groups: Mapping[str, str] = COLOURS, *, estimates: bool = False
+) -> dict[str, float]:
     pairs = list(cell.items()) if isinstance(cell, Mapping) else None
     if isinstance(cell, str):
         parts = [_BEDS_OF_A_COLOUR.fullmatch(part) for part in re.split("[,;]", cell.strip("{}"))]
@@ -219,4 +225,5 @@ def _by_colour(cell: Any, groups: Mapping[str, str] = COLOURS) -> dict[str, int]
     beds = {word(groups, colour): tidy(count) for colour, count in pairs}
     if len(beds) < len(pairs):
         raise CellError("a colour is given twice; keep one")
-    return {colour: NumberReader().count(n) for colour, n in beds.items() if n is not None}
+    read = NumberReader().estimate if estimates else NumberReader().count
+    return {colour: read(n) for colour, n in beds.items() if n is not None}

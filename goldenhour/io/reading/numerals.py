@@ -62,11 +62,15 @@ class NumberReader:
             raise CellError("the number is far too large") from None
 
     def count(self, cell: object) -> int:
-        # No count has three decimals, so 1,200 is in thousands.
-        value = (NumberReader(".") if self.mark is None and "," in str(cell) else self).number(cell)
-        if not value.is_integer():
+        if not isinstance(value := self.estimate(cell), int):
             raise CellError(f"{quoted(cell)} is not a whole number; round it")
-        return int(value)
+        return value
+
+    def estimate(self, cell: object) -> float:
+        """Return a count that may have a fraction."""
+        # Few counts have three decimals, so 1,200 is in thousands.
+        value = (NumberReader(".") if self.mark is None and "," in str(cell) else self).number(cell)
+        return int(value) if value.is_integer() else value
 
     def degrees(self, cell: object, compass: str) -> float:
         """`compass` has the letter for positive angles, then the one for negative."""
