@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 _VALUES = {
-    "type": "casualty, site, hospital, ambulance, mission, road, pin, clock or undo.",
+    "type": "casualty, site, hospital, ambulance, mission, position, road, pin, policy, "
+    "estimate, clock or undo.",
     "at": "Minutes since the incident began. Without it, the clock stays.",
     "key": "Makes it harmless to send the event twice.",
     "id": "Of the casualty, hospital, ambulance or road change.",
@@ -41,6 +42,17 @@ _VALUES = {
     "ambulance": "Mission or pin.",
     "hospital": "Mission or pin.",
     "state": "Mission: arrived, picked_up, delivered, treated or not_found.",
+    "site": "Mission: where the crew loaded someone whom it names by colour.",
+    "tag": "Casualty or mission: the number on the triage tag.",
+    "same_as": "Casualty: the id of another report of the same person.",
+    "at_hospital": "Casualty: the hospital at which they are.",
+    "transfer": "Casualty: allowed or required.",
+    "accepts": "Hospital: adult, child or both, with a comma.",
+    "waiting": "Hospital: who waits for a bay, as in red=3,yellow=9.",
+    "in_care": "Hospital: the bays in use.",
+    "available_until": "Ambulance: the end of its shift.",
+    "curves": "Policy: optimistic, moderate or pessimistic.",
+    "pace": "Estimate: how many times as long driving takes.",
     "radius_km": "Road.",
     "way": "Road: an OpenStreetMap way's id.",
     "factor": "Road: how many times as long it takes. 1 is clear.",
@@ -51,6 +63,9 @@ _SWITCHES = {
     "in_service": ("--in-service/--out-of-service", "Ambulance."),
     "force": ("--force/--no-force", "Pin: keep it even against beds, level or speciality."),
     "next": ("--next/--not-next", "Pin: that ambulance serves this casualty next."),
+    "child": ("--child/--adult", "Casualty."),
+    "evacuate": ("--evacuate/--no-evacuate", "Hospital: all its patients must be moved."),
+    "red_first": ("--red-first/--no-red-first", "Policy."),
     "closed": ("--closed/--not-closed", "Road."),
 }
 

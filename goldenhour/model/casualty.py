@@ -29,6 +29,7 @@ class _Injured(Located):
     """The minutes for which the patient holds a bay."""
     seats: Seats = 1
     district: Id | None = None
+    child: bool = False
 
 
 class Casualty(_Injured):
@@ -38,6 +39,12 @@ class Casualty(_Injured):
     site: Id | None = None
     untriaged: bool = False
     """Nobody has triaged them yet, so their colour is an assumption."""
+    tag: Id | None = None
+    """The number on their triage tag. It serves wherever an id does."""
+    at_hospital: Id | None = None
+    """They are at this hospital, in its queue, and need no position."""
+    transfer: Literal["allowed", "required"] | None = None
+    """The plan may move them on from a hospital before their care begins, or it must."""
 
     @property
     def needs_transport(self) -> bool:

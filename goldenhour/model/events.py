@@ -6,12 +6,17 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import ConfigDict, Field, JsonValue
 
-from goldenhour.model.casualty import Site
-from goldenhour.model.record import Id, Minutes, Record
+from goldenhour.model.casualty import Counted, Site
+from goldenhour.model.record import Colour, Id, Minutes, Point, Record
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange
+from goldenhour.model.survival import CurveSet
+from goldenhour.model.triage import TriageRule
 
 JUMP_MINUTES = 120
 """An event that moves the clock further than this is likely to have a mistyped time."""
+MOST_IN_A_HOSPITAL = 5000
+
+_Headcount: TypeAlias = Annotated[int, Field(ge=0, le=MOST_IN_A_HOSPITAL)]
 
 
 class BaseEvent(Record):
@@ -45,6 +50,8 @@ class CasualtyEvent(BaseEvent, Casualty):
 
     type: Literal["casualty"] = "casualty"
     removed: bool = False
+    same_as: Id | None = None
+    """This is a second report of that casualty, and the two become one."""
 
 
 class SiteEvent(BaseEvent, Site):
@@ -61,6 +68,12 @@ class HospitalEvent(BaseEvent, Hospital):
     type: Literal["hospital"] = "hospital"
     from_: Minutes | None = Field(None, alias="from")
     """The later minute from which the change holds."""
+    waiting: dict[Colour, _Headcount] | None = None
+    """Everyone who waits for a bay there now, however they came."""
+    in_care: _Headcount | None = None
+    """The bays in use."""
+    evacuate: bool = False
+    """It closes and gives no more care, and all its patients must be moved."""
 
 
 class AmbulanceEvent(BaseEvent, Ambulance):
@@ -75,10 +88,42 @@ class MissionEvent(BaseEvent):
 
     type: Literal["mission"] = "mission"
     ambulance: Id
-    casualty: Id
+    casualty: Id | None = None
+    """An id or a tag. Without it, `site` and `triage` say whom the crew means."""
     state: Literal["arrived", "picked_up", "delivered", "treated", "not_found"]
     """`arrived` means at the casualty or, with `hospital` or once they are aboard, at hospital."""
     hospital: Id | None = None
+    site: Id | None = None
+    triage: Counted | None = None
+    tag: Id | None = None
+
+
+class PositionEvent(BaseEvent, Point):
+    """A fix from a tracker or a phone."""
+
+    type: Literal["position"] = "position"
+    ambulance: Id
+
+
+class PolicyEvent(BaseEvent):
+    """Changes whom the plan favours, or the colours' protocol, for the rest of the incident."""
+
+    type: Literal["policy"] = "policy"
+    red_first: bool | None = None
+    curves: CurveSet | None = None
+    triage: dict[Colour, TriageRule] | None = None
+
+
+class EstimateEvent(BaseEvent):
+    """The dispatcher overrules what has been learned. A null leaves a figure to the reports."""
+
+    type: Literal["estimate"] = "estimate"
+    pace: Annotated[float, Field(ge=0.1, le=10)] | None = None
+    """Driving takes this many times as long as the scenario says, in every area."""
+    on_scene: Annotated[float, Field(ge=0, le=1440)] | None = None
+    handover: Annotated[float, Field(ge=0, le=1440)] | None = None
+    hospital: Id | None = None
+    """The one whose `handover` is meant. Without it, all are."""
 
 
 class AcknowledgeEvent(BaseEvent):
@@ -136,6 +181,9 @@ Event: TypeAlias = (
     | ClockEvent
     | AcknowledgeEvent
     | UndoEvent
+    | PositionEvent
+    | PolicyEvent
+    | EstimateEvent
 )
 EVENT_TYPES: dict[str, type[Event]] = {
     "casualty": CasualtyEvent,
@@ -148,6 +196,9 @@ EVENT_TYPES: dict[str, type[Event]] = {
     "clock": ClockEvent,
     "acknowledge": AcknowledgeEvent,
     "undo": UndoEvent,
+    "position": PositionEvent,
+    "policy": PolicyEvent,
+    "estimate": EstimateEvent,
 }
 
 

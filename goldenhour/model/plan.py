@@ -27,6 +27,8 @@ class Visit(PlanRecord):
     state: StopState = "planned"
     arrived: bool = False
     """The crew has reported that it is there, and not yet that it has finished."""
+    at_hospital: str | None = None
+    """The hospital from which the patient is moved on, if this is a transfer."""
 
 
 class Delivery(PlanRecord):
@@ -56,6 +58,17 @@ class Mission(PlanRecord):
     hospital: str | None = None
 
 
+class Position(PlanRecord):
+    """Coordinates, or under a matrix the `id` of a place, and a minute."""
+
+    at: float
+    id: str | None = None
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
 class Route(PlanRecord):
     """One ambulance's stops, in order."""
 
@@ -65,6 +78,19 @@ class Route(PlanRecord):
     """How many of the first stops are finished, or belong to the trip under way."""
     acknowledged: Mission | None = None
     """The mission that the crew last acknowledged."""
+    start: Position | None = None
+    """An estimate: from where, and when, the crew drives to the first stop that is still ahead."""
+    due: float | None = None
+    """The minute by which the crew should have finished its present stop, and reported it."""
+
+
+class Stay(PlanRecord):
+    """A patient who came to a hospital by other means, and whom the plan leaves there."""
+
+    casualty: str
+    hospital: str
+    care: float
+    """The minute at which they are expected to be given a bay."""
 
 
 class Missed(PlanRecord):
@@ -177,6 +203,69 @@ class Outcome(Tally):
     by_district: dict[str, Tally] = Field(default_factory=dict)
 
 
+class Figure(PlanRecord):
+    """An estimate, and what it rests on."""
+
+    value: float
+    assumed: float
+    """What the scenario says."""
+    reports: int = 0
+    overruled: bool = False
+    """The dispatcher has set it."""
+
+
+class Area(PlanRecord):
+    """A disc in which crews are slower than elsewhere."""
+
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    radius_km: float
+    factor: float
+    """Driving there takes this many times as long as at the overall pace."""
+    reports: int
+
+
+class QueueEstimate(PlanRecord):
+    """A hospital's bays and queue, as estimated for the plan's clock."""
+
+    in_care: int
+    waiting: int
+    walk_ins: int
+    """How many of those in care or waiting the record does not know."""
+    expected_walk_ins: int
+    """How many more are expected to come."""
+    reports: int
+    reported_at: float | None = None
+
+
+class HospitalEstimate(PlanRecord):
+    handover: Figure
+    queue: QueueEstimate | None = None
+    """None where bays have no limit."""
+
+
+class Estimates(PlanRecord):
+    """What has been learned from the reports."""
+
+    pace: Figure
+    """Driving takes this many times as long as the scenario says."""
+    areas: tuple[Area, ...] = ()
+    on_scene: Figure
+    hospitals: dict[str, HospitalEstimate] = Field(default_factory=dict)
+
+
+class Forecast(PlanRecord):
+    """The expected survivors among those reported so far, if times turn out worse or better."""
+
+    survivors: float
+    low: float
+    high: float
+    coverage: float
+    """The share of incidents in which the truth should lie between `low` and `high`."""
+
+
 class Plan(PlanRecord):
     """Each ambulance's stops, who is left out and why, and a proven bound on the value."""
 
@@ -206,6 +295,9 @@ class Plan(PlanRecord):
     abandoned: tuple[Abandoned, ...] = ()
     beds: dict[str, int] = Field(default_factory=dict)
     """By hospital: its last count of free beds, plus the patients who had arrived by then."""
+    staying: tuple[Stay, ...] = ()
+    estimates: Estimates | None = None
+    forecast: Forecast | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as plain data, in the format of a plan file."""

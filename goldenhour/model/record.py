@@ -28,11 +28,9 @@ class Record(BaseModel):
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 
-class Located(Record):
-    """A record that may have coordinates: kilometres on a plane, or WGS 84 degrees."""
+class Point(Record):
+    """Coordinates, if there are any: kilometres on a plane, or WGS 84 degrees."""
 
-    id: Id
-    name: str | None = None
     x: Annotated[float, Field(ge=-1e5, le=1e5)] | None = None
     y: Annotated[float, Field(ge=-1e5, le=1e5)] | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
@@ -46,3 +44,12 @@ class Located(Record):
         if self.lon is not None and self.lat is not None:
             return self.lon, self.lat
         return None
+
+
+class _Named(Record):
+    id: Id
+    name: str | None = None
+
+
+class Located(Point, _Named):
+    """A record that may have coordinates."""

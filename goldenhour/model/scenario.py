@@ -49,6 +49,7 @@ class Hospital(Located):
     """How many patients it can treat at once."""
     ready_at: Minutes = 0
     helipad: bool = False
+    accepts: tuple[Literal["adult", "child"], ...] = ("adult", "child")
 
 
 class Ambulance(Located):
@@ -58,6 +59,8 @@ class Ambulance(Located):
     seats: Seats = 1
     level: Level = "bls"
     available_at: Minutes = 0
+    available_until: Minutes | None = None
+    """Its last trip ends by then."""
     speed_factor: Annotated[float, Field(ge=0.01, le=100)] = 1
     """Its travel times are divided by this."""
     flight_kmh: Annotated[float, Field(ge=1, le=10_000)] | None = None
@@ -121,6 +124,8 @@ class Scenario(Record):
     name: str | None = None
     objective: ObjectiveName = "saved"
     start: datetime | None = None
+    zone: str | None = None
+    """The IANA time zone in which times of day are shown and read."""
     travel: TravelSettings = TravelSettings()
     triage: dict[Colour, TriageRule] = Field(default_factory=dict)
     curves: CurveSet = "optimistic"
@@ -194,9 +199,16 @@ class Scenario(Record):
         }
         return person.model_copy(update=defaults) if defaults else person
 
-    def with_reds_first(self) -> "Scenario":
-        """Return the scenario in which a red is worth so much that reds go first."""
-        red = self.triage.get("red", TriageRule()).model_copy(update={"worth": RED_FIRST_WORTH})
+    @property
+    def reds_first(self) -> bool:
+        return (self.rule("red").worth or 0) >= RED_FIRST_WORTH
+
+    def with_reds_first(self, first: bool = True) -> "Scenario":
+        """Return the scenario in which a red is worth so much that reds go first, or is not."""
+        if first == self.reds_first:
+            return self
+        worth = {"worth": RED_FIRST_WORTH if first else None}
+        red = self.triage.get("red", TriageRule()).model_copy(update=worth)
         return self.model_copy(update={"triage": self.triage | {"red": red}})
 
     def to_dict(self) -> dict[str, Any]:

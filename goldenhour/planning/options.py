@@ -28,6 +28,12 @@ class Options(BaseModel):
     """No stop is taken to have happened until its crew reports it."""
     wall_clock: bool = False
     """The incident's clock follows real time."""
+    learn: bool | None = None
+    """Correct the scenario's speeds and times by the reports. By default, under `confirm`."""
+
+    @property
+    def learns(self) -> bool:
+        return self.confirm if self.learn is None else self.learn
 
     def budget(self, began: float) -> Budget:
         """Return the budget of a plan that was begun at this moment, by `time.monotonic`."""

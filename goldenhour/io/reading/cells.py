@@ -31,16 +31,17 @@ from goldenhour.io.reading.vocabulary import (
 Reader: TypeAlias = Callable[[Any], Any]
 
 NAMES = {"id", "name", "base", "key", "ambulance", "casualty", "hospital", "osm", "format"}
-NAMES |= {"site", "district", "of"}
-MOMENTS = {"deadline", "reported_at", "available_at", "at", "ready_at", "from"}
+NAMES |= {"site", "district", "of", "tag", "at_hospital", "same_as"}
+MOMENTS = {"deadline", "reported_at", "available_at", "at", "ready_at", "from", "available_until"}
 SPANS = {"on_scene", "handover", "reach_soft", "reach_hard", "treatment"}
-COUNTS = {"beds", "seats", "way", "bays", "number", *BEDS_OF_COLOUR, *COUNT_OF_GROUP}
+COUNTS = {"beds", "seats", "way", "bays", "number", "in_care", *BEDS_OF_COLOUR, *COUNT_OF_GROUP}
 COMPASS = {"lat": "NS", "lon": "EW"}
 FLAGS = {"transport", "removed", "in_service", "closed", "helipad", "untriaged", "force", "next"}
-LISTS = {"offers", "needs"}
+FLAGS |= {"child", "evacuate", "red_first"}
+LISTS = {"offers", "needs", "accepts"}
 MEASURES = {"x", "y", "weight", "radius_km", "factor", "late_cost", "a", "b", "c", "d"}
 MEASURES |= {"speed_kmh", "speed_factor", "detour", "flight_kmh", "worth", "deadline_spread"}
-MEASURES |= {"fallback"}
+MEASURES |= {"fallback", "pace"}
 NUMBERS = {*MOMENTS, *SPANS, *COUNTS, *COMPASS, *MEASURES}
 
 _SAMPLE = 100
@@ -105,6 +106,7 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
         readers: dict[str, Reader] = {
             "casualties": _ids,
             "beds_by_triage": _by_colour,
+            "waiting": _by_colour,
             "counts": partial(_by_colour, groups=COUNTED, estimates=context.estimates),
         }
         for names, reader in ((NAMES, text), (FLAGS, _flag), (LISTS, _list)):

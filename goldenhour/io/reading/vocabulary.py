@@ -134,6 +134,7 @@ _SYNONYMS_IN_EVENTS = {
     "hospital": FIELDS["hospitals"],
     "ambulance": FIELDS["ambulances"],
     "road": _meanings(**_PLACE, radius_km="radius"),
+    "position": _meanings(**_PLACE, ambulance="ambulance id"),
 }
 _REFERENCES = _meanings(ambulance="ambulance id", casualty="casualty id", hospital="hospital id")
 EVENT_FIELDS = {
