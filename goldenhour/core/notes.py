@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from goldenhour.core import unstated
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.model.scenario import Scenario
 from goldenhour.model.survival import USUAL_CURVES, ExponentialCurve
@@ -12,6 +13,9 @@ def notes(scenario: Scenario) -> list[str]:
     """Every plan shows who is on time and how many survive, so it owes the same assumptions."""
     kinds = (
         _absences,
+        _hospital_limits,
+        _stops,
+        _straight_lines,
         _deadlines,
         _curves,
         _treatment_times,
@@ -28,6 +32,10 @@ def _casualties(count: int, colour: str = "") -> str:
     return f"{count:,} {colour + ' ' if colour else ''}{'casualty' if count == 1 else 'casualties'}"
 
 
+def _hospitals(count: int) -> str:
+    return f"{count:,} {'hospital' if count == 1 else 'hospitals'}"
+
+
 def _absences(scenario: Scenario) -> Iterator[str]:
     if not scenario.casualties:
         yield "There are no casualties."
@@ -40,6 +48,28 @@ def _absences(scenario: Scenario) -> Iterator[str]:
         yield "No hospital has a helipad, so the helicopters can carry nobody."
     if scenario.skipped:
         yield f"Unserved because the row could not be read: {_casualties(len(scenario.skipped))}."
+
+
+def _hospital_limits(scenario: Scenario) -> Iterator[str]:
+    if count := len(unstated.without_bays(scenario)):
+        yield f"Assumed no queue for care at {_hospitals(count)} with no number of bays."
+    if count := len(unstated.without_beds(scenario)):
+        yield f"Assumed unlimited beds at {_hospitals(count)} with no number of beds."
+
+
+def _stops(scenario: Scenario) -> Iterator[str]:
+    if count := len(unstated.without_time_on_scene(scenario)):
+        yield f"Assumed no time on scene for {_casualties(count)}."
+    if count := len(unstated.without_handover(scenario)):
+        yield f"Assumed no time for the handover at {_hospitals(count)}."
+
+
+def _straight_lines(scenario: Scenario) -> Iterator[str]:
+    if unstated.drives_straight(scenario):
+        travel = scenario.travel
+        way = "along a grid" if scenario.metric == "manhattan" else "in straight lines"
+        longer = f", times {travel.detour:g} for detours" if travel.detour != 1 else ""
+        yield f"Assumed driving at {travel.speed_kmh:g} km/h {way}{longer}, with no map of roads."
 
 
 def _deadlines(scenario: Scenario) -> Iterator[str]:
@@ -98,15 +128,13 @@ def _not_in_the_value(scenario: Scenario) -> Iterator[str]:
 
 
 def _treatment_times(scenario: Scenario) -> Iterator[str]:
-    if not any(site.bays for site in scenario.hospitals):
-        return
-    people = (scenario.completed(p) for p in scenario.casualties if p.needs_transport)
-    for colour, count in Counter(p.triage for p in people if p.treatment is None).items():
-        if colour != "black":
-            yield (
-                f"Assumed {scenario.rule(colour).treatment:g} minutes of treatment "
-                f"for {_casualties(count, colour or '')}."
-            )
+    for colour, count in Counter(
+        p.triage for p in unstated.without_treatment_time(scenario)
+    ).items():
+        yield (
+            f"Assumed {scenario.rule(colour).treatment:g} minutes of treatment "
+            f"for {_casualties(count, colour or '')}."
+        )
 
 
 def _untriaged(scenario: Scenario) -> Iterator[str]:

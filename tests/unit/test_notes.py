@@ -9,9 +9,9 @@ from goldenhour.core.notes import notes
 pytestmark = pytest.mark.quick
 
 
-def told(person, vehicle=(), **settings):
+def told(person, vehicle=(), hospital=(), **settings):
     scenario = gh.Scenario(
-        hospitals=[{"id": "H", "x": 0, "y": 0, "bays": 1}],
+        hospitals=[{"id": "H", "x": 0, "y": 0, "bays": 1} | dict(hospital)],
         ambulances=[{"id": "A", "base": "H"} | dict(vehicle)],
         casualties=[{"id": "C", "x": 1, "y": 0} | person],
         **settings,
@@ -27,13 +27,37 @@ def test_every_objective_owns_up_to_the_same_assumptions(objective, assumed):
     assert f"Assumed {assumed}" in told({"triage": "red"}, objective=objective)
 
 
+def test_each_hopeful_default_is_counted_among_the_records_that_it_touches():
+    hospitals = [{}, {}, {"beds": 5}, {"beds": 5, "bays": 1, "handover": 9}, {"status": "closed"}]
+    people = [{}, {"triage": "red"}, {"on_scene": 4}, {"triage": "yellow"}, {"triage": "black"}]
+    scenario = gh.Scenario(
+        hospitals=[{"id": f"H{n}", "lat": 1, "lon": 1} | h for n, h in enumerate(hospitals)],
+        ambulances=[{"id": "A", "base": "H0"}],
+        casualties=[{"id": f"C{n}", "lat": 1, "lon": 1} | p for n, p in enumerate(people)],
+        triage={"yellow": {"on_scene": 8}},
+    )
+    assert notes(scenario)[:5] == [
+        "Assumed no queue for care at 3 hospitals with no number of bays.",
+        "Assumed unlimited beds at 2 hospitals with no number of beds.",
+        "Assumed no time on scene for 2 casualties.",
+        "Assumed no time for the handover at 3 hospitals.",
+        "Assumed driving at 60 km/h in straight lines, with no map of roads.",
+    ]
+
+
+def test_a_handover_that_the_protocol_states_is_not_assumed():
+    assert "handover" not in told({"triage": "red"}, triage={"red": {"handover": 10}})
+
+
 def test_a_curve_that_comes_from_a_colours_deadline_is_assumed_too():
     assert "curve from the deadline" in told({"triage": "red"}, triage={"red": {"deadline": 45}})
 
 
 def test_what_is_given_is_not_called_assumed():
     curve = {"start": 0.56, "half": 91, "shape": 1.58}
-    assert not told({"triage": "red", "deadline": 50, "treatment": 20, "survival": curve})
+    person = {"triage": "red", "deadline": 50, "treatment": 20, "survival": curve, "on_scene": 0}
+    matrix = {"metric": "matrix", "ids": ["H", "C"], "minutes": [[0, 1], [1, 0]]}
+    assert not told(person, hospital={"beds": 5, "handover": 0}, travel=matrix)
     assert "curve" not in told({"triage": "red"}, triage={"red": {"survival": curve}})
 
 
