@@ -192,7 +192,18 @@ class Job:
         self, events: list[Event], role: str | None, subject: str | None
     ) -> list[Receipt]:
         sender, batch = self._sender, new_batch()
+        if any(event.gives_times_of_day for event in events):
+            events = list(self._at_the_clock(events))
         return self._ask(lambda: sender.send(events, batch, role, subject))
+
+    def _at_the_clock(self, events: list[Event]) -> Iterator[Event]:
+        if wall_clock := self._ask(self._store.options).wall_clock:
+            clock = self._sender.minute_at(time.time())
+        else:
+            clock = self._ask(self._sender.reported).clock
+        for event in events:
+            yield (event := event.nearest_to(clock))
+            clock = clock if wall_clock else max(clock, event.at or 0)
 
     def _await_news(self, position: bytes) -> bytes:
         return self._ask(lambda: self._store.await_news(position, LISTEN_SECONDS))

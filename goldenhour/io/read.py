@@ -14,7 +14,7 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.assembly import Request, assemble, recheck
 from goldenhour.io.reading.bed_shares import read_bed_shares
 from goldenhour.io.reading.cells import Context, read_cell, reader_for, word
-from goldenhour.io.reading.events import parse_events, typed_events
+from goldenhour.io.reading.events import faults_of_event, parse_events, typed_events
 from goldenhour.io.reading.faults import (
     Fault,
     faults_in as faults_in,
@@ -27,7 +27,7 @@ from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.options import Conventions, Dates, DecimalMark, Times
 from goldenhour.io.reading.outlines import with_districts
-from goldenhour.io.reading.rows import KINDS, Origin
+from goldenhour.io.reading.rows import KINDS, Origin, within
 from goldenhour.io.reading.sources import Upload as Upload, open_source
 from goldenhour.io.reading.text import decode, read_bytes
 from goldenhour.io.reading.validation import faults_of
@@ -213,6 +213,8 @@ def events_in_text(
 def read_event(event: Event | Mapping[str, Any], start: datetime | None = None) -> Event:
     """Return the typed event for data that is written as leniently as a file may be."""
     if isinstance(event, Event):
+        if faults := faults_of_event(event):
+            raise refusal(Fault(within("event", f.place), f.complaint) for f in faults)
         return event
     rows, events = typed_events(Origin("", "event", [0]), [event], start)
     if faults := list(rows.faults()):

@@ -2,12 +2,14 @@
 
 import builtins
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeAlias
+from datetime import datetime
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, JsonValue
 
 from goldenhour.model.casualty import Counted, Site
-from goldenhour.model.record import Colour, Id, Minutes, Point, Record
+from goldenhour.model.local_time import LocalTime, nearest_minute
+from goldenhour.model.record import MAX_MINUTES, Colour, Id, Minutes, Point, Record
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange
 from goldenhour.model.survival import CurveSet
 from goldenhour.model.triage import TriageRule
@@ -17,6 +19,15 @@ JUMP_MINUTES = 120
 MOST_IN_A_HOSPITAL = 5000
 
 _Headcount: TypeAlias = Annotated[int, Field(ge=0, le=MOST_IN_A_HOSPITAL)]
+
+
+class Written(NamedTuple):
+    """What the reader knows of how an event was written. It is not stored."""
+
+    ignored: tuple[str, ...] = ()
+    start: datetime | None = None
+    local_times: tuple[tuple[str, LocalTime], ...] = ()
+    """The fields that were given as times of day."""
 
 
 class BaseEvent(Record):
@@ -33,6 +44,34 @@ class BaseEvent(Record):
     """Makes it harmless to send the event twice."""
     extra: dict[str, JsonValue] = Field(default_factory=dict)
     """A feed's own fields. They are kept in the log, and have no effect on the plan."""
+    _written: Written = Written()
+
+    def __eq__(self, other: object) -> bool:
+        """Events that say the same are equal, however they were written."""
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """The names of the fields that the reader did not know, and moved under `extra`."""
+        return self._written.ignored
+
+    @property
+    def gives_times_of_day(self) -> bool:
+        return bool(self._written.local_times)
+
+    def as_written(self, written: Written) -> Self:
+        """Return the event with what its reader has noted."""
+        event = self.model_copy()
+        event._written = written
+        return event
+
+    def nearest_to(self, clock: float) -> Self:
+        """Return the event with each time of day read as the occurrence nearest to this minute."""
+        _, start, local_times = self._written
+        if start is None or not local_times:
+            return self
+        minutes = {name: nearest_minute(start, shown, clock) for name, shown in local_times}
+        return self.model_copy(update={name: min(m, MAX_MINUTES) for name, m in minutes.items()})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the event as plain data, with only the fields that were given."""

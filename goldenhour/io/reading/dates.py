@@ -25,6 +25,8 @@ class Start(NamedTuple):
     moment: datetime
     dated: bool = True
     """False where the user gave only a time of day, and the date is today's."""
+    running: bool = False
+    """The incident's clock says which day a time of day is on, so readers leave that open."""
 
 
 def read_start(cell: object, order: Dates | None) -> Start:

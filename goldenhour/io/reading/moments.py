@@ -11,6 +11,7 @@ from goldenhour.io.reading.faults import quoted
 from goldenhour.io.reading.numerals import AmbiguityError, CellError, NumberReader
 from goldenhour.io.reading.options import Conventions
 from goldenhour.io.reading.spans import DAY, HOUR, hours_and_minutes, span
+from goldenhour.model.local_time import LocalTime, is_shown_twice, minutes_since, nearest_minute
 
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])\.?([0-5]\d)")
 _PADDED = re.compile(r"0\d")
@@ -59,7 +60,7 @@ class MomentReader:
     def takes_numbers_as_minutes(self) -> bool:
         return not (self._serial or self._bare_clock)
 
-    def __call__(self, cell: object) -> float:
+    def __call__(self, cell: object) -> float | LocalTime:
         # A spreadsheet holds 00:30 on the next day as a date in its first days.
         if isinstance(cell, datetime) and cell.year <= _SPREADSHEET_EPOCH.year + 1:
             return self._next_time(cell, cell.time())
@@ -112,7 +113,7 @@ class MomentReader:
         soon = all(self._after_start(minute) <= _SOON for minute in minutes)
         return soon and (len(minutes) > 1 or self._told == "clock")
 
-    def _next_time(self, cell: object, clock: time) -> float:
+    def _next_time(self, cell: object, clock: time) -> float | time:
         if self._start is None:
             raise AmbiguityError(
                 f"{quoted(cell)} looks like a time of day, but the scenario has no start",
@@ -120,7 +121,10 @@ class MomentReader:
                 "--start for times of day or --times elapsed for hours:minutes since the start",
             )
         start = self._start.moment
-        minutes = _since(start, datetime.combine(start.date(), clock), cell) % DAY
+        _require_comparable(start, clock, cell)
+        if self._start.running:
+            return clock
+        minutes = nearest_minute(start, clock, 0)
         if self._told is not None or clock.replace(tzinfo=None) >= start.time():
             return minutes
         doubt = f"{quoted(cell)} is before the start at {start:%H:%M}"
@@ -133,14 +137,20 @@ class MomentReader:
             raise CellError(f"{doubt}; correct it, or add the date if the next day is meant")
         return minutes
 
-    def _dated(self, cell: object, moment: datetime) -> float:
+    def _dated(self, cell: object, moment: datetime) -> float | datetime:
         if self._start is None or not self._start.dated:
             raise AmbiguityError(
                 f"{quoted(cell)} is a date, but the day on which the incident began is not known",
                 _IN_MINUTES,
                 f'--start with its date, as in --start "{moment:%Y-%m-%d} 08:00"',
             )
-        minutes = _since(self._start.moment, moment, cell)
+        began = self._start.moment
+        _require_comparable(began, moment, cell)
+        minutes = minutes_since(began, moment)
+        if moment.tzinfo is None and is_shown_twice(local := moment.replace(tzinfo=began.tzinfo)):
+            minutes = max(minutes, minutes_since(began, local.replace(fold=1)))
+            if minutes >= 0:
+                return moment if self._start.running else nearest_minute(began, moment, 0)
         if minutes < 0:
             start = f"{self._start.moment:%Y-%m-%d %H:%M}"
             raise CellError(f"{quoted(cell)} is before the start, {start}; correct one of them")
@@ -175,16 +185,10 @@ def _look_like_times_of_day(written: list[tuple[float, object]]) -> bool:
     return leaps or minutes[0] > (4 if padded else 6) * HOUR
 
 
-def _since(start: datetime, moment: datetime, cell: object) -> float:
-    if start.tzinfo is not None:
-        moment = moment.replace(tzinfo=moment.tzinfo or start.tzinfo)
-    elif moment.tzinfo is not None:
+def _require_comparable(start: datetime, moment: LocalTime, cell: object) -> None:
+    if start.tzinfo is None and moment.tzinfo is not None:
         raise AmbiguityError(
             f"{quoted(cell)} has a time zone and the start has none",
             "write local times without one",
             f"--start with a zone, as in {start:%Y-%m-%dT%H:%M}+03:00",
         )
-    # Python subtracts two times of one zone by the wall clock, which ignores summer time.
-    offsets = (moment.utcoffset() or timedelta()) - (start.utcoffset() or timedelta())
-    elapsed = moment.replace(tzinfo=None) - start.replace(tzinfo=None) - offsets
-    return round(elapsed.total_seconds(), 2) / 60
