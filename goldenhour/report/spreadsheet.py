@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -11,7 +12,8 @@ import xlsxwriter
 from goldenhour.errors import InputError
 from goldenhour.report.sheets import Cell, Sheet
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# A spreadsheet that splits at semicolons or tabs takes no notice of the quotes around a cell.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])""")
 _MOST_ROWS = 1_048_575
 _WIDEST_COLUMN = 60
 _ROWS_MEASURED = 500
@@ -21,16 +23,14 @@ def csv_bytes(sheet: Sheet) -> bytes:
     """Return UTF-8 with a byte order mark, without which Excel garbles all but ASCII."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(sheet.header)
+    writer.writerow(map(_inert, sheet.header))
     writer.writerows(map(_inert, row) for row in sheet.rows)
     return text.getvalue().encode("utf-8-sig")
 
 
 def _inert(cell: Cell) -> Cell:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:

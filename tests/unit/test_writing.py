@@ -13,6 +13,8 @@ from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.borders import trace_borders
 from goldenhour.report.digest import Digest, Disposition
+from goldenhour.report.sheets import Sheet
+from goldenhour.report.spreadsheet import csv_bytes
 from goldenhour.report.write import ensure_plan_writable, write_plan
 from tests.plans import AWKWARD_NAMES, awkward_scenario, greedy_plan, without_coordinates
 from tests.support import random_scenario
@@ -112,6 +114,14 @@ def test_csv_starts_no_formula(tmp_path):
     write(awkward_scenario(), tmp_path / "runs.csv")
     names = {row["casualty"] for row in csv_rows(tmp_path / "runs.csv")}
     assert names == {f"'{name}" if name[0] in "=@" else name for name in AWKWARD_NAMES}
+
+
+@pytest.mark.parametrize("name", ["a;=6+6", 'a; "=6+6"', "a\t@SUM(1)", "a\n-1+2", "a;b;+1"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_csv_starts_no_formula_wherever_a_spreadsheet_splits_it(name, separator):
+    text = csv_bytes(Sheet("Runs", ("crew", name), [("M1", name)])).decode("utf-8-sig")
+    rows = csv.reader(text.splitlines(), delimiter=separator)
+    assert not [cell for row in rows for cell in row if cell.lstrip('" ')[:1] in list("=+-@")]
 
 
 def test_geojson_has_longitude_first_and_a_line_for_each_route(tmp_path):
