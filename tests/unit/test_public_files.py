@@ -274,6 +274,14 @@ def _ods(path, beds="<table:table-cell><text:p>#N/A</text:p></table:table-cell>"
     return path / "h.ods"
 
 
+def test_a_cell_that_is_merged_downwards_in_an_ods_holds_for_each_row(tmp_path):
+    text = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
+    second = "".join(text.format("", cell) for cell in ("H2", *PLACES[1]))
+    merged = text.format(' table:number-rows-spanned="2"', 7)
+    file = _ods(tmp_path, f"{merged}</table:table-row><table:table-row>{second}")
+    assert [site.beds for site in read(file).hospitals] == [7, 7]
+
+
 def _uncalculated(path):
     with xlsxwriter.Workbook(path / "h.xlsx") as book:
         sheet = book.add_worksheet()

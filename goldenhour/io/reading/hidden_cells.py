@@ -90,6 +90,20 @@ def in_xls(data: bytes, name: str) -> Iterator[Correction]:
 
 
 def in_ods(content: bytes, name: str) -> Iterator[Correction]:
+    for rows, columns, cell in _ods_cells(content, name):
+        if seen := _in_ods_cell(cell):
+            for n in range(min(len(rows) * len(columns), MOST_CELLS)):
+                yield (rows[n // len(columns)], columns[n % len(columns)]), seen
+
+
+def merged_in_ods(content: bytes, name: str) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+    """Yield the first and the last cell of each range that is merged downwards."""
+    for rows, columns, cell in _ods_cells(content, name):
+        if spanned := _attribute(cell, "number-rows-spanned"):
+            yield (rows.start, columns.start), (rows.start + int(spanned) - 1, columns.start)
+
+
+def _ods_cells(content: bytes, name: str) -> Iterator[tuple[range, range, ElementTree.Element]]:
     tables = ElementTree.fromstring(content).iterfind(".//{*}table")
     table = next(each for each in tables if _attribute(each, "name") == name)
     top = 0
@@ -97,9 +111,7 @@ def in_ods(content: bytes, name: str) -> Iterator[Correction]:
         height, left = int(_attribute(row, "number-rows-repeated") or 1), 0
         for cell in row:
             width = int(_attribute(cell, "number-columns-repeated") or 1)
-            if seen := _in_ods_cell(cell):
-                for n in range(min(height * width, MOST_CELLS)):
-                    yield (top + n // width, left + n % width), seen
+            yield range(top, top + height), range(left, left + width), cell
             left += width
         top += height
 

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, PasswordError
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from goldenhour.errors import InputError
-from goldenhour.io.reading.hidden_cells import Correction, in_ods, in_xls, in_xlsx
+from goldenhour.io.reading.hidden_cells import Correction, in_ods, in_xls, in_xlsx, merged_in_ods
 from goldenhour.io.reading.limits import MOST_CELLS, refuse_too_large
 from goldenhour.io.reading.table import Table
 
@@ -37,25 +37,31 @@ class Workbook:
         with self._explained():
             xml = _sheet_xml(self._archive, name) if self._archive else b""
             _refuse_sprawl(source, xml)
-            sheet = self._book.get_sheet_by_name(name)
+            ods = self._ods_content()
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=not ods)
+            ranges = list(merged_in_ods(ods, name) if ods else sheet.merged_cell_ranges or ())
             rows: list[list[Any]] = sheet.to_python()
-            corrections = list(self._corrections(name, xml))
+            corrections = list(self._corrections(name, xml, ods))
         top, left = sheet.start or (0, 0)
         for (row, column), cell in corrections:
             if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0]):
                 rows[row - top][column - left] = cell
         merged = [
             (column - left, range(first - top, min(last + 1 - top, len(rows))))
-            for (first, column), (last, _) in sheet.merged_cell_ranges or ()
+            for (first, column), (last, _) in ranges
             if top <= first < last and rows and 0 <= column - left < len(rows[0])
         ]
         return Table(source, rows, first_number=top + 1, merged=merged)
 
-    def _corrections(self, name: str, xml: bytes) -> Iterable[Correction]:
+    def _ods_content(self) -> bytes:
+        is_ods = self._archive and "content.xml" in self._archive.namelist()
+        return self._archive.read("content.xml") if self._archive and is_ods else b""
+
+    def _corrections(self, name: str, xml: bytes, ods: bytes) -> Iterable[Correction]:
         if self._archive is None:
             return in_xls(self._data, name)
-        if "content.xml" in self._archive.namelist():
-            return in_ods(self._archive.read("content.xml"), name)
+        if ods:
+            return in_ods(ods, name)
         return in_xlsx(self._archive, xml) if xml else ()
 
     @contextmanager
