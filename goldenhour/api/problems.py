@@ -1,6 +1,8 @@
 """Errors as RFC 9457 problem documents."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request
@@ -11,7 +13,8 @@ from redis import RedisError
 from starlette.exceptions import HTTPException
 
 from goldenhour.errors import ClosedError, FarmError, InputError, UnknownJobError
-from goldenhour.io.reading.faults import faults_in
+from goldenhour.io.reading.faults import ReadError, faults_in
+from goldenhour.io.reading.questions import Question
 
 MEDIA_TYPE = "application/problem+json"
 _CAUGHT = (HTTPException, RequestValidationError, InputError, FarmError, RedisError)
@@ -28,6 +31,7 @@ class ProblemDetails(BaseModel):
     status: int
     detail: str
     problems: list[FieldProblem] = []
+    questions: list[Question] = []
 
 
 RESPONSES: dict[int | str, dict[str, object]] = {
@@ -51,8 +55,9 @@ async def _answer(_: Request, error: Exception) -> JSONResponse:
         found = [(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors()]
         return _problem(422, "; ".join(map(": ".join, found)), found)
     if isinstance(error, InputError):
+        questions = error.questions if isinstance(error, ReadError) else ()
         status = {UnknownJobError: 404, ClosedError: 409}.get(type(error), 422)
-        return _problem(status, str(error), list(faults_in(error)))
+        return _problem(status, str(error), list(faults_in(error)), questions=questions)
     # Such an error names the farm's address, which is no business of a crew's phone.
     detail = str(error) if "://" not in str(error) else "The farm is away. Try again shortly."
     return _problem(503, detail, [], {"Retry-After": "2"})
@@ -63,11 +68,13 @@ def _problem(
     detail: str,
     faults: list[tuple[str, str]],
     headers: Mapping[str, str] | None = None,
+    questions: Sequence[Question] = (),
 ) -> JSONResponse:
     problems = [FieldProblem(place=_whole(place), complaint=_whole(text)) for place, text in faults]
     title = HTTPStatus(status).phrase
     problem = ProblemDetails(title=title, status=status, detail=_whole(detail), problems=problems)
-    return JSONResponse(problem.model_dump(), status, headers, MEDIA_TYPE)
+    asked = json.loads(_whole(json.dumps(list(map(asdict, questions)), ensure_ascii=False)))
+    return JSONResponse(problem.model_dump() | {"questions": asked}, status, headers, MEDIA_TYPE)
 
 
 def _whole(text: str) -> str:

@@ -12,17 +12,16 @@ from goldenhour.api.limits import MOST_SCENARIO_BYTES, limited
 from goldenhour.api.roads import Roads
 from goldenhour.api.tokens import fingerprint
 from goldenhour.errors import InputError
-from goldenhour.io.read import UPLOAD_OPTIONS, read_json, read_uploaded
+from goldenhour.io.read import UPLOAD_OPTIONS, UPLOAD_TABLES, read_json, read_uploaded
+from goldenhour.io.reading.answers import ANSWERS
 from goldenhour.io.reading.faults import escaped, printable, quoted, suggestion
-from goldenhour.io.reading.outlines import with_districts
-from goldenhour.io.reading.rows import KINDS
 from goldenhour.io.reading.sources import Upload
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
 KEY_SECONDS = 24 * 3600
 _READING_SECONDS = 120
-TABLES = (*KINDS, "districts")
+TABLES = UPLOAD_TABLES
 _OF_THE_JOB = {*Options.model_fields, "red_first", "warm_start"}
 
 
@@ -55,8 +54,11 @@ async def submission_in(request: Request) -> Submission:
 
 async def _form(request: Request) -> dict[str, Any]:
     parts: dict[str, Any] = {}
-    async with request.form(max_files=8, max_fields=40) as form:
+    async with request.form(max_files=8, max_fields=200) as form:
         for name, part in form.multi_items():
+            if name in ANSWERS and isinstance(part, str):
+                parts[name] = [*parts.get(name, []), *filter(str.strip, part.splitlines())]
+                continue
             if name in parts:
                 raise InputError(f"{quoted(name)} is sent twice; put all its rows in one table")
             if not isinstance(part, UploadFile):
@@ -114,20 +116,16 @@ def _submit(service: ApiContext, submission: Submission) -> str:
 
 
 def _scenario(submission: Submission, given: dict[str, Any], roads: Roads | None) -> Scenario:
-    tables, name = dict(submission.tables), given.pop("name", None)
-    outlines = tables.pop("districts", None)
+    name = given.pop("name", None)
     # The reader would ask for the extract's file, which only the operator may name.
     travel = submission.scenario.get("travel") if isinstance(submission.scenario, dict) else None
     asking = [s for s in (given, travel) if isinstance(s, dict) and s.get("metric") == "roads"]
     for settings in asking:
         del settings["metric"]
-    scenario = read_uploaded(submission.scenario, tables, given)
+    scenario = read_uploaded(submission.scenario, submission.tables, given)
     scenario = roads.under(scenario) if roads else scenario
     if asking and scenario.metric != "roads":
         raise InputError("metric: roads needs lat and lon, and a service started with --osm FILE")
     if name:
         scenario = scenario.model_copy(update={"name": escaped(str(name))})
-    if outlines is not None:
-        outlines = read_json(outlines) if isinstance(outlines, Upload) else outlines
-        scenario = with_districts(scenario, _object("districts", outlines))
     return scenario

@@ -26,10 +26,11 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     def run(scenario: list[Path] | None = None, **given: Any) -> None:
         from goldenhour.io.read import read_plan, read_scenario
+        from goldenhour.io.reading.answers import read_columns
         from goldenhour.io.reading.skipping import BadRowsError
 
         options = {flag.name: given.pop(flag.name) for flag in flags}
-        options["columns"] = _headers_by_field(options["columns"] or [])
+        options["columns"] = read_columns(options["columns"])
         options |= {table: _only_file(table, options[table] or []) for table in _TABLES}
         if scenario and len(scenario) > 1:
             raise InputError(f"unexpected argument {scenario[1]}: give one SCENARIO")
@@ -67,20 +68,6 @@ def _only_file(table: str, files: list[Path]) -> Path | None:
     return files[0] if files else None
 
 
-def _headers_by_field(choices: list[str]) -> dict[str, str]:
-    headers: dict[str, str] = {}
-    for choice in choices:
-        name, _, header = (part.strip() for part in choice.partition("="))
-        if not name or not header:
-            raise InputError(f"--column {choice}: write FIELD=HEADER, as in beds=YATAK")
-        if name in headers and not name.endswith("ignore"):
-            raise InputError(
-                f"--column {name} is given twice; name the table, as in hospitals.{name}"
-            )
-        headers[name] = f"{headers[name]},{header}" if name in headers else header
-    return headers
-
-
 def _flag(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
@@ -112,6 +99,17 @@ def _input_parameters(
         list[str] | None,
         _flag("FIELD=HEADER", "Read a field from this column. May be repeated.", "--column"),
     ] = None,
+    values: Annotated[
+        list[str] | None,
+        _flag("FIELD:VALUE=MEANING", "Say what a value means. May be repeated.", "--value"),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        _flag("HEADER=VALUE", "Keep only these rows, or with != the others. May be repeated."),
+    ] = None,
+    strict: Annotated[
+        bool, _flag("", "Stop at every question about a table, and assume nothing.", "--strict")
+    ] = False,
     metric: Annotated[
         str | None, _flag("NAME", "manhattan, euclidean, haversine, matrix or roads.")
     ] = None,

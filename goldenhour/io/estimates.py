@@ -22,7 +22,7 @@ def whole_people(
     for group in dict.fromkeys(group for counts in expected for group in counts):
         sites = np.flatnonzero([group in counts for counts in expected])
         sites, offset = (sites, 0.5) if rng is None else (rng.permutation(sites), rng.random())
-        running = np.cumsum([expected[site][group] for site in sites]).round(6)
+        running = np.cumsum([expected[site][group] for site in sites.tolist()]).round(6)
         for site, count in zip(sites, np.diff(np.floor(running + offset), prepend=0), strict=True):
             drawn[site][group] = int(count)
     return drawn

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from goldenhour.collector import collector_paused
 from goldenhour.errors import InputError
+from goldenhour.io.reading.answers import ANSWERS
 from goldenhour.io.reading.assembly import Request, assemble, recheck
 from goldenhour.io.reading.bed_shares import read_bed_shares
 from goldenhour.io.reading.cells import Context, read_cell, reader_for, word
@@ -26,7 +27,6 @@ from goldenhour.io.reading.faults import (
 from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.options import Conventions, Dates, DecimalMark, Times
-from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.rows import KINDS, Origin, within
 from goldenhour.io.reading.sources import Upload as Upload, open_source
 from goldenhour.io.reading.text import decode, read_bytes
@@ -44,9 +44,10 @@ PlanSource: TypeAlias = Plan | Mapping[str, Any] | FilePath
 
 MOST_UNPACKED = 100_000_000
 _SETTING_OPTIONS = ("objective", "start", "metric", "speed", "detour", "speed_factor")
-_CONVENTION_OPTIONS = ("columns", "times", "dates", "decimal", "encoding")
-_OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates")
-UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, "bed_shares")
+_CONVENTION_OPTIONS = ("times", "dates", "decimal", "encoding")
+_OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates", "strict")
+UPLOAD_TABLES = (*KINDS, "districts")
+UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, *ANSWERS, "bed_shares")
 
 
 def read_scenario(
@@ -72,13 +73,18 @@ def read_scenario(
     trust_coordinates: bool = False,
     districts: FilePath | Mapping[str, Any] | None = None,
     bed_shares: Mapping[str, float] | str | None = None,
+    values: Mapping[str, Mapping[Any, Any]] | Sequence[str] | None = None,
+    only: Mapping[str, Any] | Sequence[str] | None = None,
+    strict: bool = False,
 ) -> Scenario:
     """Return a valid scenario, or raise InputError with every problem.
 
     `source` is a JSON file, a workbook, a folder of tables, a dict or a Scenario. `hospitals`,
     `ambulances` and `casualties` each take a file, a list of dicts or a data frame, in place of
-    the source's own. `columns` maps fields to headers, as in {"beds": "YATAK"}. The other options
-    are the command line's flags. What was read as what is logged to `goldenhour.files`.
+    the source's own. `columns` maps fields to headers, as in {"beds": "YATAK"}, `values` says
+    what values mean, as in {"status": {"Var": "open"}}, and `only` keeps some rows, as in
+    {"Type": "Hospital"}. The other options are the command line's flags. What was read as what is
+    logged to `goldenhour.files`.
     """
     given = zip(KINDS, (hospitals, ambulances, casualties), strict=True)
     tables = {str(kind): table for kind, table in given if table is not None}
@@ -86,18 +92,20 @@ def read_scenario(
         raise InputError("give a SCENARIO, or its tables: --hospitals, --ambulances, --casualties")
     travel = {"metric": metric, "speed": speed, "detour": detour, "osm": osm}
     travel["speed_factor"] = speed_factor
+    conventions = Conventions(columns or {}, times, dates, decimal, encoding)
     request = Request(
-        Conventions(columns or {}, times, dates, decimal, encoding),
+        conventions.over({"values": values, "only": only}),
         tables,
         {"objective": objective, "start": start, **travel},
         ambulances_per_hospital,
         skip_bad_rows,
         trust_coordinates,
-        None if bed_shares is None else read_bed_shares(bed_shares),
+        strict,
+        bed_shares=None if bed_shares is None else read_bed_shares(bed_shares),
+        districts=districts,
     )
     with collector_paused():
-        scenario = assemble(open_source(source, request.conventions), request)
-    return scenario if districts is None else with_districts(scenario, districts)
+        return assemble(open_source(source, request.conventions), request)
 
 
 def read_uploaded(
@@ -117,9 +125,10 @@ def read_uploaded(
         tables or {},
         {k: v for k, v in (options or {}).items() if v not in (None, "")},
     )
+    names = (("table", tables, UPLOAD_TABLES), ("option", options, UPLOAD_OPTIONS))
     faults = [
         Fault(printable(str(name)), f"there is no such {what}; {suggestion(str(name), known)}")
-        for what, given, known in (("table", tables, KINDS), ("option", options, UPLOAD_OPTIONS))
+        for what, given, known in names
         for name in given
         if name not in known
     ]
@@ -129,7 +138,7 @@ def read_uploaded(
         if not isinstance(given, Upload | Mapping | list | None)
     ]
     others = {}
-    for name, like in zip(_OTHER_OPTIONS, ("seats", "closed", "closed"), strict=True):
+    for name, like in zip(_OTHER_OPTIONS, ("seats", "closed", "closed", "closed"), strict=True):
         try:
             others[name] = read_cell(like, options.get(name), reader_for(like, [], Context()))
         except CellError as error:
@@ -138,10 +147,12 @@ def read_uploaded(
         raise refusal(faults)
     conventions = {name: options[name] for name in _CONVENTION_OPTIONS if name in options}
     request = Request(
-        Conventions(**conventions, most_bytes=most_bytes),
-        {kind: table for kind, table in tables.items() if table is not None},
+        Conventions(**conventions, most_bytes=most_bytes).over(options),
+        {kind: table for kind, table in tables.items() if table is not None and kind in KINDS},
         {name: options.get(name) for name in _SETTING_OPTIONS},
         **others,
+        questions_as_notes=True,
+        districts=tables.get("districts"),
         bed_shares=read_bed_shares(options["bed_shares"]) if "bed_shares" in options else None,
     )
     with collector_paused():

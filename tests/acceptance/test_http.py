@@ -57,6 +57,22 @@ def test_tables_are_uploaded_and_a_repeated_request_makes_one_job(service):
     assert post(3).status_code == 422
 
 
+def test_a_doubt_about_a_table_is_asked_as_data_and_answered_in_the_form(service):
+    files = {
+        "hospitals": ("h.csv", (FILES / "hospitals.csv").read_bytes()),
+        "casualties": ("c.csv", (FILES / "calls-priority-digits.csv").read_bytes()),
+    }
+    form = {"ambulances_per_hospital": "1", "strict": "true"}
+    reply = service.http.post("/v1/jobs", files=files, data=form)
+    (question,) = reply.json()["questions"]
+    assert (reply.status_code, question["code"]) == (422, "priority_digits")
+    assert (question["column"], question["assumed"]["1"]) == ("Priority", "red")
+    answers = {"values": ["Priority:1=green,2=yellow", "Priority:3=red"], "only": "id!=C2"}
+    job = service.http.post("/v1/jobs", files=files, data=form | answers).headers["Location"]
+    people = service.http.get(f"{job}/scenario").json()["casualties"]
+    assert [person["triage"] for person in people] == ["green", "red"]
+
+
 @pytest.mark.parametrize(
     "body",
     [

@@ -8,24 +8,25 @@ from typing import Any
 from pydantic import ValidationError
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.answering import unused_answers
+from goldenhour.io.reading.answers import ANSWERS
 from goldenhour.io.reading.bed_shares import BedShares, apply_bed_shares
 from goldenhour.io.reading.cells import Context
-from goldenhour.io.reading.cleaning import clean_values, named_rows
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
 from goldenhour.io.reading.faults import (
     Fault,
+    ReadError,
     faults_in,
     listed,
     quoted,
     refusal,
     some_of,
-    suggestion,
 )
 from goldenhour.io.reading.fleet import describe_vehicles, made_fleet, match_bases
-from goldenhour.io.reading.headers import IGNORE, HeaderReader, choice_faults
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.objects import object_table
 from goldenhour.io.reading.options import Conventions, log
+from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.pairs import settle_order
 from goldenhour.io.reading.positions import check_positions
 from goldenhour.io.reading.rows import (
@@ -43,9 +44,8 @@ from goldenhour.io.reading.settings_table import settings_in
 from goldenhour.io.reading.sites import draw_whole_people
 from goldenhour.io.reading.skipping import BadRowsError, can_skip, skip_bad_rows
 from goldenhour.io.reading.sources import Source, open_table
-from goldenhour.io.reading.tabular import counts_people, table_rows
+from goldenhour.io.reading.tabular import counts_people, listed_rows, table_rows
 from goldenhour.io.reading.validation import faults_of, validated
-from goldenhour.io.reading.vocabulary import FIELDS, key_of
 from goldenhour.model.casualty import Casualty, Site
 from goldenhour.model.scenario import Scenario, TravelSettings
 
@@ -62,19 +62,31 @@ class Request:
     ambulances_per_hospital: int | None = None
     skip_bad_rows: bool = False
     trust_coordinates: bool = False
+    strict: bool = False
+    """Refuse what would be read with a question."""
+    questions_as_notes: bool = False
+    """For a user who cannot see the log."""
     bed_shares: BedShares | None = None
+    districts: Any = None
 
 
 def assemble(source: Source, request: Request) -> Scenario:
-    reader = SettingsReader(source.name, source.folder, request.conventions)
-    document = source.document or {}
+    document = dict(source.document or {})
     if "settings" in source.tables:
-        document, table_faults = settings_in(source.tables["settings"]())
+        document, table_faults = settings_in(source.tables["settings"](request.conventions))
         source.faults += table_faults
+    conventions = request.conventions.over({name: document.pop(name, None) for name in ANSWERS})
+    reader = SettingsReader(source.name, source.folder, conventions)
     settings = reader.read(document, request.settings)
-    context = Context(request.conventions, reader.start, estimates=True)
+    context = Context(conventions, reader.start, estimates=True)
     lists = _lists(source, request, settings, context)
-    faults = [*source.faults, *reader.faults, *_unused_choices(request.conventions, lists)]
+    faults = [*source.faults, *reader.faults, *unused_answers(conventions, lists)]
+    questions = [question for rows in lists.values() for question in rows.questions]
+    for question in (each for each in questions if not each.required):
+        if request.strict:
+            faults.append(Fault(question.place, question.message))
+        else:
+            log.warning("%s: %s", question.place, question.message)
     try:
         head = Scenario.model_validate(settings)
     except ValidationError as error:
@@ -85,9 +97,9 @@ def assemble(source: Source, request: Request) -> Scenario:
         check_positions(lists, usual_pair(lists))
     row_faults = [fault for rows in lists.values() for fault in rows.faults()]
     if faults or not can_skip(lists):
-        raise refusal(faults + row_faults)
+        raise ReadError(*listed(faults + row_faults), questions=questions)
     if row_faults and not request.skip_bad_rows:
-        raise BadRowsError(*listed(row_faults))
+        raise BadRowsError(*listed(row_faults), questions=questions)
     if row_faults:
         lists, skipped = skip_bad_rows(lists)
         models = {kind: validated(kind, rows) for kind, rows in lists.items()}
@@ -95,9 +107,13 @@ def assemble(source: Source, request: Request) -> Scenario:
     _warn_of_unknown_beds(lists["hospitals"])
     _warn_of_early_deadlines(lists["casualties"])
     notes = [note for rows in lists.values() for note in rows.notes]
+    if request.questions_as_notes:
+        notes += [f"{each.place}: {each.message}." for each in questions if not each.required]
     models["casualties"] += _people_at(models["sites"], models["casualties"], lists["sites"])
     filled = {str(kind): records for kind, records in models.items() if records or kind in KINDS}
-    return head.model_copy(update=filled | ({"notes": (*head.notes, *notes)} if notes else {}))
+    whole = head.model_copy(update=filled | ({"notes": (*head.notes, *notes)} if notes else {}))
+    outlines = request.districts
+    return whole if outlines is None else with_districts(whole, outlines, conventions)
 
 
 def _people_at(sites: Sequence[Site], others: Sequence[Casualty], rows: Rows) -> tuple[Any, ...]:
@@ -185,7 +201,7 @@ def _rows(
     if kind in request.tables:
         table = open_table(kind, request.tables[kind], context.conventions)
     elif kind in source.tables:
-        table = source.tables[kind]()
+        table = source.tables[kind](context.conventions)
     else:
         return kind, _listed_rows(kind, source, given, context)
     kind = "sites" if kind == "casualties" and counts_people(table, context) else kind
@@ -201,11 +217,7 @@ def _listed_rows(kind: Kind, source: Source, given: Any, context: Context) -> Ro
     if not isinstance(given, list | tuple):
         return table_rows(kind, object_table(kind, given), context)
     refuse_too_many(source.name, kind, len(given))
-    if context.conventions.columns:
-        given = HeaderReader(kind, context.conventions.columns).without_ignored(given)
-    rows = named_rows(in_document(source.name, kind, len(given)), given, FIELDS[kind])
-    clean_values(rows, context)
-    return rows
+    return listed_rows(kind, source.name, given, context)
 
 
 def _no_table(kind: Kind, source: Source) -> str:
@@ -216,23 +228,10 @@ def _no_table(kind: Kind, source: Source) -> str:
     return f"{source.name}: no table is named {kind} (it has {there}); add one, or {cure}"
 
 
-def _unused_choices(conventions: Conventions, lists: Lists) -> list[Fault]:
-    faults = [Fault("", problem) for problem in choice_faults(conventions.columns)]
-    origins = [rows.origin for rows in lists.values()]
-    titles = [t for each in origins for t in (*each.headers.values(), *each.left_out, *each.empty)]
-    if all(rows.whole for rows in lists.values()):
-        for name, header in conventions.columns.items():
-            if not name.endswith(IGNORE) and key_of(header) not in map(key_of, titles):
-                cure = suggestion(header, dict.fromkeys(titles)) if titles else "it is for tables"
-                complaint = f"no table has the header {quoted(header)}; {cure}"
-                faults.append(Fault(f"--column {name}", complaint))
-    return faults
-
-
 def _warn_of_unknown_beds(hospitals: Rows) -> None:
     origin = hospitals.origin
     if "beds" not in origin.headers:
-        if origin.left_out:
+        if origin.left_out and not any(each.code == "beds" for each in hospitals.questions):
             log.warning("%s: no column gives beds, so they are taken as unlimited", origin.source)
         return
     sites = [site for site in hospitals.records if site.get("status", "open") == "open"]

@@ -10,9 +10,12 @@ from goldenhour.errors import InputError
 from goldenhour.io.reading.faults import Fault, quoted, some_of
 from goldenhour.io.reading.numerals import CellError, NumberReader
 from goldenhour.io.reading.rows import Rows
+from goldenhour.model.scenario import Scenario
 
 _FLAG = "--bed-shares"
 _EXAMPLE = "free=15%,bays=3%"
+_FREE = "Assumed that {}% of all beds are free"
+_BAYS = "Assumed treatment bays for {}% of all beds"
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,16 @@ def read_bed_shares(given: Any) -> BedShares:
     if not shares or len(shares) < len(pairs) or shares.keys() - {"free", "bays"}:
         raise InputError(f"{_FLAG}: {quoted(given)} is not known; write it as {_EXAMPLE}")
     return BedShares(**{name: _share(name, cell) for name, cell in shares.items()})
+
+
+def shares_behind(scenario: Scenario) -> BedShares:
+    """Return the shares that a scenario's notes say its beds and bays were derived by."""
+
+    def stated(wording: str) -> float | None:
+        found = (re.match(wording.format(r"([\d.e-]+)"), note) for note in scenario.notes)
+        return next((float(match[1]) / 100 for match in found if match), None)
+
+    return BedShares(free=stated(_FREE), bays=stated(_BAYS))
 
 
 def _share(name: str, cell: Any) -> float:
@@ -70,15 +83,15 @@ def _derive(hospitals: Rows, sites: list[dict[str, Any]], shares: BedShares, usu
         for site in lacking:
             site["bays"] = max(1, round(site["beds"] * shares.bays))
         hospitals.notes.append(
-            f"Assumed treatment bays for {shares.bays * 100:g}% of all beds, and at least one, "
-            f"at {len(lacking):,} of the hospitals."
+            _BAYS.format(f"{shares.bays * 100:g}")
+            + f", and at least one, at {len(lacking):,} of the hospitals."
         )
     if shares.free:
         for site in sites:
             site["beds"] = min(site["beds"], max(1, round(site["beds"] * shares.free)))
         hospitals.notes.append(
-            f"Assumed that {shares.free * 100:g}% of all beds are free, and at least one, "
-            f"at {len(sites):,} of the hospitals."
+            _FREE.format(f"{shares.free * 100:g}")
+            + f", and at least one, at {len(sites):,} of the hospitals."
         )
     if unknown:
         hospitals.notes.append(

@@ -19,6 +19,13 @@ _DASHES = "-–—=: "
 _REMARK = re.compile(r"#\s|```|(source|notes?|exported|generated|printed|page)\b.{2}", re.I)
 _NUMBER = re.compile(r"\s*[+-]?\d[\d.,]*\s*")
 _FRACTION = re.compile(r"\d[.,]\d")
+_HASHTAG = re.compile(r"#[A-Za-z]\w*(\s*\+[A-Za-z]\w*)*")
+_FIELD_OF_TAG = {
+    "lat": {"#geo", "+lat"},
+    "lon": {"#geo", "+lon"},
+    "name": {"#loc", "+name"},
+    "beds": {"#capacity", "+beds"},
+}
 _TOTAL = re.compile(r"(grand |sub)?totals?:?\s*$", re.I)
 _MAY_BE_NO_DATA = re.compile(rf"$|[{_DASHES}\s]|{_REMARK.pattern}|{_TOTAL.pattern}", re.I)
 
@@ -28,11 +35,21 @@ class Body(NamedTuple):
     numbers: list[int]
     rows: list[Row]
     """None is narrower than the header."""
+    tags: Row = ()
+    """The hashtags of the Humanitarian Exchange Language (HXL), if it has a row of them."""
 
 
 def body_of(table: Table, reader: HeaderReader) -> Body:
+    tagged = next((n for n, row in enumerate(table.rows[:HEADER_WITHIN]) if _is_tags(row)), None)
+    tags = () if tagged is None else table.rows[tagged]
     if table.header is not None:
-        header, kept = table.header, [n for n, row in enumerate(table.rows) if _has_content(row)]
+        kept = [n for n, row in enumerate(table.rows) if _has_content(row) and n != tagged]
+        header = table.header
+    elif tagged is not None:
+        above = table.rows[tagged - 1] if tagged else ()
+        titles = zip_longest(above if len(_filled(above)) > 1 else (), tags)
+        header = [tag if is_blank(title) else title for title, tag in titles]
+        kept = list(_data_below(table, reader, max(0, tagged - 1), tagged + 1))
     elif table.rows:
         header, kept = _header_and_data(table, reader)
     else:
@@ -44,7 +61,23 @@ def body_of(table: Table, reader: HeaderReader) -> Body:
             rows[index] = [*row[:column], rows[spanned.start][column], *row[column + 1 :]]
     width = len(header)
     padded = (r if len(r) >= width else [*r, *[None] * (width - len(r))] for r in rows.values())
-    return Body(header, [table.first_number + index for index in kept], list(padded))
+    return Body(header, [table.first_number + index for index in kept], list(padded), tags)
+
+
+def tagged_fields(tags: Row) -> dict[str, int]:
+    """Return the first column that the hashtags give for each field."""
+    columns: dict[str, int] = {}
+    for number, tag in enumerate(tags):
+        parts = set(re.findall(r"[#+]\w+", str(tag).lower()))
+        for name, wanted in _FIELD_OF_TAG.items():
+            if wanted <= parts and not parts & {"+occupied", "+used", "+icu"}:
+                columns.setdefault(name, number)
+    return columns
+
+
+def _is_tags(row: Row) -> bool:
+    cells = _filled(row)
+    return len(cells) > 1 and all(_HASHTAG.fullmatch(str(cell).strip()) for cell in cells)
 
 
 def _header_and_data(table: Table, reader: HeaderReader) -> tuple[Row, list[int]]:

@@ -13,7 +13,7 @@ import numpy as np
 from goldenhour.io.reading.dates import Start
 from goldenhour.io.reading.faults import quoted, suggestion
 from goldenhour.io.reading.moments import MomentReader
-from goldenhour.io.reading.numerals import CellError, NumberReader, decimal_mark
+from goldenhour.io.reading.numerals import CellError, NumberReader, UnknownWordError, decimal_mark
 from goldenhour.io.reading.options import Conventions
 from goldenhour.io.reading.spans import span
 from goldenhour.io.reading.table import Spoilt
@@ -67,6 +67,8 @@ class Context:
     """By field: what a bare number is multiplied by, where its header names a unit."""
     has_flags: bool = True
     """False for events, whose commands have no flags to settle an ambiguity."""
+    table: str = ""
+    """The kind of table, where its values can be given meanings."""
     estimates: bool = False
     """Counts of people may have fractions."""
 
@@ -180,13 +182,13 @@ def word(meanings: Mapping[str, str], cell: Any) -> str:
     if len(parts) == 1 and (meaning := parts.pop()):
         return meaning
     cure = suggestion(written, dict.fromkeys(meanings.values()))
-    raise CellError(f"{quoted(cell)} is not known; {cure}")
+    raise UnknownWordError(f"{quoted(cell)} is not known; {cure}")
 
 
 def _flag(cell: Any) -> bool:
     truth = TRUTHS.get(cell.lower() if isinstance(cell, str) else quoted(cell))
     if truth is None:
-        raise CellError(f"{quoted(cell)} is not true or false; write yes or no")
+        raise UnknownWordError(f"{quoted(cell)} is not true or false; write yes or no")
     return truth == "true"
 
 

@@ -6,7 +6,9 @@ from datetime import time
 from itertools import chain
 from typing import Any
 
+from goldenhour.io.reading.answers import cell_text, column_flag, value_flag
 from goldenhour.io.reading.cells import (
+    FLAGS,
     LISTS,
     NUMBERS,
     Context,
@@ -14,12 +16,13 @@ from goldenhour.io.reading.cells import (
     read_plain_column,
     reader_for,
 )
-from goldenhour.io.reading.faults import MOST_OF_A_KIND, Fault, quoted, suggestion
+from goldenhour.io.reading.faults import MOST_OF_A_KIND, Fault, quoted, some_of, suggestion
 from goldenhour.io.reading.headers import field_and_unit, field_names
-from goldenhour.io.reading.numerals import AmbiguityError, CellError, decimal_mark
+from goldenhour.io.reading.numerals import AmbiguityError, CellError, UnknownWordError, decimal_mark
 from goldenhour.io.reading.options import log
+from goldenhour.io.reading.questions import MOST_VALUES, Question
 from goldenhour.io.reading.rows import DEGREES, PLANE, UNREADABLE, Origin, Rows, within
-from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR, COUNT_OF_GROUP
+from goldenhour.io.reading.vocabulary import BEDS_OF_COLOUR, COUNT_OF_GROUP, MEANINGS
 from goldenhour.model.record import Record
 
 _SAMPLE = 500
@@ -104,6 +107,8 @@ def _read_column(
 
     known = {cell: attempt(cell) for cell in texts}
     values = [known[cell] if isinstance(cell, str) else attempt(cell) for cell in cells]
+    if context.table and name in (*MEANINGS, *FLAGS):
+        _ask_for_meanings(rows, name, cells, values, context.table)
     unclear: list[tuple[int, AmbiguityError]] = []
     for position, value in enumerate(values):
         if isinstance(value, CellError):
@@ -119,6 +124,35 @@ def _read_column(
     elif reading := getattr(reader, "reading", ""):
         log.info("%s: read as %s", within(rows.origin.source, rows.origin.column(name)), reading)
     return values
+
+
+def _ask_for_meanings(
+    rows: Rows, name: str, cells: list[Any], values: list[Any], table: str
+) -> None:
+    """Ask what unknown words mean. If no word is known, the column is at fault and not its rows."""
+    unknown = [n for n, value in enumerate(values) if isinstance(value, UnknownWordError)]
+    if not unknown:
+        return
+    words = list(dict.fromkeys(cell_text(cells[n]) for n in unknown))
+    title, meanings = rows.origin.headers.get(name, name), MEANINGS.get(name, ("yes", "no"))
+    place = within(rows.origin.source, rows.origin.column(name))
+    message = (
+        f"{some_of(list(map(quoted, words)), 5)} cannot be read as {name}; say what each means "
+        f"({', '.join(meanings)}) with {value_flag(name, words[0], 'MEANING')}, "
+        f"or give {column_flag('ignore', title)}"
+    )
+    shown = tuple(words[:MOST_VALUES])
+    question = Question("unknown_values", table, place, title, message, True, shown, meanings)
+    rows.questions.append(question)
+    none_known = len(unknown) + values.count(None) == len(values)
+    if whole := bool(rows.origin.headers) and none_known and len(unknown) > max(1, len(values) / 2):
+        rows.general.append(Fault(place, message))
+    for n in unknown:
+        cure = value_flag(name, cell_text(cells[n]), "MEANING")
+        if whole:
+            values[n] = UNREADABLE
+        elif rows.origin.headers:
+            values[n] = CellError(f"{values[n]} (or give {cure})")
 
 
 def _gather(rows: Rows, name: str) -> None:

@@ -12,7 +12,7 @@ from goldenhour.io.reading.numerals import AmbiguityError, CellError
 from goldenhour.io.reading.options import Dates
 
 _CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,6})\d*)?)?|(?=\s*[ap]))\s*(?:([ap])\.?m\.?)?"
-_TIME_OF_DAY = re.compile(rf"{_CLOCK}\s*(Z|UTC|GMT|[+-]\d\d:?\d\d)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(rf"{_CLOCK}\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE)
 _DATED = re.compile(rf"(.{{6,40}}?)(?:,?\s+(?:at\s+)?|T)({_TIME_OF_DAY.pattern})", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\b")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})")
@@ -37,7 +37,7 @@ def read_start(cell: object, order: Dates | None) -> Start:
     raise CellError(f"{quoted(cell)} is not a date and time; write one like 2026-02-06 04:17")
 
 
-def time_of_day(cell: object) -> time | None:
+def time_of_day(cell: object, *, dated: bool = False) -> time | None:
     if isinstance(cell, time):
         return cell
     found = _TIME_OF_DAY.fullmatch(cell) if isinstance(cell, str) else None
@@ -45,6 +45,9 @@ def time_of_day(cell: object) -> time | None:
         return None
     hour, minute, second = (int(part or 0) for part in found.groups()[:3])
     fraction, half, zone = found.groups("")[3:]
+    # Without a date or seconds, 10:30-11 is likelier a range than an offset.
+    if zone[1:].isdigit() and len(zone) == len("-05") and not (dated or found[3]):
+        return None
     if half and hour <= 12:
         hour = hour % 12 + 12 * (half.lower() == "p")
     offset = "Z" if zone.isalpha() else zone
@@ -60,7 +63,7 @@ def date_and_time(cell: object, order: Dates | None) -> datetime | None:
         # That is how a spreadsheet gives midnight.
         return datetime.combine(cell, time())
     found = _DATED.fullmatch(cell) if isinstance(cell, str) else None
-    if not found or (clock := time_of_day(found[2])) is None:
+    if not found or (clock := time_of_day(found[2], dated=True)) is None:
         return None
     day = _date(found[1], order)
     return datetime.combine(day, clock) if day else None

@@ -1,47 +1,14 @@
-"""Finds the columns that would give a wrong plan if they were read, or left out, as usual."""
+"""Finds the headers that are misspelt, or that mean something other than the field they name."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
 
-from goldenhour.io.reading.faults import misspelling_of, quoted
+from goldenhour.io.reading.faults import Fault, misspelling_of, quoted
+from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.headers import LONGEST_HEADER, HeaderReader, Layout, field_names
-from goldenhour.io.reading.rows import Kind
+from goldenhour.io.reading.rows import Kind, within
 from goldenhour.io.reading.vocabulary import FIELDS, key_of
 
-
-class _Telling(NamedTuple):
-    """A column that is no field, but whose cells can say that a row is not what it seems."""
-
-    header: str
-    cell: str
-    complaint: str
-
-
-_SEVERAL = r"([2-9]|[1-9]\d+)(\.0+)?"
-_COUNT = "count|quantity|qty|((number|no|num|n)(of)?)?({0})(count)?"
-_ONE_EACH = "a row stands for one {}, but this one counts {{}}; give each a row of its own"
-_TELLING = {
-    "sites": [],
-    "hospitals": [
-        _Telling("(is)?full", "y(es)?|true|1", "{} is not read; write full under status")
-    ],
-    "ambulances": [
-        _Telling(_COUNT.format("ambulances|vehicles"), _SEVERAL, _ONE_EACH.format("ambulance")),
-        _Telling(
-            "inservice|available|status",
-            "no?|false|out of service|unavailable|broken( down)?",
-            "{} is not read, so the ambulance would be sent; delete its row",
-        ),
-    ],
-    "casualties": [
-        _Telling(
-            _COUNT.format("casualties|patients|victims|people|injured"),
-            _SEVERAL,
-            _ONE_EACH.format("casualty"),
-        )
-    ],
-}
 _OF_THE_BODY = ("age", "sex", "gender", "height")
 _NOT_FREE_BEDS = (r"%|percent|occup|\bused\b|in use|taken", "beds means how many are free")
 _NOT_HOURS = (r"\bmm?:ss\b(?<!:mm:ss)", "1:30 is read as 90 minutes, and never as 90 seconds")
@@ -55,27 +22,16 @@ _MISLEADING = {
 """By field: the words that make a header mean something else, and what the field does mean."""
 
 
-def doubts(
-    kind: Kind,
-    reader: HeaderReader,
-    layout: Layout,
-    titles: Mapping[int, str],
-    body: Sequence[Sequence[Any]],
-) -> Iterator[tuple[int | None, str, str]]:
-    """Yield the index of the row that shows it, if any, the header and the complaint."""
-    yield from ((None, title, complaint) for title, complaint in layout.complaints)
-    titles = reader.not_ignored(titles)
-    left_out = layout.unclaimed(titles)
-    for title, complaint in (*_misspelt(kind, layout, left_out), *_misread(reader, layout, titles)):
-        yield None, title, f"{complaint}, or give --column ignore={quoted(title)}"
-    for number, title in left_out.items():
-        for telling in _TELLING[kind]:
-            if re.fullmatch(telling.header, key_of(title)):
-                tells = re.compile(rf"\s*(?:{telling.cell})\s*", re.IGNORECASE).fullmatch
-                index = next((n for n, row in enumerate(body) if tells(str(row[number]))), None)
-                if index is not None:
-                    complaint = telling.complaint.format(quoted(body[index][number]))
-                    yield index, title, f"{complaint}, or give --column ignore={quoted(title)}"
+def doubts(grid: Grid) -> Iterator[Fault]:
+    def fault(title: str, complaint: str) -> Fault:
+        return Fault(within(grid.source, f"column {quoted(title)}"), complaint)
+
+    layout, titles = grid.layout, grid.reader.not_ignored(grid.titles)
+    yield from (fault(title, complaint) for title, complaint in layout.complaints)
+    left_out = {n: title for n, title in grid.unread().items() if n not in grid.selected}
+    misread = _misread(grid.reader, layout, titles)
+    for title, complaint in (*_misspelt(grid.kind, layout, left_out), *misread):
+        yield fault(title, f"{complaint}, or give --column ignore={quoted(title)}")
 
 
 def _misspelt(kind: Kind, layout: Layout, left_out: Mapping[int, str]) -> Iterator[tuple[str, str]]:

@@ -2,19 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
 from typing import Any
 
+from goldenhour.io.reading.answers import cell_text, only_flag, value_flag
 from goldenhour.io.reading.faults import quoted, some_of
+from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.headers import LONGEST_HEADER
+from goldenhour.io.reading.phrases import affirmed, clauses_of, truth_of
 from goldenhour.io.reading.rows import UNREADABLE, Rows
-from goldenhour.io.reading.table import Spoilt, is_blank
-from goldenhour.io.reading.vocabulary import TRUTHS, UNKNOWN, WORDS, key_of
+from goldenhour.io.reading.table import Spoilt
+from goldenhour.io.reading.unread import has_few_values, looks_like, or_ignore
+from goldenhour.io.reading.vocabulary import MEANINGS, UNKNOWN, WORDS, key_of
 
 # A header may have only these beside its topic, so that "Generator status" closes nothing.
 _FILLERS = (
-    r"facility|fac|hospital|hosp|hf|health|site|building|structural|current|overall|licen[cs]e"
-    r"|is|has|of|code|level|grade|status|state|type|\d"
+    r"facility|fac|hospital|hosp|hf|health|site|building|structural|current(ly)?|overall"
+    r"|licen[cs]e|is|has|of|the|this|does|what|code|level|grade|status|state|type|\d"
 )
 _TOPICS = {
     "shut": ("closed|destroyed|collapsed|disused|abandoned|evacuated", ""),
@@ -23,7 +26,10 @@ _TOPICS = {
     "damage": ("damaged?", "|assessment|extent"),
     "trauma": ("trauma", "|cent(re|er)|designation"),
     "helipad": ("heli(pad|port|copter)", "|landing|pad|available"),
-    "emergency": ("emergency", "|services?|department|dept|room|care"),
+    "emergency": (
+        "emergenc(y|ies)",
+        "|services?|department|dept|room|care|takes?|accepts?|have|provides?|an",
+    ),
     "state": ("status|state|condition", ""),
     "kind": ("type|kind|category|class(ification)?|healthcare|amenity", "|speciality"),
 }
@@ -34,12 +40,23 @@ _NO_EMERGENCY_CARE = re.compile(
     r"|veterinar|laborator|optometr|optici|blood.?donation|physiother"
 )
 _ACUTE = re.compile("general(?!.?psych)|emergency|trauma")
-_NOT = re.compile(r"\b(no|not|non|none)\b|undamaged")
-_RUINED = re.compile("destroy|collaps|(sever|heav|major|total|full|complet).*damag")
+_HOSPITAL = re.compile(
+    r"hospital|general|acute|emergency|trauma|medical cent|critical access|military|child|pa?ediat"
+    r"|teaching|university|tertiary|secondary|referral|district|regional|public|private"
+)
+_RUINED = re.compile(
+    r"destroy|collaps|(sever|heav|major|total|full|complet)\w* (structural(ly)? )?damag"
+    r"|damaged? (sever|heav|total|complet)"
+)
+_OUT_OF_USE = re.compile(
+    r"(not |non.?|un|in)(usable|useable|accessible|functional|functioning|operational)|no access"
+)
 _GRAVE = ("severe", "heavy", "major", "total", "complete")
+_UNHARMED = re.compile("intact|undamaged|usable|safe|ok|n|0|false")
 _TRAUMA_LEVEL = re.compile(
     r"(level|l)?(i{1,3}|iv|v|[1-5])(?![a-z])|level(i|v)|trauma|major|[rc]t[ch]"
 )
+_LONGEST_LABEL = 40
 
 
 def topic_of(header: str) -> str | None:
@@ -50,19 +67,29 @@ def topic_of(header: str) -> str | None:
     return None
 
 
-def describe_hospitals(rows: Rows, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Read the `columns` that are no field, by header, and note which hospitals are closed."""
-    topics = {title: topic_of(title) for title in columns}
+def described_columns(grid: Grid) -> dict[int, str]:
+    """Return the topic of each column that is no field, but is read for what it says."""
+    topics = {
+        column: topic_of(title) or ("operating" if column in grid.translated else None)
+        for column, title in grid.unread().items()
+    }
+    return {column: topic for column, topic in topics.items() if topic}
+
+
+def describe_hospitals(grid: Grid, rows: Rows) -> None:
+    """Read the columns that are no field, note which hospitals are closed, and ask if unsure."""
+    titles, topics = grid.unread(), described_columns(grid)
     noted: dict[str, list[str]] = defaultdict(list)
-    for index, record in enumerate(rows.records):
+    unsettled: dict[int, dict[str, None]] = defaultdict(dict)
+    for index, (record, row) in enumerate(zip(rows.records, grid.rows, strict=True)):
         why = "they are marked as not operating" if record.get("status") == "closed" else None
+        said = {n: t for n in titles if (t := cell_text(row[n])) and t.lower() not in UNKNOWN}
         doubts = []
-        for title, topic in topics.items():
-            cell = columns[title][index]
-            text = "" if is_blank(cell) else str(cell).strip().removesuffix(".0")
-            if not text or text.lower() in UNKNOWN:
-                continue
-            if complaint := _complaint(topic, cell, text):
+        for column, text in said.items():
+            topic, title = topics.get(column), titles[column]
+            if column in grid.translated and text.lower() in MEANINGS["status"]:
+                topic = "operating"
+            if complaint := _complaint(topic, title, row[column]):
                 rows.blame(index, title, complaint)
             why = why or _why_closed(topic, text)
             _add_what_it_has(record, topic, text)
@@ -70,45 +97,97 @@ def describe_hospitals(rows: Rows, columns: Mapping[str, Sequence[Any]]) -> None
                 doubts.append(f"are planned as open, though {quoted(title)} says {quoted(text)}")
         if why:
             record["status"] = "closed"
+        for column, text in () if why else said.items():
+            unsettled[column][text] = None
         for remark in [f"receive nobody, because {why}"] if why else doubts:
             noted[remark].append(str(record.get("name") or record.get("id")))
     rows.notes += [
         f"These hospitals {what}: {some_of(names, 10)}." for what, names in noted.items()
     ]
+    for column in sorted(unsettled.keys() - grid.selected):
+        _ask_if_unclear(grid, column, topics.get(column), list(unsettled[column]))
+
+
+def _ask_if_unclear(grid: Grid, column: int, topic: str | None, values: list[str]) -> None:
+    """`values` are those of the hospitals that are planned as open."""
+    title = grid.titles[column]
+    if column in grid.translated:
+        values = [value for value in values if value.lower() not in MEANINGS["status"]]
+    if topic is None and len(values) > 1 and (looks_like(title) or has_few_values(grid, column)):
+        topic = "kind" if looks_like(title) == "kind" else "state"
+    unclear = [value for value in values if _is_unclear(topic, value)]
+    # Alone, "State" is part of an address.
+    if unclear and not (key_of(title) == "state" and len(unclear) == len(grid.values(column))):
+        is_kind = topic == "kind" or (topic is None and _gives_no_emergency_care(unclear[0]))
+        cure = f"give {value_flag(title, unclear[0], 'closed')} (or open) for each"
+        message = (
+            f"it looks like a {'kind' if is_kind else 'status'} ({some_of(unclear, 5)}), but these "
+            f"are planned as open hospitals; {cure}, or {only_flag(title)}, {or_ignore(title)}"
+        )
+        grid.ask(
+            "kind" if is_kind else "status",
+            column,
+            message,
+            unclear,
+            meanings=MEANINGS["status"],
+            assumed=dict.fromkeys(unclear, "open"),
+        )
+
+
+def _is_unclear(topic: str | None, text: str) -> bool:
+    if topic == "kind":
+        return _gives_no_emergency_care(text) or not _HOSPITAL.search(" ".join(affirmed(text)))
+    if topic in ("shut", "open", "emergency", "operating"):
+        return truth_of(text) is None and _status(text) is None
+    if topic == "state":
+        return _status(text) not in ("open", "full") and _is_harmed(text)
+    if topic is None and len(text) <= _LONGEST_LABEL:
+        return _status(text) == "closed" or _is_ruined(text) or _gives_no_emergency_care(text)
+    return _is_doubtful(topic, text)
 
 
 def _status(text: str) -> str | None:
     return WORDS["status"].get(key_of(text))
 
 
-def _truth(text: str) -> str | None:
-    return TRUTHS.get(key_of(text))
-
-
 def _is_ruined(text: str) -> bool:
-    return bool(_RUINED.search(text.lower())) and not _NOT.search(text.lower())
+    out_of_use = any(map(_OUT_OF_USE.fullmatch, clauses_of(text)))
+    return out_of_use or any(map(_RUINED.search, affirmed(text)))
 
 
-def _complaint(topic: str | None, cell: Any, text: str) -> str | None:
+def _is_harmed(text: str) -> bool:
+    return not all(_UNHARMED.fullmatch(c) or _status(c) == "open" for c in affirmed(text))
+
+
+def _gives_no_emergency_care(text: str) -> bool:
+    kinds = [" ".join(affirmed(kind)) for kind in text.split(";")]
+    return all(_NO_EMERGENCY_CARE.search(kind) and not _ACUTE.search(kind) for kind in kinds)
+
+
+def _complaint(topic: str | None, title: str, cell: Any) -> str | None:
     if topic and isinstance(cell, Spoilt):
         return cell.complaint
-    if topic == "operating" and not (_status(text) or _truth(text) or _is_ruined(text)):
-        return f"{quoted(text)} is unclear; write open or closed, or give --column ignore=HEADER"
+    text = cell_text(cell)
+    if topic == "operating" and _is_unclear(topic, text) and not _why_closed(topic, text):
+        cure = f"write open or closed, or give {value_flag(title, text, 'MEANING')}"
+        return f"{quoted(text)} is unclear; {cure}, {or_ignore(title)}"
     return None
 
 
 def _why_closed(topic: str | None, text: str) -> str | None:
-    if (topic, _truth(text)) in (("shut", "true"), ("operating", "false"), ("open", "false")):
+    truth = truth_of(text)
+    if (topic, truth) in (("shut", True), ("operating", False), ("open", False)):
         return "they are marked as not operating"
-    if (topic, _truth(text)) == ("emergency", "false"):
+    if (topic, truth) == ("emergency", False):
         return "they are marked as giving no emergency care"
     if topic in ("operating", "open", "state", "damage"):
-        if _is_ruined(text) or (topic == "damage" and key_of(text) in _GRAVE):
-            return f"they are marked as {quoted(text)}"
-        if _status(text) == "closed":
+        if _status(text) == "closed" and not _RUINED.search(text.lower()):
             return "they are marked as not operating"
-    kinds = text.lower().split(";") if topic == "kind" else []
-    if kinds and all(_NO_EMERGENCY_CARE.search(k) and not _ACUTE.search(k) for k in kinds):
+        if _is_ruined(text) or (topic == "damage" and any(c in _GRAVE for c in affirmed(text))):
+            return f"they are marked as {quoted(text)}"
+        if any(_status(clause) == "closed" for clause in affirmed(text)):
+            return f"they are marked as {quoted(text)}"
+    if topic == "kind" and _gives_no_emergency_care(text):
         return f"their kind, {quoted(text)}, gives no emergency care"
     return None
 
@@ -116,19 +195,19 @@ def _why_closed(topic: str | None, text: str) -> str | None:
 def _is_doubtful(topic: str | None, text: str) -> bool:
     """Whether a cell hints that the hospital may not work, without settling it."""
     if topic == "damage":
-        return _truth(text) != "false" and not _NOT.search(text.lower()) and text != "intact"
+        return _is_harmed(text)
     if topic == "state":
-        return "damag" in text.lower() and not _NOT.search(text.lower())
+        return any(re.search(r"(?<!un)damag", clause) for clause in affirmed(text))
     return topic is None and _status(text) == "closed"
 
 
 def _add_what_it_has(record: dict[str, Any], topic: str | None, text: str) -> None:
     if topic in ("operating", "state") and _status(text) == "full":
         record["status"] = "full"
-    if topic == "helipad" and _truth(text) == "true":
+    if topic == "helipad" and truth_of(text):
         record.setdefault("helipad", True)
-    if topic == "trauma" and not _NOT.search(text.lower()):
+    if topic == "trauma":
         offers = record.get("offers", [])
-        is_centre = _truth(text) == "true" or _TRAUMA_LEVEL.match(key_of(text))
-        if is_centre and offers is not UNREADABLE and "trauma" not in offers:
+        levels = (_TRAUMA_LEVEL.match(key_of(clause)) for clause in affirmed(text))
+        if (truth_of(text) or any(levels)) and offers is not UNREADABLE and "trauma" not in offers:
             record["offers"] = [*offers, "trauma"]

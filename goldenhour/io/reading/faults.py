@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pydantic_core import ErrorDetails
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.questions import Question
 
 MOST_OF_A_KIND = 20
 MOST_IN_ALL = 200
@@ -40,9 +41,9 @@ class Fault(NamedTuple):
 class ReadError(InputError):
     """An input cannot be read. `faults` has the place and the complaint of each problem."""
 
-    def __init__(self, *faults: Fault) -> None:
+    def __init__(self, *faults: Fault, questions: Sequence[Question] = ()) -> None:
         super().__init__(*map(str, faults))
-        self.faults = faults
+        self.faults, self.questions = faults, tuple(questions)
 
 
 def refusal(faults: Iterable[Fault]) -> ReadError:

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.answers import cell_text, only_flag, value_flag
 from goldenhour.io.reading.faults import quoted, some_of
+from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.options import log
-from goldenhour.io.reading.rows import UNREADABLE, Origin, Rows
-from goldenhour.io.reading.vocabulary import UNKNOWN
+from goldenhour.io.reading.phrases import affirmed, clauses_of, truth_of
+from goldenhour.io.reading.questions import MOST_VALUES, Question
+from goldenhour.io.reading.rows import UNREADABLE, Origin, Rows, within
+from goldenhour.io.reading.vocabulary import AVAILABILITY, MEANINGS, UNKNOWN, key_of
 
 HELICOPTER_KMH = 200
 
@@ -38,8 +42,48 @@ def made_fleet(hospitals: Rows, each: int) -> Rows:
     return Rows(Origin(_FLAG, "ambulance {}", range(1, len(fleet) + 1)), fleet)
 
 
+def is_available(value: str, header: str | None) -> bool | None:
+    """Return what a cell says of a vehicle, if anything. Yes and no answer the status `header`."""
+    if key_of(value) in AVAILABILITY:
+        return AVAILABILITY[key_of(value)] == "available"
+    if header is not None and (truth := truth_of(value)) is not None:
+        asked = AVAILABILITY.get(key_of(header).removeprefix("is"))
+        return truth == (asked != "unavailable") if asked or not value.isdigit() else None
+    said = {AVAILABILITY.get(key_of(clause)) for clause in clauses_of(value)}
+    return False if "unavailable" in said and "available" not in said else None
+
+
+def leave_out_unavailable(grid: Grid) -> None:
+    """Keep the vehicles that the column chosen for `status` calls available."""
+    columns = grid.layout.columns
+    if (column := columns.pop("status", None)) is None:
+        return
+    grid.selected.add(column)
+    title, values = grid.titles[column], list(map(cell_text, grid.cells(column)))
+    verdicts = {value: is_available(value, title) for value in values if value}
+    if unclear := [value for value, verdict in verdicts.items() if verdict is None]:
+        cure = f"give {value_flag(title, unclear[0], 'available')} (or unavailable) for each"
+        message = f"{some_of(list(map(quoted, unclear)), 5)} cannot be read as a status; {cure}"
+        meanings = MEANINGS["availability"]
+        grid.ask("unknown_values", column, message, unclear, required=True, meanings=meanings)
+    away = [index for index, value in enumerate(values) if verdicts.get(value) is False]
+    if away:
+        names = [
+            cell_text(grid.rows[index][columns["id"]])
+            if "id" in columns
+            else grid.pattern.format(grid.numbers[index])
+            for index in away
+        ]
+        grid.notes.append(f"These ambulances are not available, so left out: {some_of(names, 10)}.")
+        grid.keep(sorted(set(range(len(values))).difference(away)))
+
+
 def match_bases(fleet: Rows, hospitals: Rows) -> None:
-    """Let a base name its hospital in another case, without leading zeros, or by its name."""
+    """Let a base name its hospital in another case, without leading zeros, or by its name.
+
+    A table may name a station that is no hospital, if it also says where the vehicle is.
+    """
+    header, stations = fleet.origin.headers.get("base"), {}
     sites = [site for site in hospitals.records if isinstance(site.get("id"), str)]
     exact = {site["id"] for site in sites}
     meant: dict[str, set[str]] = defaultdict(set)
@@ -55,6 +99,11 @@ def match_bases(fleet: Rows, hospitals: Rows) -> None:
             (record["base"],) = meant[_loosely(base)]
         elif base.lower() in UNKNOWN:
             del record["base"]
+        elif header and not meant[_loosely(base)] and record.keys() & {"lat", "x"}:
+            stations[record.pop("base")] = True
+    if stations and hospitals.whole:
+        told = "%s: these are no hospitals, so their ambulances start at their own positions: %s"
+        log.warning(told, fleet.origin.source, some_of(stations))
 
 
 def describe_vehicles(rows: Rows, usual_kmh: float | None) -> None:
@@ -63,7 +112,7 @@ def describe_vehicles(rows: Rows, usual_kmh: float | None) -> None:
     for index, record in enumerate(rows.records):
         kind, speed = record.pop("kind", ""), record.pop("speed_kmh", None)
         kind = "" if kind is UNREADABLE else str(kind)
-        words = re.findall(r"[^\W_]+", kind.casefold())
+        words = re.findall(r"[^\W_]+", " ".join(affirmed(kind)))
         known = (f for w, f in _VEHICLES.items() if any(re.fullmatch(w, word) for word in words))
         implied = next(known, {})
         if kind and not implied and "level" not in record:
@@ -84,6 +133,29 @@ def describe_vehicles(rows: Rows, usual_kmh: float | None) -> None:
         rows.records[index].setdefault("speed_factor", speed / usual)
     if unknown:
         rows.notes.append(f"These vehicle types are taken as bls: {some_of(sorted(unknown))}.")
+        _ask_about_types(rows, sorted(unknown))
+
+
+def _ask_about_types(rows: Rows, types: list[str]) -> None:
+    title = rows.origin.headers["kind"]
+    message = (
+        f"these types are taken as bls ambulances: {some_of(types, 5)}; give "
+        f"{value_flag(title, types[0], 'bls')} (or als, transport, helicopter) for each, "
+        f"or {only_flag(title)}"
+    )
+    place, shown = within(rows.origin.source, rows.origin.column("kind")), types[:MOST_VALUES]
+    rows.questions.append(
+        Question(
+            "kind",
+            "ambulances",
+            place,
+            title,
+            message,
+            values=tuple(shown),
+            meanings=(*MEANINGS["level"], "helicopter"),
+            assumed=dict.fromkeys(shown, "bls"),
+        )
+    )
 
 
 def _loosely(name: str) -> str:

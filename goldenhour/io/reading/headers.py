@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from goldenhour.io.reading.answers import IGNORE
 from goldenhour.io.reading.faults import printable, quoted, some_of, suggestion
 from goldenhour.io.reading.rows import ALL_KINDS as KINDS
 from goldenhour.io.reading.vocabulary import (
@@ -12,10 +13,10 @@ from goldenhour.io.reading.vocabulary import (
     COUNT_OF_GROUP,
     FIELDS,
     LAST_RESORTS,
+    ONLY_IF_CHOSEN,
     key_of,
 )
 
-IGNORE = "ignore"
 LONGEST_HEADER = 80
 
 _MINUTES = {
@@ -44,6 +45,9 @@ _BODY_WEIGHT = ("kg", "lb", "lbs")
 _AS_GOOD_AS_BEDS = ("freebeds", "bedsfree", "availablebeds", "bedsavailable")
 _WORD = re.compile(r"[^\W_]+")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+")
+_OF_THE_FACILITY = re.compile(
+    r"(?<![a-z])(how many|in|at|the|this|does|have|are|there|facility|hospital)(?![a-z])", re.I
+)
 _OF_A_POINT = "(point|coord(inate)?s?|centroid|gps|geo|wgs|dd)"
 _AXES = {
     "lat": re.compile(r"latitud|\blat\b"),
@@ -112,10 +116,18 @@ def choice_faults(columns: Mapping[str, str]) -> Iterator[str]:
     """Yield what is wrong with the fields that `--column` names."""
     for choice in columns:
         kind, name = _split_choice(choice)
-        fields = {k: v for each in ([kind] if kind else KINDS) for k, v in FIELDS[each].items()}
-        if name != IGNORE and key_of(name) not in fields:
+        fields = {k: v for each in ([kind] if kind else KINDS) for k, v in _choosable(each).items()}
+        if name != IGNORE and key_of(name) not in fields and not is_for_districts(choice):
             cure = suggestion(name, field_names(fields))
             yield f"--column {printable(choice)}: there is no such field; {cure}"
+
+
+def is_for_districts(choice: str) -> bool:
+    return key_of(choice) in ("districtsname", "districts")
+
+
+def _choosable(kind: str) -> dict[str, str]:
+    return {key_of(name): name for name in ONLY_IF_CHOSEN[kind]} | FIELDS[kind]
 
 
 def _split_choice(choice: str) -> tuple[str | None, str]:
@@ -150,15 +162,26 @@ class HeaderReader:
 
     def __init__(self, kind: str, choices: Mapping[str, str]) -> None:
         self._fields, self._last_resorts = FIELDS[kind], LAST_RESORTS[kind]
+        self._choosable = _choosable(kind)
+        # A table of casualties may turn out to be one of sites.
+        self._names = (None, kind, "casualties") if kind == "sites" else (None, kind)
         self._chosen: list[tuple[str, str]] = []
         self._ignored: set[str] = set()
         # A choice for this table comes last, and so outranks one for all tables.
         for choice, header in sorted(choices.items(), key=lambda item: "." in item[0]):
             table, name = _split_choice(choice)
-            if table in (None, kind) and name == IGNORE:
+            if table in self._names and name == IGNORE:
                 self._ignored.update(map(key_of, [header, *header.split(",")]))
-            elif table in (None, kind) and key_of(name) in self._fields:
-                self._chosen.append((self._fields[key_of(name)], key_of(header)))
+            elif table in self._names and (chosen := self.field_named(name)):
+                self._chosen.append((chosen, key_of(header)))
+
+    def in_this_table(self, name: str) -> str | None:
+        """Return a name without the table before it, or None if that is another table."""
+        table, own = _split_choice(name)
+        return own if table in self._names else None
+
+    def field_named(self, name: str) -> str | None:
+        return self._choosable.get(key_of(name))
 
     def recognised(self, row: Sequence[Any]) -> int:
         """Return how many different fields a row would name, if it were the header."""
@@ -195,7 +218,11 @@ class HeaderReader:
                 layout.columns[name] = by_key[key]
                 layout.units[name] = _unit_of_chosen(free[by_key[key]], name)
         planar = "x" in layout.columns and "lat" not in layout.columns
+        # The column that tells repeated rows apart may be the id as well.
+        once_per = layout.columns.pop("once_per", None)
         self._by_usual_names(layout, layout.unclaimed(free))
+        if once_per is not None:
+            layout.columns["once_per"] = once_per
         for name, words in self._last_resorts.items():
             left = {key_of(text): number for number, text in layout.unclaimed(free).items()}
             for key in filter(left.__contains__, map(key_of, words)):
@@ -204,6 +231,11 @@ class HeaderReader:
             numbers = [n for n, text in layout.unclaimed(free).items() if axis_named(text) == axis]
             if numbers and axis not in layout.columns:
                 layout.claim(axis, numbers, free)
+        if "beds" in self._fields.values() and "beds" not in layout.columns:
+            # A survey's header is a phrase, such as "Number of beds in the facility".
+            bare = {n: _OF_THE_FACILITY.sub("", text) for n, text in layout.unclaimed(free).items()}
+            if numbers := [n for n, text in bare.items() if self.field_named(text) == "beds"]:
+                layout.claim("beds", numbers, free)
         # Exports from a GIS often have both pairs, and their x and y are seldom kilometres.
         if layout.columns.keys() >= {"lat", "lon"}:
             for name in ("lat", "lon") if planar else ("x", "y"):

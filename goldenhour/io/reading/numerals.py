@@ -22,6 +22,10 @@ class CellError(ValueError):
     """A cell cannot be read. The message has the cure."""
 
 
+class UnknownWordError(CellError):
+    """A cell has a word that the user may give a meaning."""
+
+
 class AmbiguityError(CellError):
     """A cell can be read in two ways, which is for the user to settle for the whole column."""
 

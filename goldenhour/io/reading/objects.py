@@ -1,7 +1,7 @@
 """Tables from structured data: GeoJSON, lists of dicts and data frames."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from io import IOBase
 from itertools import chain
@@ -79,31 +79,38 @@ def _features(source: str, data: Mapping[str, Any]) -> Table:
     if not isinstance(features, list | tuple):
         raise InputError(f"{source}: it has no list of features; export it again as GeoJSON")
     records = [_flattened(feature) for feature in features]
-    if data.get("crs") and not _IN_DEGREES.search(str(data["crs"])):
-        _to_degrees(source, data["crs"], records)
+    if project := projection(source, data):
+        _to_degrees(project, records)
     table = _dicts(source, records, "feature {}", 1)
     if _GEOMETRY["lon"] in (table.header or ()):
         table.fixed = _GEOMETRY
     return table
 
 
-def _to_degrees(source: str, crs: Any, records: list[Any]) -> None:
+def projection(source: str, document: Mapping[str, Any]) -> Callable[..., Any] | None:
+    """Return what turns a GeoJSON document's east and north into degrees, if they are not."""
+    if not document.get("crs") or _IN_DEGREES.search(str(document["crs"])):
+        return None
     cure = "export it as WGS 84 (EPSG:4326)"
     try:
         import pyproj
     except ImportError:
         raise InputError(f"{source}: for its crs, install the extra `gis`, or {cure}") from None
     # Only the number is passed on, since PROJ opens the files that a definition names.
-    code = _EPSG.search(str(crs))
+    code = _EPSG.search(str(document["crs"]))
     try:
         project = pyproj.Transformer.from_crs(int(code[1]) if code else 0, 4326, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"{source}: its crs is not known; {cure}") from None
+    return project.transform
+
+
+def _to_degrees(project: Callable[..., Any], records: list[Any]) -> None:
     for record in records:
         # A record with no usable point is blamed later, with its number.
         with suppress(KeyError, TypeError, OverflowError, ValueError):
             east, north = (float(record[key]) for key in _GEOMETRY.values())
-            record.update(zip(_GEOMETRY.values(), project.transform(east, north), strict=True))
+            record.update(zip(_GEOMETRY.values(), project(east, north), strict=True))
 
 
 def _flattened(feature: Any) -> Any:

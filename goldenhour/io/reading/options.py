@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias, get_args
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias, get_args
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.answers import Condition, read_columns, read_conditions, read_values
 from goldenhour.io.reading.faults import quoted
 
 log = logging.getLogger("goldenhour.files")
@@ -27,6 +28,19 @@ class Conventions:
     encoding: str | None = None
     most_bytes: int | None = None
     """The most that a zip or a workbook may unpack to, if less than the usual limit."""
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Meanings, by field or header and then by value."""
+    only: tuple[Condition, ...] = ()
+
+    def over(self, saved: Mapping[str, Any]) -> "Conventions":
+        """Return these conventions, laid over the answers that a scenario's settings keep."""
+        values = read_values(saved.get("values"))
+        for name, said in self.values.items():
+            values[name] = values.get(name, {}) | dict(said)
+        filtered = {each.column for each in self.only}
+        only = [each for each in read_conditions(saved.get("only")) if each.column not in filtered]
+        columns = read_columns(saved.get("columns")) | dict(self.columns)
+        return replace(self, columns=columns, values=values, only=(*only, *self.only))
 
     def __post_init__(self) -> None:
         problems = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Final, Literal, TypeAlias, get_args
 
 from goldenhour.io.reading.faults import Fault, printable, quoted
+from goldenhour.io.reading.questions import Question
 from goldenhour.model.record import Record
 
 Kind: TypeAlias = Literal["hospitals", "ambulances", "casualties", "sites"]
@@ -54,6 +55,9 @@ class Rows:
     """False where the source could not be read, so that what is absent proves nothing."""
     notes: list[str] = field(default_factory=list)
     """What was assumed or left out, which every plan repeats."""
+    questions: list[Question] = field(default_factory=list)
+    answers_used: set[str] = field(default_factory=set)
+    """The flags, each with its column, that found that column here."""
     bracketed: bool = False
     """Its positions were written [a, b], in an order that nothing has told."""
 

@@ -1,9 +1,10 @@
 """The table of settings that a workbook or a folder may have."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
+from goldenhour.io.reading.answers import ANSWERS
 from goldenhour.io.reading.faults import Fault, quoted, suggestion
 from goldenhour.io.reading.headers import field_and_unit
 from goldenhour.io.reading.table import Table, is_blank
@@ -11,6 +12,7 @@ from goldenhour.io.reading.vocabulary import SETTINGS, key_of
 
 _OF_THE_SCENARIO = ("name", "objective", "start", "format")
 _OF_TRAVEL = ("metric", "speed_kmh", "detour", "osm", "speed_factor")
+_ANSWERS = {key: name for name in ANSWERS for key in (name, name.removesuffix("s"))}
 
 
 def settings_in(table: Table) -> tuple[dict[str, Any], list[Fault]]:
@@ -21,13 +23,20 @@ def settings_in(table: Table) -> tuple[dict[str, Any], list[Fault]]:
         place, name = f"{table.source}, {table.pattern.format(number)}", setting_named(title)
         if is_blank(value) or key_of(str(value)) == "value":
             continue
-        if name is None:
-            cure = suggestion(str(title), (*_OF_THE_SCENARIO, *_OF_TRAVEL))
+        if answer := _ANSWERS.get(key_of(str(title))):
+            # A table has a row for each answer, and a JSON file has them all under one key.
+            given[answer] = [*given.get(answer, []), value] if isinstance(value, str) else value
+        elif name is None:
+            cure = suggestion(str(title), (*_OF_THE_SCENARIO, *_OF_TRAVEL, *ANSWERS))
             faults.append(Fault(place, f"there is no setting {quoted(title)}; {cure}"))
         elif given.setdefault(name, value) != value:
             faults.append(Fault(place, f"{name} is given twice; keep one"))
     travel = {name: given.pop(name) for name in _OF_TRAVEL if name in given}
     return given | ({"travel": travel} if travel else {}), faults
+
+
+def settings_named(row: Sequence[str]) -> int:
+    return sum(bool(setting_named(cell)) or key_of(cell) in _ANSWERS for cell in row)
 
 
 def setting_named(title: object) -> str | None:

@@ -1,43 +1,60 @@
 """Map files as GeoJSON: KML and KMZ, and with the `gis` extra, Shapefile and GeoPackage."""
 
 import io
-import json
 import re
-import tempfile
 import zipfile
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from goldenhour.errors import InputError
+from goldenhour.io.reading.layers import SQLITE_MARK, layer_features
 from goldenhour.io.reading.limits import refuse_too_large
+from goldenhour.io.reading.options import Conventions
+from goldenhour.io.reading.text import read_bytes
 
 SHAPE_ENDINGS = (".kml", ".kmz", ".shp", ".zip", ".gpkg")
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_COMPANIONS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal", ".gpkg-journal")}
 # ArcGIS writes a placemark's fields only as an HTML table in its description.
 _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.I)
 
 
-def shapes_in(source: str, data: bytes, *, on_disk: bool, most_bytes: int | None) -> dict[str, Any]:
+def shapes_in(
+    source: str, data: bytes, kind: str, conventions: Conventions, *, on_disk: bool
+) -> dict[str, Any]:
     """Return a map file as a FeatureCollection. Only a file on disk has others beside it."""
     ending = Path(source).suffix.lower()
     try:
+        files = {ending: data}
         if ending in (".kmz", ".zip"):
-            files = _unpacked(source, data, most_bytes)
-        elif ending == ".shp" and on_disk:
-            beside = (Path(source).with_suffix(part) for part in _SHAPEFILE_PARTS)
-            files = {path.suffix: path.read_bytes() for path in beside if path.exists()}
+            files = _unpacked(source, data, conventions.most_bytes)
+        elif on_disk:
+            files = _companions(Path(source).resolve(), _COMPANIONS.get(ending, ())) | files
+        if ".kml" in files:
+            features = _placemarks(files[".kml"])
         else:
-            files = {ending: data}
-        features = _placemarks(files[".kml"]) if ".kml" in files else _layer(source, files)
+            features = layer_features(source, files, kind, conventions.encoding)
     except InputError:
         raise
     except Exception:  # Each library has its own errors for a damaged file.
         whole = "a Shapefile needs its .shx and .dbf files, beside it or in one zip"
         raise InputError(f"{source}: not a map file, or a damaged one ({whole})") from None
     return {"type": "FeatureCollection", "features": features}
+
+
+def is_being_edited(data: bytes) -> bool:
+    """Return whether a GeoPackage is in the mode in which SQLite writes to a -wal file first."""
+    return data.startswith(SQLITE_MARK) and data[18:20] == b"\2\2"
+
+
+def _companions(path: Path, endings: Sequence[str]) -> dict[str, bytes]:
+    """Older programs write names in capitals, and not always all of them."""
+    names = {f"{path.stem}{ending}".lower(): ending for ending in endings}
+    beside = [each for each in path.parent.iterdir() if each.name.lower() in names] if names else []
+    beside.sort(key=lambda each: each.stem == path.stem)
+    return {names[each.name.lower()]: read_bytes(each) for each in beside}
 
 
 def point_inside(rings: Sequence[Sequence[Sequence[float]]]) -> tuple[float, float]:
@@ -60,7 +77,7 @@ def point_inside(rings: Sequence[Sequence[Sequence[float]]]) -> tuple[float, flo
 
 def _unpacked(source: str, data: bytes, most_bytes: int | None) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        wanted = (".kml", ".gpkg", *_SHAPEFILE_PARTS)
+        wanted = (".kml", *_COMPANIONS, *chain.from_iterable(_COMPANIONS.values()))
         members = [m for m in archive.infolist() if "__MACOSX" not in m.filename]
         members = [m for m in members if Path(m.filename).suffix.lower() in wanted]
         refuse_too_large(source, sum(m.file_size for m in members), "unpacks to", most_bytes)
@@ -92,35 +109,3 @@ def _placemarks(kml: bytes) -> list[dict[str, Any]]:
 def _coordinates(element: ElementTree.Element, path: str) -> list[list[list[float]]]:
     lines = ((each.text or "").replace(", ", ",").split() for each in element.iterfind(path))
     return [[[float(number) for number in point.split(",")] for point in line] for line in lines]
-
-
-def _layer(source: str, files: dict[str, bytes]) -> list[dict[str, Any]]:
-    try:
-        import pyogrio.raw
-        import pyproj
-        import shapely
-    except ImportError:
-        raise InputError(f"{source}: to read it, install the extra `gis`") from None
-    # GDAL picks its driver by content, and some drivers open the files or URLs that a file names.
-    ending, mark = (".gpkg", b"SQLite format 3") if ".gpkg" in files else (".shp", b"\0\0\x27\x0a")
-    if not files[ending].startswith(mark):
-        raise ValueError(ending)
-    with tempfile.TemporaryDirectory() as folder:
-        for part, content in files.items():
-            Path(folder, f"map{part}").write_bytes(content)
-        path = Path(folder, f"map{ending}")
-        if len(pyogrio.list_layers(path)) > 1:
-            raise InputError(f"{source}: it has several layers; export the one that is meant")
-        about, _, shapes, columns = pyogrio.raw.read(path)
-    shapes = shapely.from_wkb(shapes)
-    if about["crs"]:
-        project = pyproj.Transformer.from_crs(about["crs"], 4326, always_xy=True).transform
-        shapes = shapely.transform(shapes, project, interleaved=False)
-    fields = {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}
-    return [
-        {
-            "properties": {name: cells[row] for name, cells in fields.items()},
-            "geometry": json.loads(text or "null"),
-        }
-        for row, text in enumerate(shapely.to_geojson(shapes))
-    ]

@@ -16,8 +16,8 @@ from goldenhour.io.reading.json_text import parse_json
 from goldenhour.io.reading.limits import HEADER_WITHIN
 from goldenhour.io.reading.objects import is_geojson, object_table
 from goldenhour.io.reading.options import Conventions, log
-from goldenhour.io.reading.settings_table import setting_named
-from goldenhour.io.reading.shapes import SHAPE_ENDINGS, shapes_in
+from goldenhour.io.reading.settings_table import settings_named
+from goldenhour.io.reading.shapes import SHAPE_ENDINGS, is_being_edited, shapes_in
 from goldenhour.io.reading.table import Table
 from goldenhour.io.reading.text import decode, read_bytes
 from goldenhour.io.reading.vocabulary import HELP_SHEET, TABLES, key_of
@@ -49,7 +49,7 @@ class Upload(NamedTuple):
     data: bytes
 
 
-def _loaded(given: Upload | str | os.PathLike[str]) -> Upload:
+def loaded(given: Upload | str | os.PathLike[str]) -> Upload:
     if isinstance(given, Upload):
         return Upload(printable(given.name), given.data)
     return Upload(str(Path(given)), read_bytes(Path(given)))
@@ -63,7 +63,7 @@ class Source:
     folder: Path | None = field(default_factory=Path)
     """Where the files that it names are, or None if it may name none."""
     document: Mapping[str, Any] | None = None
-    tables: dict[str, Callable[[], Table]] = field(default_factory=dict)
+    tables: dict[str, Callable[[Conventions], Table]] = field(default_factory=dict)
     contents: list[str] = field(default_factory=list)
     """The names of all its sheets or files."""
     faults: list[Fault] = field(default_factory=list)
@@ -77,8 +77,8 @@ def open_source(given: Any, conventions: Conventions) -> Source:
     if not isinstance(given, Upload | str | os.PathLike):
         raise InputError(f"{quoted(given)} is not a scenario; give a path, a dict or a Scenario")
     if not isinstance(given, Upload) and _is_folder(Path(given)):
-        return _folder(Path(given), conventions)
-    name, data = _loaded(given)
+        return _folder(Path(given))
+    name, data = loaded(given)
     path = Path(name)
     if book := _as_workbook(name, data, conventions):
         return _sheets(path, book)
@@ -99,19 +99,19 @@ def open_table(kind: str, given: Any, conventions: Conventions) -> Table:
     """Return one table, from a file of any kind or from Python data."""
     if not isinstance(given, Upload | str | os.PathLike):
         return object_table(kind, given)
-    source, data = _loaded(given)
+    source, data = loaded(given)
     path = Path(source)
     if path.suffix.lower() in SHAPE_ENDINGS:
-        on_disk, most = not isinstance(given, Upload), conventions.most_bytes
-        return object_table(source, shapes_in(source, data, on_disk=on_disk, most_bytes=most))
+        on_disk = not isinstance(given, Upload)
+        table = object_table(source, shapes_in(source, data, kind, conventions, on_disk=on_disk))
+        table.may_be_stale = not on_disk and is_being_edited(data)
+        return table
     if book := _as_workbook(source, data, conventions):
         return _sheet_for(kind, source, book)
     text = decode(source, data, conventions.encoding)
     if not _is_json(path, text):
         if kind == "settings":
-            return delimited_table(
-                source, text, lambda row: sum(map(bool, map(setting_named, row)))
-            )
+            return delimited_table(source, text, settings_named)
         return delimited_table(source, text, HeaderReader(kind, conventions.columns).recognised)
     document, faults = parse_json(source, text)
     if isinstance(document, dict) and kind == "settings":
@@ -148,13 +148,15 @@ def _sheets(path: Path, book: "Workbook") -> Source:
     sheets = _by_kind(str(path), book.sheet_names, str)
     if others := [name for name in book.sheet_names if name not in (*sheets.values(), HELP_SHEET)]:
         log.warning("%s: sheets left out: %s", path, some_of(others))
-    tables: dict[str, Callable[[], Table]] = {
-        kind: partial(book.table, sheet) for kind, sheet in sheets.items()
-    }
+
+    def opener(sheet: str) -> Callable[[Conventions], Table]:
+        return lambda _: book.table(sheet)
+
+    tables = {kind: opener(sheet) for kind, sheet in sheets.items()}
     return Source(str(path), path.parent, tables=tables, contents=book.sheet_names)
 
 
-def _folder(path: Path, conventions: Conventions) -> Source:
+def _folder(path: Path) -> Source:
     try:
         names = sorted(
             each.name for each in path.iterdir() if not each.name.startswith((".", "~$"))
@@ -165,8 +167,8 @@ def _folder(path: Path, conventions: Conventions) -> Source:
     files = _by_kind(str(path), readable, _stem)
     if others := [name for name in readable if name not in files.values()]:
         log.warning("%s: left out %s", path, some_of(others))
-    tables: dict[str, Callable[[], Table]] = {
-        kind: partial(open_table, kind, path / name, conventions) for kind, name in files.items()
+    tables: dict[str, Callable[[Conventions], Table]] = {
+        kind: partial(open_table, kind, path / name) for kind, name in files.items()
     }
     return Source(str(path), path, tables=tables, contents=names)
 

@@ -29,6 +29,8 @@ class Table:
     merged: Sequence[tuple[int, range]] = ()
     """The column and the rows of each merged cell, whose value is only in the first of them."""
     faults: list[Fault] = field(default_factory=list)
+    may_be_stale: bool = False
+    """An editor may hold later changes than those in the file."""
 
 
 def is_blank(cell: object) -> bool:

@@ -142,6 +142,14 @@ EVENT_FIELDS = {
     for name, model in EVENT_TYPES.items()
 }
 
+ONLY_IF_CHOSEN = {
+    "hospitals": (),
+    "sites": (),
+    "ambulances": ("count", "kind", "speed_kmh", "status"),
+    "casualties": ("count", "once_per"),
+}
+"""What `--column` can say of a column, beside the model's fields."""
+
 # Headers that stand for a field only in a table that has no better one, likeliest first.
 _NUMBERING = ("code", "ref", "number", "no", "nr", "#", "feature id", "index", "object id", "fid")
 LAST_RESORTS = {
@@ -182,12 +190,26 @@ WORDS = {
         closed="inactive, non operational, not operational, not operating, non functional, "
         "not functional, out of service, destroyed, collapsed, evacuated, abandoned, disused, "
         "temporarily closed, permanently closed, under construction, planned, "
-        "not functioning, non functioning, not in service, not in operation, suspended",
+        "not functioning, non functioning, not in service, not in operation, suspended, "
+        "not usable, unusable, no access",
     ),
     "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),
     "type": _meanings(**dict.fromkeys(EVENT_TYPES, "")),
     "state": _meanings(arrived="", picked_up="", delivered="", treated="", not_found=""),
+}
+AVAILABILITY = _meanings(
+    available="in service, active, operational, ready, free, idle, standby, on standby, on duty, "
+    "at station, at base, in quarters, ok, open",
+    unavailable="not available, out of service, not in service, oos, off duty, off road, inactive, "
+    "busy, assigned, dispatched, en route, on scene, at scene, transporting, at hospital, "
+    "broken, broken down, maintenance, in maintenance, under maintenance, repair, in repair, "
+    "under repair, workshop, damaged, destroyed, retired, decommissioned, not operational, "
+    "non operational, not ready, no crew, unstaffed, offline, out of order, closed",
+)
+MEANINGS = {
+    name: tuple(dict.fromkeys(words.values()))
+    for name, words in (WORDS | {"availability": AVAILABILITY}).items()
 }
 TRUTHS = _meanings(true="yes, y, t, 1", false="no, n, f, 0")
 UNKNOWN = {"n/a", "na", "null", "none", "unknown", "not available", "-", "–", "—", "?"}

@@ -9,6 +9,7 @@ import pytest
 import goldenhour as gh
 from goldenhour.io.estimates import drawn_again, whole_people
 from goldenhour.io.read import read_event
+from goldenhour.io.reading.bed_shares import BedShares, shares_behind
 from tests.reading import HOSPITALS, read, refusal
 
 CASES = Path(__file__).parents[2] / "samples/cases/tables"
@@ -63,6 +64,7 @@ def test_free_beds_and_bays_are_derived_from_total_beds(shares):
     bays, free, unknown = scenario.notes
     assert "2% of all beds" in bays and "10% of all beds" in free
     assert "median of 200" in unknown and "H4" in unknown
+    assert shares_behind(gh.read_scenario(scenario.to_dict())) == BedShares(free=0.1, bays=0.02)
 
 
 @pytest.mark.parametrize(
