@@ -88,6 +88,7 @@ def _input_parameters(
         list[Path] | None, _flag("FILE", "Casualties, or sites with counts.")
     ] = None,
     districts: Annotated[Path | None, _flag("FILE", "Outlines of districts, as GeoJSON.")] = None,
+    protocol: Annotated[Path | None, _flag("FILE", "A table of what each colour needs.")] = None,
     ambulances_per_hospital: Annotated[
         int | None, _flag("N", "Make the fleet: N at each hospital that is not closed.")
     ] = None,

@@ -15,6 +15,7 @@ _CONTENT_OF_INPUT = {
     **dict.fromkeys(("scenario", "hospitals", "ambulances", "casualties"), "the scenario is"),
     "candidates": "the candidates are",
     "districts": "the districts are",
+    "protocol": "the protocol is",
     "events": "the events are",
     "clusters": "the clusters are",
     "plan": "the plan is",

@@ -46,7 +46,7 @@ MOST_UNPACKED = 100_000_000
 _SETTING_OPTIONS = ("objective", "start", "metric", "speed", "detour", "speed_factor")
 _CONVENTION_OPTIONS = ("times", "dates", "decimal", "encoding")
 _OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates", "strict")
-UPLOAD_TABLES = (*KINDS, "districts")
+UPLOAD_TABLES = (*KINDS, "districts", "protocol")
 UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, *ANSWERS, "bed_shares")
 
 
@@ -76,6 +76,7 @@ def read_scenario(
     values: Mapping[str, Mapping[Any, Any]] | Sequence[str] | None = None,
     only: Mapping[str, Any] | Sequence[str] | None = None,
     strict: bool = False,
+    protocol: Any = None,
 ) -> Scenario:
     """Return a valid scenario, or raise InputError with every problem.
 
@@ -103,6 +104,7 @@ def read_scenario(
         strict,
         bed_shares=None if bed_shares is None else read_bed_shares(bed_shares),
         districts=districts,
+        protocol=protocol,
     )
     with collector_paused():
         return assemble(open_source(source, request.conventions), request)
@@ -153,6 +155,7 @@ def read_uploaded(
         **others,
         questions_as_notes=True,
         districts=tables.get("districts"),
+        protocol=tables.get("protocol"),
         bed_shares=read_bed_shares(options["bed_shares"]) if "bed_shares" in options else None,
     )
     with collector_paused():

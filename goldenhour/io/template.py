@@ -28,6 +28,8 @@ _LAT = "Latitude in degrees. For kilometres on a plane, rename lat to y and lon 
 _LON = "Longitude in degrees."
 _WHEN = "minutes since the incident began, or a time of day if settings has a start"
 _LEVELS = get_args(Level)
+_COLOURS = ("red", "yellow", "green")
+_AS_TEXT = ("id", "base", "tag", "at_hospital")
 _SHEETS = {
     "hospitals": (
         Column("id", _ID, ("H1", "H2")),
@@ -41,6 +43,7 @@ _SHEETS = {
         Column("status", "Only an open one admits. Empty: open.", (), ("open", "full", "closed")),
         Column("handover", "Minutes that each visit takes. Empty: 0.", (5, 5)),
         Column("offers", "Specialities, with commas between them.", ("burns, trauma",)),
+        Column("accepts", "Whom it takes. Empty: both.", (), ("adult", "child", "both")),
     ),
     "ambulances": (
         Column("id", _ID, ("A1", "A2")),
@@ -50,6 +53,7 @@ _SHEETS = {
         Column("seats", "Patients carried at once. Empty: 1.", (1, 2)),
         Column("level", "Its equipment and crew. Empty: bls.", ("als", "bls"), _LEVELS),
         Column("available_at", f"When it is free: {_WHEN}. Empty: at once."),
+        Column("available_until", f"When its shift ends: {_WHEN}. Empty: never."),
     ),
     "casualties": (
         Column("id", _ID, ("C1", "C2", "C3")),
@@ -60,17 +64,36 @@ _SHEETS = {
         ),
         Column("deadline", f"When care must have started: {_WHEN}. Empty: by colour.", (45,)),
         Column("reported_at", f"When they were reported: {_WHEN}. Empty: at the start."),
-        Column("on_scene", "Minutes to dig out, treat or load. Empty: 0.", (10, 5, 5)),
+        Column("on_scene", "Minutes to dig out, treat or load. Empty: by colour.", (10, 5, 5)),
         Column("treatment", "Minutes for which they hold a bay. Empty: by colour."),
         Column("transport", "No: treated on scene. Empty: yes, unless green.", (), ("yes", "no")),
         Column("level", "The least ambulance that will do. Empty: bls for red.", (), _LEVELS),
         Column("needs", "Specialities that the hospital must offer.", ("burns",)),
+        Column("tag", "The number on their triage tag. Optional, and different in every row."),
+        Column("child", "Only a child goes to a children's hospital.", (), ("yes", "no")),
+        Column("at_hospital", "The id of the hospital where they already are, with no position."),
+        Column(
+            "transfer",
+            "Whether they may, or must, be moved on from there. Empty: they stay.",
+            (),
+            ("allowed", "required"),
+        ),
+    ),
+    "protocol": (
+        Column(
+            "triage", "The colour. A casualty's own cell overrules its row.", _COLOURS, _COLOURS
+        ),
+        Column("needs", "Specialities that their hospital must offer, such as trauma."),
+        Column("level", "The least ambulance that will do. Empty: bls for red.", (), _LEVELS),
+        Column("on_scene", "Minutes to treat and load. Empty: 0.", (10, 8, 5)),
+        Column("treatment", "Minutes for which they hold a bay.", (60, 30, 15)),
     ),
 }
 _SETTINGS = (
     ("name", "Example", "The incident's name."),
     ("objective", "survivors", f"One of {', '.join(get_args(ObjectiveName))}."),
     ("start", None, "When the incident began, as in 2026-02-06 04:17. Times of day need it."),
+    ("zone", None, "The time zone of the clocks, as in Europe/Istanbul."),
     ("speed_kmh", 30, "The ambulances' average speed."),
     ("detour", 1.3, "How many times longer the road is than the straight line."),
 )
@@ -111,7 +134,7 @@ def _add_table(book: Any, name: str, columns: tuple[Column, ...]) -> None:
     # As text, so that an id keeps its leading zeros.
     as_text = book.add_format({"num_format": "@"})
     for number, column in enumerate(columns):
-        sheet.set_column(number, number, 16, as_text if column.header in ("id", "base") else None)
+        sheet.set_column(number, number, 16, as_text if column.header in _AS_TEXT else None)
         sheet.write_column(1, number, column.examples)
         sheet.write_comment(0, number, column.help, {"x_scale": 2})
         if column.choices:

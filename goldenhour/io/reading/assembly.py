@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from pydantic import ValidationError
@@ -13,6 +14,7 @@ from goldenhour.io.reading.answers import ANSWERS
 from goldenhour.io.reading.bed_shares import BedShares, apply_bed_shares
 from goldenhour.io.reading.cells import Context
 from goldenhour.io.reading.consistency import check_consistency, usual_pair
+from goldenhour.io.reading.designations import offer_trauma_levels
 from goldenhour.io.reading.faults import (
     Fault,
     ReadError,
@@ -22,16 +24,18 @@ from goldenhour.io.reading.faults import (
     refusal,
     some_of,
 )
-from goldenhour.io.reading.fleet import describe_vehicles, made_fleet, match_bases
+from goldenhour.io.reading.fleet import describe_vehicles, made_fleet, match_hospitals
 from goldenhour.io.reading.limits import refuse_too_many
 from goldenhour.io.reading.objects import object_table
 from goldenhour.io.reading.options import Conventions, log
 from goldenhour.io.reading.outlines import with_districts
 from goldenhour.io.reading.pairs import settle_order
 from goldenhour.io.reading.positions import check_positions
+from goldenhour.io.reading.protocol import rules_in
 from goldenhour.io.reading.rows import (
     ALL_KINDS,
     KINDS,
+    UNREADABLE,
     Kind,
     Lists,
     Rows,
@@ -68,6 +72,7 @@ class Request:
     """For a user who cannot see the log."""
     bed_shares: BedShares | None = None
     districts: Any = None
+    protocol: Any = None
 
 
 def assemble(source: Source, request: Request) -> Scenario:
@@ -78,6 +83,7 @@ def assemble(source: Source, request: Request) -> Scenario:
     conventions = request.conventions.over({name: document.pop(name, None) for name in ANSWERS})
     reader = SettingsReader(source.name, source.folder, conventions)
     settings = reader.read(document, request.settings)
+    _add_protocol(settings, source, request, conventions)
     context = Context(conventions, reader.start, estimates=True)
     lists = _lists(source, request, settings, context)
     faults = [*source.faults, *reader.faults, *unused_answers(conventions, lists)]
@@ -114,6 +120,33 @@ def assemble(source: Source, request: Request) -> Scenario:
     whole = head.model_copy(update=filled | ({"notes": (*head.notes, *notes)} if notes else {}))
     outlines = request.districts
     return whole if outlines is None else with_districts(whole, outlines, conventions)
+
+
+def _add_protocol(
+    settings: dict[str, Any], source: Source, request: Request, conventions: Conventions
+) -> None:
+    """Lay the rules of a table over those of the scenario's own `triage`, field by field."""
+    if request.protocol is not None:
+        table = open_table("protocol", request.protocol, conventions)
+    elif "protocol" in source.tables:
+        table = source.tables["protocol"](conventions)
+    else:
+        return
+    rules, faults = rules_in(table, Context(conventions))
+    source.faults += faults
+    if rules is None and request.protocol is None:
+        log.warning("%s: left out, since no column gives the colours", table.source)
+    elif rules is None:
+        source.faults.append(Fault(table.source, "no column gives the colours; name one triage"))
+    elif rules and (own := settings.get("triage", {})) is not UNREADABLE:
+        settings["triage"] = own | {c: {**as_object(own.get(c)), **r} for c, r in rules.items()}
+
+
+def _needs(settings: Mapping[str, Any], lists: Lists) -> list[str]:
+    rules = map(as_object, as_object(settings.get("triage")).values())
+    holders = chain(rules, lists["casualties"].records, lists["sites"].records)
+    given = (holder.get("needs") for holder in holders)
+    return sorted({need.lower() for each in given if isinstance(each, list) for need in each})
 
 
 def _people_at(sites: Sequence[Site], others: Sequence[Casualty], rows: Rows) -> tuple[Any, ...]:
@@ -185,7 +218,9 @@ def _lists(source: Source, request: Request, settings: dict[str, Any], context: 
         except InputError as error:
             general = list(faults_in(error))
             lists[kind] = Rows(in_document("", kind, 0), [], general=general, whole=False)
-    match_bases(lists["ambulances"], lists["hospitals"])
+    match_hospitals(lists["ambulances"], "base", lists["hospitals"])
+    match_hospitals(lists["casualties"], "at_hospital", lists["hospitals"])
+    offer_trauma_levels(lists["hospitals"], _needs(settings, lists))
     describe_vehicles(lists["ambulances"], _usual_speed(settings))
     settle_order(lists)
     draw_whole_people(lists["sites"])

@@ -50,6 +50,7 @@ _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 _RANK = re.compile(r"^\d\s*[-–.:]\s*(?=[^\W\d])")
+_BETWEEN_AGES = re.compile(r"\b(and|only)\b|[/&+]", re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _BEDS_OF_A_COLOUR = re.compile(r"""\s*["']?([\w ]+?)["']?\s*[:=]\s*(\d+(?:\.\d+)?)\s*""")
 
@@ -69,6 +70,8 @@ class Context:
     """False for events, whose commands have no flags to settle an ambiguity."""
     table: str = ""
     """The kind of table, where its values can be given meanings."""
+    spans: Collection[str] = ()
+    """The fields that are lengths of time here, though elsewhere they are moments."""
     estimates: bool = False
     """Counts of people may have fractions."""
 
@@ -102,6 +105,8 @@ def read_cell(name: str, cell: Any, reader: Reader) -> Any:
 
 def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
     """Return the reader for a field, suited to these cells of it."""
+    if name in _OF_PATIENTS:
+        return _OF_PATIENTS[name]
     if name in WORDS:
         return partial(word, WORDS[name])
     if name not in NUMBERS:
@@ -117,10 +122,10 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
     told = {"point": ".", "comma": ",", None: None}[context.conventions.decimal]
     numbers = NumberReader(told or decimal_mark(cells) or context.mark, context.semicolons)
     unit = context.units.get(name, 1)
+    if name in SPANS or name in context.spans:
+        return partial(span, numbers=numbers, unit=unit)
     if name in MOMENTS:
         return MomentReader(cells, context.start, context.conventions, numbers, unit)
-    if name in SPANS:
-        return partial(span, numbers=numbers, unit=unit)
     if name in COMPASS:
         return partial(numbers.degrees, compass=COMPASS[name])
     if name in COUNT_OF_GROUP and context.estimates:
@@ -201,6 +206,25 @@ def _list(cell: Any) -> list[str]:
         raise CellError(f"{quoted(cell)} is not a list of specialities; write one like burns, icu")
     items = (read_cell("needs", item, text) for item in cell)
     return [item.rstrip(".") for item in items if item is not None]
+
+
+def _accepts(cell: Any) -> list[str]:
+    if isinstance(cell, str):
+        cell = "adult,child" if cell.lower() in ("all", "both") else _BETWEEN_AGES.sub(",", cell)
+    return list(dict.fromkeys(word(WORDS["accepts"], each) for each in _list(cell) if each))
+
+
+def _child(cell: Any) -> bool:
+    age = WORDS["accepts"].get(key_of(str(cell)))
+    return age == "child" if age else _flag(cell)
+
+
+def _transfer(cell: Any) -> str | None:
+    stays = TRUTHS.get(key_of(str(cell))) == "false"
+    return None if stays else word(WORDS["transfer"], cell)
+
+
+_OF_PATIENTS: dict[str, Reader] = {"accepts": _accepts, "child": _child, "transfer": _transfer}
 
 
 def _ids(cell: Any) -> list[str]:

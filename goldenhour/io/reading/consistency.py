@@ -20,9 +20,12 @@ def check_consistency(source: str, settings: Mapping[str, Any], lists: Lists) ->
     for kind, rows in lists.items():
         _check_ids(rows)
         required = not by_matrix and kind != "ambulances"
-        if not required or _has_coordinates(rows):
+        if not required or all(rows.column("at_hospital")) or _has_coordinates(rows):
             _check_coordinates(rows, pair, required=required)
     _check_bases(lists["ambulances"], lists["hospitals"], by_matrix=by_matrix)
+    _check_stays(lists["casualties"], lists["hospitals"])
+    _check_tags(lists["casualties"])
+    _check_shifts(lists["ambulances"])
     objective = OBJECTIVES.get(str(settings.get("objective", "saved")))
     if objective and objective.on_time_only:
         _check_urgency(lists["casualties"])
@@ -94,7 +97,7 @@ def _check_coordinates(rows: Rows, pair: Pair | None, *, required: bool) -> None
             mixed = f"mixed coordinates: the scenario uses {wanted}; give only those here too"
             rows.blame(index, name, mixed if pair else f"half a position; give {wanted}")
         elif first is None and second is None:
-            if required:
+            if required and not rows.records[index].get("at_hospital"):
                 rows.blame(index, usual[0], f"no coordinates; give {wanted}")
         elif first is None or second is None:
             rows.blame(index, usual[second is None], f"it is missing; give both {wanted}")
@@ -113,6 +116,37 @@ def _check_bases(fleet: Rows, hospitals: Rows, *, by_matrix: bool) -> None:
             helpful = known and len(fleet.complaints) < MOST_OF_A_KIND
             cure = suggestion(base, known) if helpful else "add it to the hospitals"
             fleet.blame(index, "base", f"no hospital has the id {quoted(base)}; {cure}")
+
+
+def _check_stays(casualties: Rows, hospitals: Rows) -> None:
+    known = dict.fromkeys(name for name in hospitals.column("id") if isinstance(name, str))
+    for index, record in enumerate(casualties.records):
+        site = record.get("at_hospital")
+        if site is None and isinstance(record.get("transfer"), str):
+            cure = "give at_hospital, or leave it empty"
+            casualties.blame(index, "transfer", f"only someone at a hospital is moved on; {cure}")
+        elif isinstance(site, str) and site not in known and hospitals.whole:
+            helpful = known and len(casualties.complaints) < MOST_OF_A_KIND
+            cure = suggestion(site, known) if helpful else "add it to the hospitals"
+            casualties.blame(index, "at_hospital", f"no hospital has the id {quoted(site)}; {cure}")
+
+
+def _check_tags(casualties: Rows) -> None:
+    """A tag serves wherever an id does, so it must not be anyone else's tag or id."""
+    tags = {n: tag for n, tag in enumerate(casualties.column("tag")) if isinstance(tag, str)}
+    ids = casualties.column("id") if tags else []
+    owner = {name: index for index, name in enumerate(ids) if isinstance(name, str)}
+    for index, tag in tags.items():
+        if (other := owner.setdefault(tag, index)) != index:
+            taken = f"{quoted(tag)} is the tag or the id of {casualties.origin.record(other)}"
+            casualties.blame(index, "tag", f"{taken}; give each their own")
+
+
+def _check_shifts(fleet: Rows) -> None:
+    for index, record in enumerate(fleet.records):
+        first, last = record.get("available_at"), record.get("available_until")
+        if isinstance(first, int | float) and isinstance(last, int | float) and last < first:
+            fleet.blame(index, "available_until", "it is before available_at; correct one of them")
 
 
 def _check_urgency(casualties: Rows) -> None:
@@ -136,7 +170,9 @@ def _check_places_in_matrix(lists: Lists, ids: Any) -> None:
         for index, record in enumerate(rows.records):
             name = record.get("id")
             at_base = record.get("base") is not None and not _has_place(record)
-            if at_base or record.get("site") in known or not isinstance(name, str):
+            if at_base or record.get("at_hospital") is not None:
+                continue
+            if record.get("site") in known or not isinstance(name, str):
                 continue
             if name not in known:
                 cure = "add its row and column" + ", or give it a base" * (kind == "ambulances")

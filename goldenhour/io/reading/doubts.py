@@ -9,6 +9,15 @@ from goldenhour.io.reading.headers import LONGEST_HEADER, HeaderReader, Layout, 
 from goldenhour.io.reading.rows import Kind, within
 from goldenhour.io.reading.vocabulary import FIELDS, key_of
 
+_COMMON_WORDS = (
+    "child",
+    "transfer",
+    "at_hospital",
+    "accepts",
+    "available_until",
+    "expected_counts",
+)
+"""Fields whose near neighbours, such as "Accepted", are headers in their own right."""
 _OF_THE_BODY = ("age", "sex", "gender", "height")
 _NOT_FREE_BEDS = (r"%|percent|occup|\bused\b|in use|taken", "beds means how many are free")
 _NOT_HOURS = (r"\bmm?:ss\b(?<!:mm:ss)", "1:30 is read as 90 minutes, and never as 90 seconds")
@@ -37,6 +46,7 @@ def doubts(grid: Grid) -> Iterator[Fault]:
 def _misspelt(kind: Kind, layout: Layout, left_out: Mapping[int, str]) -> Iterator[tuple[str, str]]:
     """Leaving out such a column would silently give every row the default."""
     missing = {key_of(n): n for n in field_names(FIELDS[kind]) if n not in layout.columns}
+    missing = {key: name for key, name in missing.items() if name not in _COMMON_WORDS}
     for title in left_out.values():
         if close := misspelling_of(key_of(title[:LONGEST_HEADER]), missing):
             name = missing[close]

@@ -5,11 +5,12 @@ from collections import defaultdict
 from typing import Any
 
 from goldenhour.io.reading.answers import cell_text, only_flag, value_flag
+from goldenhour.io.reading.designations import designate
 from goldenhour.io.reading.faults import quoted, some_of
 from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.headers import LONGEST_HEADER
 from goldenhour.io.reading.phrases import affirmed, clauses_of, truth_of
-from goldenhour.io.reading.rows import UNREADABLE, Rows
+from goldenhour.io.reading.rows import Rows
 from goldenhour.io.reading.table import Spoilt
 from goldenhour.io.reading.unread import has_few_values, looks_like, or_ignore
 from goldenhour.io.reading.vocabulary import MEANINGS, UNKNOWN, WORDS, key_of
@@ -53,9 +54,6 @@ _OUT_OF_USE = re.compile(
 )
 _GRAVE = ("severe", "heavy", "major", "total", "complete")
 _UNHARMED = re.compile("intact|undamaged|usable|safe|ok|n|0|false")
-_TRAUMA_LEVEL = re.compile(
-    r"(level|l)?(i{1,3}|iv|v|[1-5])(?![a-z])|level(i|v)|trauma|major|[rc]t[ch]"
-)
 _LONGEST_LABEL = 40
 
 
@@ -81,16 +79,19 @@ def describe_hospitals(grid: Grid, rows: Rows) -> None:
     titles, topics = grid.unread(), described_columns(grid)
     noted: dict[str, list[str]] = defaultdict(list)
     unsettled: dict[int, dict[str, None]] = defaultdict(dict)
+    by_topic: list[dict[str, list[str]]] = []
     for index, (record, row) in enumerate(zip(rows.records, grid.rows, strict=True)):
         why = "they are marked as not operating" if record.get("status") == "closed" else None
         said = {n: t for n in titles if (t := cell_text(row[n])) and t.lower() not in UNKNOWN}
         doubts = []
+        by_topic.append(defaultdict(list))
         for column, text in said.items():
             topic, title = topics.get(column), titles[column]
             if column in grid.translated and text.lower() in MEANINGS["status"]:
                 topic = "operating"
             if complaint := _complaint(topic, title, row[column]):
                 rows.blame(index, title, complaint)
+            by_topic[-1][topic or ""].append(text)
             why = why or _why_closed(topic, text)
             _add_what_it_has(record, topic, text)
             if _is_doubtful(topic, text):
@@ -104,7 +105,8 @@ def describe_hospitals(grid: Grid, rows: Rows) -> None:
     rows.notes += [
         f"These hospitals {what}: {some_of(names, 10)}." for what, names in noted.items()
     ]
-    for column in sorted(unsettled.keys() - grid.selected):
+    designate(rows, by_topic)
+    for column in sorted(unsettled.keys() - grid.selected - grid.asked_about):
         _ask_if_unclear(grid, column, topics.get(column), list(unsettled[column]))
 
 
@@ -206,8 +208,3 @@ def _add_what_it_has(record: dict[str, Any], topic: str | None, text: str) -> No
         record["status"] = "full"
     if topic == "helipad" and truth_of(text):
         record.setdefault("helipad", True)
-    if topic == "trauma":
-        offers = record.get("offers", [])
-        levels = (_TRAUMA_LEVEL.match(key_of(clause)) for clause in affirmed(text))
-        if (truth_of(text) or any(levels)) and offers is not UNREADABLE and "trauma" not in offers:
-            record["offers"] = [*offers, "trauma"]

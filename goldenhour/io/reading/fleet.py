@@ -78,12 +78,12 @@ def leave_out_unavailable(grid: Grid) -> None:
         grid.keep(sorted(set(range(len(values))).difference(away)))
 
 
-def match_bases(fleet: Rows, hospitals: Rows) -> None:
-    """Let a base name its hospital in another case, without leading zeros, or by its name.
+def match_hospitals(rows: Rows, field: str, hospitals: Rows) -> None:
+    """Let a field name its hospital in another case, without leading zeros, or by its name.
 
-    A table may name a station that is no hospital, if it also says where the vehicle is.
+    A table of ambulances may name a station that is no hospital, if it also says where each is.
     """
-    header, stations = fleet.origin.headers.get("base"), {}
+    has_stations, stations = field == "base" and field in rows.origin.headers, {}
     sites = [site for site in hospitals.records if isinstance(site.get("id"), str)]
     exact = {site["id"] for site in sites}
     meant: dict[str, set[str]] = defaultdict(set)
@@ -91,19 +91,19 @@ def match_bases(fleet: Rows, hospitals: Rows) -> None:
         for name in (site["id"], site.get("name")):
             if isinstance(name, str):
                 meant[_loosely(name)].add(site["id"])
-    for record in fleet.records:
-        base = record.get("base")
+    for record in rows.records:
+        base = record.get(field)
         if not isinstance(base, str) or base in exact:
             continue
         if len(meant[_loosely(base)]) == 1:
-            (record["base"],) = meant[_loosely(base)]
+            (record[field],) = meant[_loosely(base)]
         elif base.lower() in UNKNOWN:
-            del record["base"]
-        elif header and not meant[_loosely(base)] and record.keys() & {"lat", "x"}:
-            stations[record.pop("base")] = True
+            del record[field]
+        elif has_stations and not meant[_loosely(base)] and record.keys() & {"lat", "x"}:
+            stations[record.pop(field)] = True
     if stations and hospitals.whole:
         told = "%s: these are no hospitals, so their ambulances start at their own positions: %s"
-        log.warning(told, fleet.origin.source, some_of(stations))
+        log.warning(told, rows.origin.source, some_of(stations))
 
 
 def describe_vehicles(rows: Rows, usual_kmh: float | None) -> None:

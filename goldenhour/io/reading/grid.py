@@ -30,6 +30,7 @@ class Grid:
     """The columns whose values the user has given meanings."""
     selected: set[int] = field(default_factory=set)
     """The columns in which the user has named the values to keep."""
+    asked_about: set[int] = field(default_factory=set)
     answers_used: set[str] = field(default_factory=set)
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -78,6 +79,7 @@ class Grid:
         shown = tuple(values)[:MOST_VALUES]
         question = Question(code, self.kind, place, title, message, values=shown, **details)
         self.questions.append(question)
+        self.asked_about.add(column)
         if question.required:
             self.faults.append(Fault(place, message))
 

@@ -34,6 +34,7 @@ _KILOMETRES = {
 }
 _UNITS = {
     **dict.fromkeys(("deadline", "reported_at", "available_at", "on_scene", "handover"), _MINUTES),
+    **dict.fromkeys(("available_until", "treatment"), _MINUTES),
     **dict.fromkeys(("x", "y", "radius_km"), _KILOMETRES),
     **dict.fromkeys(("lat", "lon"), dict.fromkeys(("deg", "degrees", "wgs84"), 1.0)),
     "speed_kmh": {"kmh": 1.0, "kph": 1.0, "mph": 1.609344},

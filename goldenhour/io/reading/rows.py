@@ -58,6 +58,8 @@ class Rows:
     questions: list[Question] = field(default_factory=list)
     answers_used: set[str] = field(default_factory=set)
     """The flags, each with its column, that found that column here."""
+    trauma_levels: dict[str, int] = field(default_factory=dict)
+    """By a hospital's id."""
     bracketed: bool = False
     """Its positions were written [a, b], in an order that nothing has told."""
 

@@ -22,7 +22,9 @@ def can_skip(lists: Lists) -> bool:
 
 def skip_bad_rows(lists: Lists) -> tuple[Lists, list[SkippedCasualty]]:
     """Return the good rows, and the casualties that every plan must list as unserved."""
-    _strand_ambulances(lists["ambulances"], _without_bad(lists["hospitals"]))
+    hospitals = _without_bad(lists["hospitals"])
+    _strand(lists["ambulances"], "base", hospitals)
+    _strand(lists["casualties"], "at_hospital", hospitals)
     for line in listed(fault for rows in lists.values() for fault in rows.faults()):
         log.warning("skipped %s", line)
     good = {kind: _without_bad(rows) for kind, rows in lists.items()}
@@ -41,15 +43,16 @@ def _without_bad(rows: Rows) -> Rows:
     return Rows(origin, [rows.records[index] for index in kept], notes=rows.notes)
 
 
-def _strand_ambulances(fleet: Rows, hospitals: Rows) -> None:
+def _strand(rows: Rows, field: str, hospitals: Rows) -> None:
+    """Skip those whose hospital is skipped, but for a vehicle with a position of its own."""
     remaining = {None, *hospitals.column("id")}
-    for index, record in enumerate(fleet.records):
-        if record.get("base") in remaining or (index, "base") in fleet.complaints:
+    for index, record in enumerate(rows.records):
+        if record.get(field) in remaining or (index, field) in rows.complaints:
             continue
-        if "x" in record or "lat" in record:
-            del record["base"]
+        if field == "base" and ("x" in record or "lat" in record):
+            del record[field]
         else:
-            fleet.blame(index, "base", f"the hospital {quoted(record['base'])} was skipped")
+            rows.blame(index, field, f"the hospital {quoted(record[field])} was skipped")
 
 
 def _skipped(rows: Rows, taken: set[str]) -> list[SkippedCasualty]:

@@ -180,7 +180,11 @@ def _by_kind(source: str, names: list[str], stem: Callable[[str], str]) -> dict[
         exact = [name for name in names if TABLES.get(key_of(stem(name))) == kind]
         near = [name for name in names if _kinds_mentioned(stem(name)) == {kind}]
         if len(rivals := exact or near) > 1:
-            cure = "keep one" if kind == "settings" else f"keep one, or name it with --{kind}"
+            cure = (
+                "keep one"
+                if kind in ("settings", "sites")
+                else f"keep one, or name it with --{kind}"
+            )
             raise InputError(f"{source}: {some_of(rivals)} may each be the {kind}; {cure}")
         if rivals:
             chosen[kind] = rivals[0]

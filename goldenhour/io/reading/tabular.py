@@ -21,6 +21,7 @@ from goldenhour.io.reading.headers import HeaderReader
 from goldenhour.io.reading.limits import HEADER_WITHIN, refuse_too_many
 from goldenhour.io.reading.options import log
 from goldenhour.io.reading.pairs import split_pairs, use_pair_column
+from goldenhour.io.reading.patients import release_misfits
 from goldenhour.io.reading.priorities import read_priorities
 from goldenhour.io.reading.questions import Question
 from goldenhour.io.reading.rows import Kind, Origin, Rows, in_document
@@ -28,6 +29,7 @@ from goldenhour.io.reading.table import Table, is_blank
 from goldenhour.io.reading.unread import ask_about_unread
 from goldenhour.io.reading.vocabulary import COUNT_OF_GROUP, FIELDS
 
+_KINDS_OF_PEOPLE = ("sites", "casualties")
 _TEXTS = ("id", "name", "base", "district")
 _TWICE_ENCODED = re.compile(r"[Â-ÅÎ-ÑØÙà-í][\x80-\xbfŒœŠšŸŽžƒ\u02c6\u02dc\u2013-\u2122]")
 _EXCEL_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
@@ -36,13 +38,18 @@ _GARBLED = re.compile(rf"&#?\w+;|{_EXCEL_ESCAPE.pattern}|{_TWICE_ENCODED.pattern
 
 def counts_people(table: Table, context: Context) -> bool:
     """Return whether a table of casualties has a column of counts for some colour."""
-    reader = HeaderReader("sites", context.conventions.columns)
+    of_sites, of_people = (HeaderReader(k, context.conventions.columns) for k in _KINDS_OF_PEOPLE)
     candidates = table.rows[:HEADER_WITHIN] if table.header is None else [table.header]
-    header = max(candidates, key=reader.recognised, default=())
+    # To a reader of sites alone, a record such as "P2, red" looks like a header.
+    header = max(
+        candidates,
+        key=lambda row: max(of_sites.recognised(row), of_people.recognised(row)),
+        default=(),
+    )
     titles = {n: cell for n, cell in enumerate(header) if isinstance(cell, str)}
-    named = reader.layout(titles, {}).columns.keys()
+    named = of_sites.layout(titles, {}).columns.keys()
     # Beside a column of colours, one such as "dead" says yes or no.
-    by_person = HeaderReader("casualties", context.conventions.columns).layout(titles, {}).columns
+    by_person = of_people.layout(titles, {}).columns
     if "count" in by_person:
         return False
     return "counts" in named or (bool(named & COUNT_OF_GROUP.keys()) and "triage" not in by_person)
@@ -124,6 +131,7 @@ def _grid(kind: Kind, table: Table, context: Context) -> Grid:
 def _understood(grid: Grid, context: Context) -> dict[str, int]:
     """Make each row one record, ask what is unclear, and return the columns that are read."""
     merge_repeated_rows(grid)
+    release_misfits(grid)
     refuse_too_many(grid.source, grid.kind, len(grid.rows))
     if grid.kind == "ambulances":
         leave_out_unavailable(grid)

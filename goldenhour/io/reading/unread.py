@@ -51,7 +51,9 @@ def looks_like(title: str) -> Code | None:
 
 def ask_about_unread(grid: Grid) -> None:
     for column, title in grid.unread().items():
-        if column in grid.selected | grid.translated or not (values := grid.values(column)):
+        if column in grid.selected | grid.translated | grid.asked_about or not (
+            values := grid.values(column)
+        ):
             continue
         if grid.kind == "hospitals":
             _ask_if_full(grid, column, values)

@@ -41,6 +41,7 @@ TABLES = _meanings(
     casualties="casualty, patients, victims, injured, wounded",
     sites="collection points",
     settings="",
+    protocol="",
 )
 HELP_SHEET = "help"
 
@@ -51,6 +52,7 @@ _PLACE = {
     "y": "y coord, y coordinate, northing",
 }
 _HANDOVER = "handover time, handoff, offload, offload time, unload, unload time"
+_NEEDS = "need, speciality, specialty, specialities, specialties"
 _BEDS_OF = "beds {0}, {0} beds, beds by triage {0}, {0} capacity, capacity {0}"
 BEDS_OF_COLOUR = {f"beds_by_triage.{c}": c for c in ("red", "yellow", "green", "expectant")}
 _COLOUR_WORDS = {
@@ -95,6 +97,7 @@ FIELDS = {
         seats="capacity, seat, stretchers",
         level="care level, service level",
         available_at="available from, ready at",
+        available_until="shift end, shift ends, end of shift, off duty at",
     ),
     "casualties": fields_of(
         Casualty,
@@ -109,7 +112,18 @@ FIELDS = {
         handover=_HANDOVER,
         transport="needs transport, transport needed",
         level="care level, required level, level needed",
-        needs="need, speciality, specialty, specialities, specialties",
+        needs=_NEEDS,
+        child="is child, paediatric, pediatric",
+        at_hospital="current hospital",
+    ),
+    "protocol": fields_of(
+        TriageRule,
+        triage="colour, color, triage colour, triage color, category, priority",
+        level="care level, required level, level needed, ambulance level",
+        needs=_NEEDS,
+        on_scene="on scene time, scene time, time on scene, minutes on scene",
+        handover=_HANDOVER,
+        treatment="treatment time, minutes of treatment",
     ),
     "sites": fields_of(
         Site,
@@ -122,7 +136,7 @@ FIELDS = {
         handover=_HANDOVER,
     ),
     "scenario": fields_of(Scenario, start="start time, starts at")
-    | {key: meaning for key, meaning in TABLES.items() if meaning != "settings"},
+    | {key: meaning for key, meaning in TABLES.items() if meaning not in ("settings", "protocol")},
     "travel": fields_of(TravelSettings, speed_kmh="speed, speed kph", detour="detour factor"),
     "rule": fields_of(TriageRule),
     "survival": fields_of(LogisticCurve) | fields_of(ExponentialCurve) | fields_of(TableCurve),
@@ -145,6 +159,7 @@ EVENT_FIELDS = {
 ONLY_IF_CHOSEN = {
     "hospitals": (),
     "sites": (),
+    "protocol": (),
     "ambulances": ("count", "kind", "speed_kmh", "status"),
     "casualties": ("count", "once_per"),
 }
@@ -170,7 +185,9 @@ LAST_RESORTS = {
     "casualties": {
         "id": ("casualty", "patient", "victim", "tag id", "tag number", "tag no", *_NUMBERING),
         "triage": ("category", "severity"),
+        "tag": ("tag id", "tag number", "tag no"),
     },
+    "protocol": {},
 }
 
 COLOURS = _meanings(**_COLOUR_WORDS)
@@ -193,6 +210,8 @@ WORDS = {
         "not functioning, non functioning, not in service, not in operation, suspended, "
         "not usable, unusable, no access",
     ),
+    "transfer": _meanings(allowed="may, optional, permitted", required="must, needed, evacuate"),
+    "accepts": _meanings(adult="adults", child="children, paediatric, pediatric"),
     "objective": _meanings(**dict.fromkeys(get_args(ObjectiveName), "")),
     "metric": _meanings(manhattan="", euclidean="", haversine="", matrix="", roads=""),
     "type": _meanings(**dict.fromkeys(EVENT_TYPES, "")),
