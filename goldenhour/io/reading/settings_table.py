@@ -10,7 +10,7 @@ from goldenhour.io.reading.headers import field_and_unit
 from goldenhour.io.reading.table import Table, is_blank
 from goldenhour.io.reading.vocabulary import SETTINGS, key_of
 
-_OF_THE_SCENARIO = ("name", "objective", "start", "format")
+_OF_THE_SCENARIO = ("name", "objective", "start", "zone", "format")
 _OF_TRAVEL = ("metric", "speed_kmh", "detour", "osm", "speed_factor")
 _ANSWERS = {key: name for name in ANSWERS for key in (name, name.removesuffix("s"))}
 
