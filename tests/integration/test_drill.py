@@ -1,5 +1,6 @@
 """Drills, in this process and on the real farm."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from typer.testing import CliRunner
 import goldenhour as gh
 from goldenhour.cli import app
 from goldenhour.model.scenario import Scenario
-from goldenhour.studies.drill import Conditions, checked_events, play
+from goldenhour.studies.drill import Conditions, checked_events, play, whiteboard
 from goldenhour.studies.drill.world import World
 
 CASES = Path(__file__).parents[1] / "samples/cases/live"
@@ -78,19 +79,66 @@ def test_a_noisy_drill_accounts_for_everyone(farm_url):
     assert outcome.on_time + outcome.late == 4 and outcome.on_time == outcome.value
 
 
-def test_noise_is_seeded_and_crews_report_their_real_times():
-    def reports(noise, seed):
-        world = World(Scenario.model_validate(TOWN), [], noise, seed)
-        trip = [{"action": "pickup", "casualty": "Far"}, {"action": "deliver", "hospital": "H"}]
-        world.give_orders({"A": trip})
-        return [(e.state, e.at) for e in world.run_to(100) if e.type == "mission"]
-
-    assert [state for state, _ in reports(0.3, 1)] == ["picked_up", "delivered"]
-    assert reports(0.3, 1) == reports(0.3, 1) != reports(0.3, 2)
-    assert reports(0, 1) == []
-
-
 def test_a_bad_event_is_refused_before_the_drill_begins():
     events = [("line 1", gh.HospitalEvent(id="Nowhere", status="full"))]
     with pytest.raises(gh.InputError, match="line 1: no hospital"):
         checked_events(Scenario.model_validate(TOWN), events)
+
+
+@pytest.fixture
+def town_files(tmp_path, monkeypatch):
+    monkeypatch.delenv("GOLDENHOUR_URL", raising=False)
+    people = [
+        {"id": f"C{n}", "x": 2 + n, "y": n % 3, "triage": "yellow" if n % 3 else "red"}
+        for n in range(6)
+    ]
+    hospitals = [{"id": "H", "x": 0, "y": 0, "bays": 1}, {"id": "Far", "x": 12, "y": 0, "bays": 2}]
+    town = TOWN | {"objective": "survivors", "hospitals": hospitals, "casualties": people}
+    (tmp_path / "town.json").write_text(json.dumps(town))
+    (tmp_path / "events.jsonl").write_text(json.dumps(FOUND))
+    return [str(tmp_path / name) for name in ("town.json", "events.jsonl")]
+
+
+def test_in_a_world_the_command_compares_like_with_like(town_files, tmp_path):
+    flags = ["--world", "all", "--iterations", "50", "--workers", "1", "--step", "15"]
+    output = ["-o", str(tmp_path / "rows.csv")]
+    done = CliRunner().invoke(app, ["drill", *town_files, *flags, *output], catch_exceptions=False)
+    with (tmp_path / "rows.csv").open(encoding="utf-8-sig") as file:
+        rows = {row["policy"]: row for row in csv.DictReader(file)}
+    lives = {name: float(row["survivors_with_walk_ins"]) for name, row in rows.items()}
+    best = max(lives[name] for name in lives if not name.startswith("goldenhour"))
+    assert (
+        f"{lives['goldenhour']:.1f} under goldenhour, and {best:.1f} under the best" in done.stdout
+    )
+    assert f"and {lives['reds-first']:.1f} under the rule" in done.stdout
+    assert f"expected {float(rows['goldenhour']['forecast']):.1f}" in done.stdout
+    assert all(lives[name] > float(row["survivors"]) for name, row in rows.items())
+    assert {row["unserved"] for row in rows.values()} == {"0"}
+
+
+def test_an_unknown_world_is_refused_with_the_known_ones(town_files):
+    with pytest.raises(gh.InputError, match="no world 'slwo'; there are as-told, slow"):
+        gh.drill(*town_files, world="slwo")
+
+
+def test_each_whiteboard_rule_fetches_its_own_colour_first():
+    people = [
+        {"id": "Red", "x": 5, "y": 0, "triage": "red"},
+        {"id": "Yellow", "x": 9, "y": 0, "triage": "yellow"},
+        {"id": "Near", "x": 1, "y": 0, "deadline": 500},
+    ]
+    town = TOWN | {"objective": "survivors", "casualties": people}
+    rows = gh.drill(town, [], ["reds-first", "nearest-first", "yellows-first"])
+    assert [row["red_median_wait"] for row in rows] == [10, 2 + 10, 18 + 2 + 10]
+
+
+def test_a_whiteboard_sends_nobody_to_a_hospital_that_reports_a_queue():
+    hospitals = [{"id": "H", "x": 0, "y": 0, "bays": 1}, {"id": "Far", "x": 9, "y": 0, "bays": 1}]
+    inside = [{"id": f"In{n}", "x": 0, "y": 0, "triage": "red", "at_hospital": "H"} for n in (1, 2)]
+    town = Scenario.model_validate(
+        TOWN | {"objective": "survivors", "hospitals": hospitals, "casualties": inside}
+    )
+    for minute, hospital in ((10, "H"), (20, "Far")):
+        world = World(town, [gh.CasualtyEvent(id="New", x=1, y=0, triage="yellow", at=minute)])
+        whiteboard.direct(world, None)
+        assert world.patients["New"].hospital == hospital

@@ -14,7 +14,11 @@ from goldenhour.cli.outputs import ensure_not_an_input, write_tables
 if TYPE_CHECKING:
     from goldenhour.model.scenario import Scenario
 
-_POLICIES = "goldenhour, voronoi-eddbf, first-come, critical-first, savable-first, spreading"
+_POLICIES = (
+    "goldenhour, goldenhour-red-first, reds-first, yellows-first, nearest-first, voronoi-eddbf, "
+    "first-come, critical-first, savable-first, spreading, hindsight"
+)
+_WORLDS = "as-told, slow, fast, walk-ins, mistriage, forgetful or all"
 
 
 @takes_scenario
@@ -25,8 +29,12 @@ def drill(
         Path, typer.Argument(metavar="EVENTS", help="JSON Lines, as `generate --events` writes.")
     ],
     policies: Annotated[
-        str, typer.Option(metavar="A,B", help=f"Some of {_POLICIES}, hindsight and plug-ins.")
+        str, typer.Option(metavar="A,B", help=f"Some of {_POLICIES} and plug-ins.")
     ] = "",
+    world: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help=f"How the truth differs from the scenario: {_WORLDS}."),
+    ] = None,
     noise: Annotated[
         float, typer.Option(min=0, max=2, help="Real driving times vary by this share, as in 0.2.")
     ] = 0,
@@ -51,16 +59,18 @@ def drill(
     from goldenhour.cli.summary import table
     from goldenhour.report.results import ensure_results_writable
     from goldenhour.report.sheets import Sheet
-    from goldenhour.studies.drill import POLICIES, comparison
+    from goldenhour.studies.drill import comparison
+    from goldenhour.studies.drill.summary import findings
 
     for path in outputs or ():
         ensure_not_an_input(context, path)
         ensure_results_writable(path)
-    chosen = [name.strip() for name in policies.split(",") if name.strip()] or POLICIES
+    chosen = [name.strip() for name in policies.split(",") if name.strip()] or None
     found = comparison.drill(
         scenario,
         events,
         chosen,
+        world=world,
         noise=noise,
         margin=margin,
         step=step,
@@ -72,5 +82,22 @@ def drill(
     )
     rows = [list(row.values()) for row in found]
     write_tables([Sheet("Policies", list(found[0]), rows)], outputs or ())
-    headings = ("policy", scenario.objective, "on time", "late", "unserved", "expected survivors")
-    typer.echo(json.dumps(found) if as_json else table(headings, rows))
+    if as_json:
+        typer.echo(json.dumps(found))
+        return
+    headings = {
+        "policy": "policy",
+        "value": scenario.objective,
+        "on_time": "on time",
+        "late": "late",
+        "unserved": "unserved",
+        "survivors": "expected survivors",
+        "survivors_with_walk_ins": "with walk-ins",
+        "red_median_wait": "reds' median wait",
+        "turns": "turns",
+    }
+    if all(row["survivors_with_walk_ins"] == row["survivors"] for row in found):
+        del headings["survivors_with_walk_ins"]
+    typer.echo(table([*headings.values()], [[row[name] for name in headings] for row in found]))
+    if lines := findings(scenario, found):
+        typer.echo("\n" + "\n".join(lines))

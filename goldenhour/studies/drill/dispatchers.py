@@ -1,34 +1,30 @@
-"""Who gives a drill's orders: a rule, a plug-in, or a live job on a farm or in this process."""
+"""Those who give orders in rounds: a live job, a plug-in, or one of the simple rules."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from goldenhour.client import Client
-from goldenhour.client.client import checked_options
-from goldenhour.core import Problem, Routes, judge
-from goldenhour.core.plan_writer import Document
+from goldenhour.core import OBJECTIVES, Problem, Routes, judge
+from goldenhour.core.build import deadline_minutes
 from goldenhour.errors import InputError
-from goldenhour.live.dispatch import Dispatch
-from goldenhour.live.refusals import refusal
-from goldenhour.live.remainder import Remainder
-from goldenhour.model.events import Event
-from goldenhour.model.margin import tightened, with_margin
+from goldenhour.model.events import CasualtyEvent, ClockEvent, SiteEvent
+from goldenhour.model.plan import Plan
+from goldenhour.model.record import MAX_MINUTES
 from goldenhour.model.scenario import Scenario
-from goldenhour.planning import local
-from goldenhour.planning.draft import Draft
-from goldenhour.planning.options import Options
 from goldenhour.solvers import plugins
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.registry import check_choice
 from goldenhour.solvers.task import PolicyPlugin
 from goldenhour.studies.drill import by_hand
+from goldenhour.studies.drill.outlook import Outlook
+from goldenhour.studies.drill.reported import submit
+from goldenhour.studies.drill.surprises import AS_TOLD, Surprises, surprises_of
 from goldenhour.studies.drill.world import World
 
-Dispatcher: TypeAlias = Callable[[Sequence[Event], float], None]
-"""Hears the news, and gives each ambulance its orders at least until the minute given."""
+LIVE_JOBS = ("goldenhour", "goldenhour-red-first", "voronoi-eddbf")
+PATIENCE_MINUTES = 120
+"""A drill ends once no crew has stirred for so long, although someone still waits."""
 
 
 class Conditions(NamedTuple):
@@ -43,74 +39,83 @@ class Conditions(NamedTuple):
     """The minutes that goldenhour keeps in hand before each deadline."""
     iterations: int | None = None
     """In place of `seconds`, so that the outcome does not depend on the machine."""
+    world: str | None = None
+
+    @property
+    def surprises(self) -> Surprises:
+        return surprises_of(self.world, self.noise)
 
 
-@contextmanager
-def dispatcher(
-    client: Client, world: World, policy: str | PolicyPlugin, conditions: Conditions
-) -> Iterator[Dispatcher]:
-    if not isinstance(policy, str) or policy in by_hand.RULES:
-        yield partial(_by_rule, world, policy, conditions.seed)
-        return
-    scenario, iterations = world.incident.ledger.start, conditions.iterations
-    options: dict[str, Any] = {"margin": conditions.margin}
-    if policy != "goldenhour":
-        options = {"regions_only": True, "solvers": _paper_solver(scenario)}
-    options |= {"iterations": iterations} if iterations else {"seconds": conditions.seconds}
-    options["seed"] = conditions.seed
-    if not client.url:
-        incident = _InProcess(scenario, checked_options(scenario, **options), client._workers)
-        yield lambda news, _: world.follow(incident.plan_after(news)["routes"])
-        return
-    job = client.submit(scenario, **options)
-
-    def on_the_farm(news: Sequence[Event], _minute: float) -> None:
-        job.result()  # Or the news would cut the first search short.
-        job.send_all(news)
-        world.follow(job.result().to_dict()["routes"])
-
+def by_live_job(client: Client, world: World, policy: str, conditions: Conditions) -> Plan:
+    """Play the world out, and return the job's plan once it had heard of the last casualty."""
+    scenario = world.start.with_reds_first() if policy == "goldenhour-red-first" else world.start
+    job = submit(client, scenario, **_options(scenario, policy, conditions))
     try:
-        yield on_the_farm
+        plan = informed = job.result()
+        for number, _ in enumerate(_rounds(world, conditions)):
+            if number:
+                news = world.take_reports()
+                job.send_all([*news, *world.positions(), ClockEvent(at=world.clock)])
+                plan = job.result()
+                if any(isinstance(event, CasualtyEvent | SiteEvent) for event in news):
+                    informed = plan
+            world.follow(route.model_dump() for route in plan.routes)
     finally:
         job.delete()
+    return informed
 
 
-class _InProcess:
-    """A live job with no farm. Under iterations its plans are those of a farm."""
-
-    def __init__(self, scenario: Scenario, options: Options, workers: int) -> None:
-        local.prepare(options.solvers)
-        scenario = with_margin(scenario, options.margin)
-        self._options, self._workers = options, workers
-        self._dispatch = Dispatch(scenario, options)
-        self._plan = self._searched(Draft.first(scenario, options, time.monotonic()))
-
-    def plan_after(self, news: Sequence[Event]) -> Document:
-        ledger, taken = self._dispatch.incident.ledger.copy(), []
-        for event in news:
-            if not refusal(ledger, event):
-                taken.append(tightened(event, self._options.margin))
-                ledger.record(taken[-1])
-        if taken:
-            revision, _ = self._dispatch.revise(self._plan, taken, time.monotonic())
-            revision.routes(final=False)  # A farm publishes these, and later ones keep to them.
-            self._plan = self._searched(revision)
-        return self._plan
-
-    def _searched(self, draft: Draft) -> Document:
-        local.improve(draft, self._options, self._workers)
-        return draft.document(draft.routes(final=True))
+def by_rule(world: World, policy: str | PolicyPlugin, conditions: Conditions) -> None:
+    for next_round in _rounds(world, conditions):
+        outlook = Outlook(world)
+        if isinstance(policy, str):
+            until = (next_round + conditions.step) * 60
+            routes = by_hand.dispatch(outlook.remainder(), by_hand.RULES[policy], until)
+        else:
+            routes = _asked(policy, outlook.remainder(), conditions.seed)
+        world.give_orders(outlook.orders(routes))
 
 
-def _by_rule(
-    world: World, policy: str | PolicyPlugin, seed: int, _news: Sequence[Event], minute: float
-) -> None:
-    left = Remainder(world.incident)
-    if isinstance(policy, str):
-        routes = by_hand.dispatch(left.problem, by_hand.RULES[policy], minute * 60)
-    else:
-        routes = _asked(policy, left.problem, seed)
-    world.give_orders(_stops_by_ambulance(left.scenario, routes))
+def _rounds(world: World, conditions: Conditions) -> Iterator[float]:
+    """Move the world from round to round, and at each yield the minute of the next with events.
+
+    Where all goes as the scenario says, orders hold until there is an event.
+    """
+    step, stirred = conditions.step, 0.0
+    while True:
+        next_event = math.inf
+        if world.coming:
+            steps = math.ceil(((world.coming[0].at or 0) - world.clock) / step)
+            next_event = world.clock + step * max(1, steps)
+        yield next_event
+        if any(crew.drive or crew.work for crew in world.crews.by_id.values()):
+            stirred = world.clock
+        watching = conditions.surprises != AS_TOLD and world.clock < stirred + PATIENCE_MINUTES
+        minute = world.clock + step if watching and _orders_matter(world) else next_event
+        if math.isinf(minute) or world.clock >= MAX_MINUTES:
+            break
+        world.run_to(minute)
+    world.finish()
+
+
+def _orders_matter(world: World) -> bool:
+    """Whether anyone is yet to be handed over, for whom it is not too late."""
+    people = tuple(
+        each.person for each in world.patients.values() if each.wanted and each.handed_over is None
+    )
+    if not OBJECTIVES[world.start.objective].on_time_only:
+        return bool(people)
+    deadlines = deadline_minutes(world.start.model_copy(update={"casualties": people}))
+    return bool((deadlines > world.clock).any())
+
+
+def _options(scenario: Scenario, policy: str, conditions: Conditions) -> dict[str, Any]:
+    options: dict[str, Any] = {"margin": conditions.margin}
+    if policy == "voronoi-eddbf":
+        options = {"regions_only": True, "solvers": _paper_solver(scenario)}
+    iterations = conditions.iterations
+    options |= {"iterations": iterations} if iterations else {"seconds": conditions.seconds}
+    return options | {"seed": conditions.seed, "confirm": True}
 
 
 def _asked(policy: PolicyPlugin, problem: Problem, seed: int) -> Routes:
@@ -122,19 +127,6 @@ def _asked(policy: PolicyPlugin, problem: Problem, seed: int) -> Routes:
     if judge(problem, routes) is None:
         raise InputError("policies: the plug-in's routes break the rules; test them with task.rank")
     return routes
-
-
-def _stops_by_ambulance(scenario: Scenario, routes: Routes) -> dict[str, list[Document]]:
-    """Return routes of a scenario as a plan's stops, without their times."""
-
-    def entry(stop: int) -> Document:
-        if stop < 0:
-            return {"action": "deliver", "hospital": scenario.hospitals[~stop].id}
-        person = scenario.casualties[stop]
-        return {"action": "pickup" if person.needs_transport else "treat", "casualty": person.id}
-
-    pairs = zip(scenario.ambulances, routes.to_lists(), strict=True)
-    return {unit.id: [entry(stop) for stop in stops] for unit, stops in pairs}
 
 
 def _paper_solver(scenario: Scenario) -> str:
