@@ -1,31 +1,41 @@
-"""Chosen places for field hospitals against others, and a study's time against the workers."""
+"""A study's quick plans and chosen places against others, and its time on a real city."""
 
 import argparse
 import os
 import random
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 
 import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine, markdown_table, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
-from goldenhour.machine import usable_cores
+from goldenhour.studies.assessment.planners import quick, with_budget
+from goldenhour.studies.assessment.questions import Questions
 from goldenhour.studies.assessment.samples import Uncertainty
-from goldenhour.studies.assessment.siting import GRID, Facility, best_places, candidate_places
-from goldenhour.studies.assessment.study import Questions, usual_effort
-from goldenhour.studies.assessment.trials import Trials, gain, unchanged
+from goldenhour.studies.assessment.siting import GRID, Facility, candidate_places, choices
+from goldenhour.studies.assessment.sizing import RESOURCES
+from goldenhour.studies.assessment.trials import Trials, gain, survivors, unchanged
 
-CITY, TOWN, QUICK = "istanbul-crowded-8069", "crowded-400", "crowded-60"
-COUNT, SAMPLES, TIMED_SAMPLES = 3, 6, 2
+CITIES = ["istanbul-crowded-8069", "istanbul-uncertain-8069", "crowded-1000", "crash-150"]
+QUICK = "crowded-60"
+COUNT, SAMPLES, ITERATIONS, TARGET = 3, 6, 2000, 4000
+ISTANBUL_COLUMNS = {
+    "hospitals.name": "ADI",
+    "hospitals.lat": "ENLEM",
+    "hospitals.lon": "BOYLAM",
+    "beds": "YATAK",
+    "red": "severely_injured",
+}
 
 
-def compare_places(client: gh.Client, scenario: gh.Scenario) -> str:
+def compare_places(scenario: gh.Scenario) -> str:
     facility = Facility(Questions().field_beds, Questions().field_bays)
     places, unseen = candidate_places(scenario, GRID), [f"unseen {n}" for n in range(SAMPLES)]
-    trials = Trials(client, scenario, Uncertainty(), usual_effort(scenario) | {"seed": 0}, print)
+    trials = Trials.of(scenario, Uncertainty(), quick(scenario, 0), {"seed": 0}, print)
     began = time.monotonic()
-    best = best_places(trials, facility, places, COUNT)
+    *_, (best, _) = islice(choices(trials, facility, places), COUNT)
     seconds = time.monotonic() - began
 
     def at_random(sample: gh.Scenario) -> gh.Scenario:
@@ -47,24 +57,52 @@ def compare_places(client: gh.Client, scenario: gh.Scenario) -> str:
     )
 
 
-def time_a_study(scenario: gh.Scenario) -> str:
-    """Each worker gets one core, which it shares with the rest of the farm and with the study."""
-    cores, seconds, answers = sorted(os.sched_getaffinity(0)), {}, []
-    for workers in sorted({1, usable_cores()}):
-        os.sched_setaffinity(0, cores[:workers])
-        with gh.Client(workers=workers) as client:
-            client.submit(scenario, iterations=1).result()
-            began = time.monotonic()
-            answers.append(gh.assess(scenario, samples=TIMED_SAMPLES, url=client.url).tables)
-            seconds[workers] = time.monotonic() - began
-    os.sched_setaffinity(0, cores)
-    if answers[0] != answers[-1]:
-        raise RuntimeError("the study's answer depends on the workers")
-    rows = [[workers, taken, f"{seconds[1] / taken:.2f}"] for workers, taken in seconds.items()]
+def compare_planners(client: gh.Client, scenarios: list[gh.Scenario]) -> str:
+    """A study is about differences, so the gain of a larger fleet is compared too."""
+    rows = []
+    for scenario in scenarios:
+        both = [scenario, RESOURCES["ambulances"](scenario)]
+        row = [scenario.name]
+        for planner in (quick(scenario, 0), with_budget(client, {"iterations": ITERATIONS})):
+            list(planner(both[:1]))  # Loads the solvers.
+            began = time.process_time()
+            today, more = survivors(list(planner(both)))
+            row += [
+                round(today, 1),
+                round(more - today, 1),
+                f"{(time.process_time() - began) / 2:.2f}",
+            ]
+        rows.append(row)
+    kinds = ("Quick", f"{ITERATIONS:,} iterations")
+    header = [f"{kind}: {what}" for kind in kinds for what in ("survivors", "gain", "CPU s")]
     return (
-        f"A study of {scenario.name} with {TIMED_SAMPLES} samples gives the same tables on each "
-        "of these farms. Each is confined to one core a worker, and is started before the clock."
-        f"\n\n{markdown_table(['Workers', 'Seconds', 'Speed-up'], rows)}"
+        "A study's quick plans, against those of the whole planner. The gain is that of a quarter "
+        f"more ambulances.\n\n{markdown_table(['Scenario', *header], rows)}"
+    )
+
+
+def time_istanbul(folder: Path) -> str:
+    began, cpu, plans = time.monotonic(), time.process_time(), []
+    city = gh.read_scenario(
+        hospitals=folder / "istanbul_hospitals.csv",
+        casualties=folder / "istanbul_scenario_with_coords.csv",
+        columns=ISTANBUL_COLUMNS,
+        ambulances_per_hospital=2,
+        objective="survivors",
+    )
+    found = gh.assess(
+        city, candidates=GRID, target=TARGET, progress=lambda _, done, __: plans.append(done > 0)
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        found.write(Path(scratch, "brief.html"))
+    ends = found.tables["sensitivity"]
+    rows = [[row["assumption"], row["assumed"], row["tried"], row["median"]] for row in ends]
+    return (
+        f"From Istanbul's two public tables to a brief, the study of how many field hospitals give "
+        f"{TARGET:,} survivors makes {sum(plans):,} plans in {time.monotonic() - began:.0f} s "
+        f"({time.process_time() - cpu:.0f} s of CPU). With nothing varied, "
+        f"{found.tables['survivors'][0]['median']:,} survive in the median sample.\n\n"
+        f"{markdown_table(['Assumption', 'Assumed', 'Tried', 'Survivors'], rows)}"
     )
 
 
@@ -72,17 +110,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.siting", description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--quick", action="store_true", help="a small town, and write nothing")
+    parser.add_argument("--tables", type=Path, help="the folder with Istanbul's public tables")
     asked = parser.parse_args()
-    (town,) = load_scenarios(None, [QUICK if asked.quick else TOWN]).values()
-    city = town if asked.quick else load_scenarios(asked.folder, [CITY])[CITY]
-    with tempfile.TemporaryDirectory() as cache:
+    if asked.quick:
+        cities = list(load_scenarios(None, [QUICK]).values())
+    else:
+        cities = list(load_scenarios(asked.folder, CITIES).values())
+    with tempfile.TemporaryDirectory() as cache, gh.Client(executor="local") as client:
         # An interrupted run would otherwise leave results that the next one does not wait for.
         os.environ["XDG_CACHE_HOME"] = cache
-        timing = time_a_study(town)
-        with gh.Client() as client:
-            places = compare_places(client, city)
-    method = f"`python -m benchmarks.siting FOLDER`, on {describe_machine()}."
-    print(text := f"{method} {places}\n\n{timing}")
+        parts = [compare_planners(client, cities), compare_places(cities[0])]
+        parts += [time_istanbul(asked.tables)] if asked.tables else []
+    method = f"`python -m benchmarks.siting FOLDER --tables FOLDER`, on {describe_machine()}."
+    print(text := "\n\n".join([method, *parts]))
     if not asked.quick:
         rewrite_section(DOCS / "reference/benchmarks.md", "siting", text)
 

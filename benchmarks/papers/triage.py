@@ -6,9 +6,10 @@ import goldenhour as gh
 from benchmarks.common.pages import markdown_table
 from benchmarks.papers.bench import RACE, Bench, cost, heading, wins
 from benchmarks.papers.evacuation import without_bed_limits
+from goldenhour.studies.factors import WEIGHTED_COLOURS
 from goldenhour.studies.generate import generate
 from goldenhour.studies.generate.published import TRIAGE_CARE
-from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, vary
+from goldenhour.studies.vary import Row, vary
 
 METHODS = ("nearest-2opt", "genetic", "tabu")
 

@@ -50,3 +50,11 @@ Tables = Annotated[
     list[Path] | None,
     typer.Option("--output", "-o", metavar="FILE", help=".csv, .json or .xlsx. May be repeated."),
 ]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=A,B",
+        help="Make a table with a line for each value of ambulances, hospitals, bays, beds, speed, "
+        "on_scene, handover, curves, red_first, worth or weights. May be repeated.",
+    ),
+]

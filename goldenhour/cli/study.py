@@ -12,7 +12,8 @@ from goldenhour.core import OBJECTIVES
 from goldenhour.model.record import ObjectiveName
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.sheets import Sheet
-from goldenhour.studies.vary import WEIGHTED_COLOURS, Row, variants, vary
+from goldenhour.studies.factors import WEIGHTED_COLOURS
+from goldenhour.studies.vary import Row, variants, vary
 
 _VALUE_NAMES = {
     "saved": "saved",

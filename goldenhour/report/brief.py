@@ -1,23 +1,27 @@
 """A study on one page, for someone who decides and has two minutes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+
+from markupsafe import Markup
 
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Hospital, Scenario
+from goldenhour.report.brief_charts import bars, curves
 from goldenhour.report.digest import Digest
 from goldenhour.report.districts import drawn
+from goldenhour.report.figures import figure
 from goldenhour.report.map_frame import MapFrame
-from goldenhour.report.page import rendered
+from goldenhour.report.page import asset, rendered
+from goldenhour.report.results import Tables
 
-_SCRIPTS = ("elements.js", "map.js", "charts.js", "brief.js")
+_SCRIPTS = ("elements.js", "map.js", "brief.js")
 
 
 def brief_bytes(
     scenario: Scenario,
     findings: Sequence[str],
     assumptions: Sequence[str],
-    tables: Mapping[str, Sequence[dict[str, Any]]],
+    tables: Tables,
 ) -> bytes:
     places = [
         Hospital(id=f"new {n}", name=row["place"], **{a: row[a] for a in ("lat", "lon", "x", "y")})
@@ -33,12 +37,18 @@ def brief_bytes(
         "hospitals": [{"id": s.name or s.id, "at": frame.position(s)} for s in scenario.hospitals],
         "places": [{"id": place.name, "at": frame.position(place)} for place in places],
         "sites": [],
-        "fleet": tables["fleet"],
-        "today": len(scenario.ambulances),
     }
-    words = {
-        "title": scenario.name or "Readiness",
-        "findings": findings,
-        "assumptions": assumptions,
-    }
-    return rendered("brief.html", _SCRIPTS, view=view, places=places, **words)
+    return rendered(
+        "brief.html",
+        _SCRIPTS,
+        own_style=Markup(asset("brief.css")),
+        title=scenario.name or "Readiness",
+        findings=findings,
+        assumptions=assumptions,
+        view=view,
+        places=tables.get("places", ()),
+        standing=tables["survivors"][0]["median"],
+        curves=curves(tables, len(scenario.ambulances)),
+        bars=bars(tables),
+        figure=figure,
+    )

@@ -1,10 +1,10 @@
 """Result tables as CSV, JSON, a workbook or data frames."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from goldenhour.atomic import ensure_writable, write_whole
 from goldenhour.errors import InputError
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FORMAT = "goldenhour-results/1"
+
+Tables: TypeAlias = Mapping[str, Sequence[dict[str, Any]]]
 
 
 def ensure_results_writable(path: str | os.PathLike[str]) -> None:
@@ -43,11 +45,16 @@ def write_results(tables: Sequence[Sheet], path: str | os.PathLike[str]) -> list
         others = (target.with_stem(f"{target.stem}-{_key(table, '-')}") for table in tables[1:])
         files = dict(zip((target, *others), map(csv_bytes, tables), strict=True))
     else:
-        write_json({"format": FORMAT} | {_key(table): _records(table) for table in tables}, path)
+        write_json({"format": FORMAT} | tables_of(tables), path)
         return [] if os.fspath(path) == STANDARD_OUTPUT else [target]
     for file, data in files.items():
         write_whole(file, data)
     return list(files)
+
+
+def tables_of(tables: Sequence[Sheet]) -> dict[str, list[dict[str, Any]]]:
+    """Return the records of each table, as JSON has them."""
+    return {_key(table): _records(table) for table in tables}
 
 
 def frames_of(tables: Sequence[Sheet]) -> dict[str, "DataFrame"]:

@@ -3,12 +3,13 @@
 import json
 import subprocess
 import sys
+from functools import partial
 from itertools import combinations
 
 import pytest
 
 import goldenhour as gh
-from goldenhour.studies.assessment import siting, study
+from goldenhour.studies.assessment import planners, siting
 from tests.browser import open_page
 
 CERTAIN = {"spread": 0, "hospital_loss": 0, "slowdown": 1, "samples": 1}
@@ -34,7 +35,7 @@ def square(name, x):
 
 
 def assess(scenario=TOWN, **more):
-    return gh.assess(scenario, **{"executor": "local", "iterations": 100, "samples": 2} | more)
+    return gh.assess(scenario, **{"samples": 2, "sensitivity": False} | more)
 
 
 @pytest.mark.parametrize("most_tried", [30, 0])
@@ -58,11 +59,60 @@ def test_the_smallest_fleet_reaches_the_target_and_one_fewer_does_not():
     assert fewer.value < 5 <= enough.value
 
 
-@pytest.mark.parametrize(("limit", "binds"), [({"beds": 4}, "beds"), ({"bays": 1}, "bays")])
+def test_the_fewest_field_hospitals_reach_the_target_and_one_fewer_does_not():
+    curve = assess(field_hospitals=3, candidates=PLACES).tables["field_hospitals"]
+    assert [row["number"] for row in curve] == [0, 1, 2, 3]
+    for needed in (0, 1, 2):
+        found = assess(target=curve[needed]["median"] - 0.1, candidates=PLACES).tables
+        assert found["fewest_field_hospitals"][0]["field_hospitals"] == needed
+        assert found["field_hospitals"] == curve[: needed + 1]
+        assert len(found.get("places", ())) == needed
+
+
+def test_a_target_beyond_the_field_hospitals_and_the_fleet_is_a_finding():
+    found = assess(target=13, field_hospitals=1, candidates=PLACES, **CERTAIN)
+    assert "not reached with 1 field hospital" in found.findings[0]
+    assert found.findings[1].startswith("Ambulances alone do not reach")
+
+
+def test_no_more_field_hospitals_are_tried_once_they_stop_helping():
+    far = [{"id": f"P{n}", "x": n, "y": -200} for n in range(9)]
+    found = assess(target=13, candidates=far, **CERTAIN).tables
+    assert [row["gain"] for row in found["field_hospitals"]] == [0, 0, 0, 0]
+
+
+def test_a_field_hospital_gains_nothing_by_skipping_the_handover():
+    town = TOWN | {"hospitals": [{"id": "H", "x": 0, "y": 0, "handover": 30}]}
+    beside = [{"id": "Yard", "x": 0, "y": 0}]
+    found = assess(town, field_hospitals=1, candidates=beside, **CERTAIN)
+    assert found.tables["places"][0]["joint_gain"] == 0
+
+
+def test_variants_meet_the_same_disasters():
+    found = assess(vary=["speed=60,20", "on_scene=0"], samples=3).tables
+    same, slower = found["variants"]
+    assert (same["median"], same["gain"]) == (found["survivors"][0]["median"], 0)
+    assert slower["gain_high"] < 0
+
+
+def test_each_sample_draws_its_own_people_from_estimates():
+    sites = [
+        {"id": f"S{n}", "x": n, "y": 0, "district": f"D{n}", "counts": {"red": 0.25}}
+        for n in range(4)
+    ]
+    everyone, _, *districts = assess(TOWN | {"sites": sites}, **CERTAIN | {"samples": 30}).tables[
+        "survivors"
+    ]
+    assert everyone["casualties"] == 1 and len(districts) == 4
+
+
+@pytest.mark.parametrize(
+    ("limit", "binds"), [({"beds": 4}, "run out of beds"), ({"bays": 1}, "cannot treat patients")]
+)
 def test_what_binds_is_named(limit, binds):
     fleet = [{"id": f"A{n}", "base": "H"} for n in range(14)]
     town = TOWN | {"hospitals": [{"id": "H", "x": 18, "y": 0} | limit], "ambulances": fleet}
-    assert f"What binds is {binds}" in assess(town, **CERTAIN).findings[-1]
+    assert f"Hospitals {binds}" in assess(town, **CERTAIN).findings[-1]
 
 
 def test_the_walking_wounded_do_not_make_a_district_look_abandoned():
@@ -77,8 +127,8 @@ def test_the_walking_wounded_do_not_make_a_district_look_abandoned():
 
 def test_a_city_too_large_to_search_is_still_assessed(monkeypatch):
     searched = assess(**CERTAIN).tables["survivors"][0]["median"]
-    monkeypatch.setattr(study, "ITERATIONS", 10)
-    built = assess(**CERTAIN, iterations=None).tables["survivors"][0]["median"]
+    monkeypatch.setattr(planners, "MOST_SEARCHED", 10)
+    built = assess(**CERTAIN).tables["survivors"][0]["median"]
     assert built == pytest.approx(searched, rel=0.1)
 
 
@@ -87,12 +137,30 @@ def test_an_interrupted_study_goes_on_and_gives_the_same_as_one_on_a_farm(farm_u
         if question == "What binds":
             raise KeyboardInterrupt
 
+    budgeted = partial(assess, executor="local", iterations=100)
     with pytest.raises(KeyboardInterrupt):
-        assess(progress=interrupt)
+        budgeted(progress=interrupt)
     totals = {}
-    resumed = assess(progress=lambda question, done, total: totals.update({question: total}))
+    resumed = budgeted(progress=lambda question, done, total: totals.update({question: total}))
     assert totals["As things stand"] == 0 < totals["What binds"]
-    assert resumed.tables == assess(executor="celery", url=farm_url).tables != assess(seed=1).tables
+    assert resumed.tables == budgeted(executor="celery", url=farm_url).tables
+
+
+def test_quick_plans_depend_on_the_seed_and_not_on_the_threads():
+    assert assess(workers=1).tables == assess(workers=3).tables != assess(seed=1).tables
+
+
+@pytest.mark.parametrize("more", [{}, {"triage": {"red": {"worth": 0}}}])
+def test_a_quick_plan_is_counted_as_a_full_one_is(more):
+    town = TOWN | more | {"sites": [TOWN["sites"][0], WALKING]}
+    full = gh.solve(town, executor="local", iterations=100).outcome.expected_survivors
+    assert assess(town, **CERTAIN).tables["survivors"][0]["median"] == round(full, 1) > 0
+
+
+def test_a_disaster_that_takes_every_hospital_leaves_no_survivors():
+    found = assess(hospital_loss=1, sensitivity=True)
+    assert found.tables["survivors"][0]["highest"] == 0
+    assert found.findings[-1].startswith("Nothing runs short")
 
 
 @pytest.mark.parametrize(
@@ -105,6 +173,8 @@ def test_an_interrupted_study_goes_on_and_gives_the_same_as_one_on_a_farm(farm_u
         ({"candidates": PLACES}, "say what to place"),
         ({"scenario": TOWN | {"sites": [WALKING]}}, "nobody has a survival curve"),
         ({"samples": 0}, "samples"),
+        ({"vary": "bays=2,0"}, "bays=0: give 1 or more"),
+        ({"vary": "weights=1/1/1"}, "vary worth"),
     ],
 )
 def test_bad_questions_name_the_cause(asked, cause):
@@ -126,17 +196,19 @@ def test_an_island_is_warned_of_and_a_neighbour_is_not():
     assert "Isle" in notes(-15)[0] and not notes(-6.1)
 
 
-def test_one_command_writes_the_tables_and_a_brief_of_one_page(tmp_path, farm_url, browser):
+def test_one_command_writes_the_tables_and_a_brief_of_one_page(tmp_path, browser):
     (tmp_path / "town.json").write_text(json.dumps(TOWN))
     (tmp_path / "d.geojson").write_text(
         json.dumps({"features": [square("East", 20), square("West", -15)]})
     )
     words = "assess town.json --districts d.geojson --posts 1 --candidates grid --rank-hospitals"
-    words += f" --samples 2 --iterations 50 --url {farm_url} -o brief.html -o out.csv -o out.xlsx"
+    words += " --samples 2 --vary bays=1,2 -o brief.html -o out.csv -o out.xlsx"
     command = [sys.executable, "-m", "goldenhour", *words.split()]
     told = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert "One ambulance post, at Place" in told and "Losing H costs most" in told
     assert "district,West" in (tmp_path / "out.csv").read_text()
+    assert "Queues at hospitals" in (tmp_path / "out-sensitivity.csv").read_text()
+    assert (tmp_path / "out-variants.csv").read_text().count("\n") == 3
     page, faults = open_page(browser, tmp_path / "brief.html")
     assert not faults and page.locator(".marker.place").count() == 1
     assert page.pdf(format="A4").count(b"/Type /Page\n") == 1

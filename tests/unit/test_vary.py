@@ -51,6 +51,40 @@ def test_weights_change_and_the_limits_stay():
     assert changed.rule("red").reach_hard == scenario.rule("red").reach_hard == 300
 
 
+def test_capacity_is_set_scaled_or_lifted():
+    city = generate("crash")
+    few, halved, lifted = (s.hospitals for s in scenarios(city, "free-beds=7,50%,unlimited"))
+    assert {site.beds for site in few} == {7} and {site.beds for site in lifted} == {None}
+    assert [2 * site.beds for site in halved] == [site.beds for site in city.hospitals]
+
+
+def test_minutes_replace_whatever_the_records_and_the_protocol_gave():
+    data = random_scenario(0) | {"triage": {"red": {"on_scene": 9, "handover": 4}}}
+    data["casualties"][0] |= {"triage": "red"}
+    data["casualties"][1] |= {"handover": 7, "on_scene": 3}
+    for minutes in (0, 12):
+        (city,) = scenarios(as_scenario(data), f"on_scene={minutes}", f"handover={minutes}")
+        problem = build_problem(city)
+        assert set(problem.casualties.on_scene) == set(problem.hospitals.handover) == {60 * minutes}
+        assert not problem.casualties.handover.any()
+
+
+@pytest.mark.parametrize(("matrix", "speeds"), [(False, "speed=60,30"), (True, "speed=100%,50%")])
+def test_half_the_speed_doubles_the_drives(matrix, speeds):
+    city = as_scenario(random_scenario(0, plain=True, matrix=matrix))
+    fast, slow = (build_problem(each).legs.carry for each in scenarios(city, speeds))
+    assert slow == pytest.approx(2 * fast, abs=2)
+
+
+def test_curves_and_reds_first_can_be_switched_either_way():
+    city = generate("crash").with_reds_first()
+    found = scenarios(city, "curves=moderate", "red_first=no,yes")
+    assert [(s.curves, s.rule("red").worth) for s in found] == [
+        ("moderate", None),
+        ("moderate", 10),
+    ]
+
+
 def test_two_factors_give_every_combination():
     found = variants(generate("triage"), ["hospitals=1,2", "ambulances=3, 4"])
     assert [tuple(v.setting.values()) for v in found] == [
@@ -72,6 +106,13 @@ def test_two_factors_give_every_combination():
         ("triage", ["hospitals=7"], 'from 0 to 6; to try more, add them with the status "closed"'),
         ("triage", ["weights=0.5/0.5"], "three weights"),
         ("triage", ["weights=1/nan/1"], "three weights"),
+        ("triage", ["bays=50%"], "no hospital has bays"),
+        ("triage", ["beds=some"], "a percentage or unlimited"),
+        ("triage", ["speed=0"], "km/h from 1"),
+        ("triage", ["speed=nan%"], "a percentage from 1"),
+        ("triage", ["on_scene=-1"], "minutes from 0"),
+        ("triage", ["curves=grim"], "optimistic, moderate, pessimistic"),
+        ("triage", ["red_first=maybe"], "yes or no"),
         ("seats", ["weights=1/1/1"], "--objective triage"),
     ],
 )

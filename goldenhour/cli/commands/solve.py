@@ -40,14 +40,7 @@ def solve(
     ignore_beds: options.IgnoreBeds = False,
     seed: options.Seed = 0,
     warm_start: options.WarmStart = None,
-    vary: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME=A,B",
-            help="Make a table, with a plan for each of these ambulances, hospitals, bays, "
-            "worth or weights.",
-        ),
-    ] = None,
+    vary: options.Vary = None,
     url: options.Url = None,
     workers: options.Workers = None,
     executor: options.Executor = "celery",

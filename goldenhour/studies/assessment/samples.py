@@ -1,13 +1,17 @@
 """Disasters that might happen instead of the given one."""
 
 import random
-from typing import Annotated
+from collections.abc import Callable
+from itertools import compress
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from goldenhour.core.districts import districts_of
-from goldenhour.model.scenario import Casualty, Scenario, TravelSettings
+from goldenhour.io.estimates import drawn_again
+from goldenhour.model.scenario import Casualty, Hospital, Scenario
+from goldenhour.studies.factors import with_hospitals_set, with_travel_times
 from goldenhour.travel.plane import Plane
 
 _SCATTER_KM = 0.3
@@ -24,28 +28,27 @@ class Uncertainty(BaseModel):
     """Travel takes between 1 and this many times as long."""
 
 
-def sample(scenario: Scenario, uncertainty: Uncertainty, seed: str) -> Scenario:
+class Sample(NamedTuple):
+    """One disaster. Its damage is kept apart, so that it can strike a city that was varied."""
+
+    undamaged: Scenario
+    lost: list[Hospital]
+    slowdown: float
+
+    def scenario(self, varied: Callable[[Scenario], Scenario]) -> Scenario:
+        closed = with_hospitals_set(varied(self.undamaged), self.lost, status="closed")
+        return with_travel_times(closed, self.slowdown)
+
+
+def sample(scenario: Scenario, uncertainty: Uncertainty, seed: str) -> Sample:
     rng = np.random.default_rng(random.Random(seed).getrandbits(64))
     lost = rng.random(len(scenario.hospitals)) < uncertainty.hospital_loss
-    hospitals = tuple(
-        site.model_copy(update={"status": "closed"}) if is_lost else site
-        for site, is_lost in zip(scenario.hospitals, lost, strict=True)
-    )
-    slowed = with_travel_times(scenario, rng.uniform(1, uncertainty.slowdown))
-    changes: dict[str, object] = {"hospitals": hospitals}
-    if uncertainty.spread:
-        changes |= {"casualties": _casualties(scenario, uncertainty.spread, rng), "sites": ()}
-    return slowed.model_copy(update=changes)
-
-
-def with_travel_times(scenario: Scenario, factor: float) -> Scenario:
-    travel: TravelSettings = scenario.travel
-    changes: dict[str, object] = {"speed_kmh": max(0.1, travel.speed_kmh / factor)}
-    if scenario.metric == "roads":
-        changes = {"speed_factor": min(10, travel.speed_factor / factor)}
-    elif travel.minutes is not None:
-        changes = {"minutes": tuple(tuple(m and m * factor for m in row) for row in travel.minutes)}
-    return scenario.model_copy(update={"travel": travel.model_copy(update=changes)})
+    slowdown = rng.uniform(1, uncertainty.slowdown)
+    scenario = drawn_again(scenario, rng)
+    if uncertainty.spread and scenario.casualties:
+        people = _casualties(scenario, uncertainty.spread, rng)
+        scenario = scenario.model_copy(update={"casualties": people, "sites": ()})
+    return Sample(scenario, list(compress(scenario.hospitals, lost)), slowdown)
 
 
 def _casualties(

@@ -1,9 +1,10 @@
-"""Where field hospitals and ambulance posts go."""
+"""Where field hospitals and ambulance posts go, and what each further one gains."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
+from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from goldenhour.core.districts import districts_of
 from goldenhour.errors import InputError
 from goldenhour.io.read import read_scenario
 from goldenhour.model.scenario import Ambulance, Hospital, Scenario
-from goldenhour.studies.assessment.trials import Change, Trial, Trials, survivors
+from goldenhour.studies.assessment.planners import Trial
+from goldenhour.studies.assessment.trials import Change, Trials, at_least, survivors
 from goldenhour.travel import NO_ROAD, travel_between
 
 MOST_CHOICES_TRIED = 30
@@ -42,8 +44,15 @@ class Facility(NamedTuple):
     def at(self, places: Sequence[Hospital]) -> Change:
         def built(scenario: Scenario) -> Scenario:
             if not self.ambulances:
-                hospitals = (*scenario.hospitals, *map(self.hospital, places))
-                return scenario.model_copy(update={"hospitals": hospitals})
+                # With no handover of its own, a tent would beat every hospital that has one.
+                usual = median_low([site.handover for site in scenario.hospitals] or [0])
+                tents = (
+                    site
+                    if "handover" in site.model_fields_set
+                    else site.model_copy(update={"handover": usual})
+                    for site in map(self.hospital, places)
+                )
+                return scenario.model_copy(update={"hospitals": (*scenario.hospitals, *tents)})
             model = scenario.ambulances[0].model_dump(include={"seats", "level"})
             fleet = (
                 Ambulance(id=f"{place.id}-{n}", **place.model_dump(include=_POSITION), **model)
@@ -97,29 +106,53 @@ def _grid(scenario: Scenario) -> list[Hospital]:
     return places
 
 
-def best_places(
-    trials: Trials, facility: Facility, places: Sequence[Hospital], count: int
-) -> list[Hospital]:
-    """Try every choice if there are few. Else add one place at a time, from a shortlist."""
+class Choice(NamedTuple):
+    """The best places that were found for some number of facilities."""
 
-    def best_of(choices: Sequence[Sequence[Hospital]], question: str) -> list[Hospital]:
-        results = trials.run(question, [facility.at(each) for each in choices], CHOOSING_SAMPLES)
-        return list(choices[int(np.argmax([survivors(found).sum() for found in results]))])
+    places: list[Hospital]
+    runner_up: list[Hospital]
+    """The next best, or nothing if there was no other way to choose."""
 
-    if math.comb(len(places), count) <= MOST_CHOICES_TRIED:
-        return best_of(list(combinations(places, count)), f"Placing each {facility.kind}")
+
+def choices(trials: Trials, facility: Facility, places: Sequence[Hospital]) -> Iterator[Choice]:
+    """Yield the choice of one place, then that of two, and so on.
+
+    Every way to choose is tried if there are few. Else a shortlisted place joins the last choice.
+    """
     chosen: list[Hospital] = []
-    while len(chosen) < count:
-        question, so_far = f"Placing {facility.kind} {len(chosen) + 1}", facility.at(chosen)
-        ((trial,),) = trials.run(question, [so_far], CHOOSING_SAMPLES[:1])
-        left = [place for place in places if place not in chosen]
-        likely = _shortlist(so_far(trials.sample(CHOOSING_SAMPLES[0])), trial, facility, left)
-        chosen = best_of([[*chosen, place] for place in likely], question)
-    return chosen
+    for count in range(1, len(places) + 1):
+        question = f"Placing {facility.kind} {count}"
+        if math.comb(len(places), count) <= MOST_CHOICES_TRIED:
+            ways = [list(way) for way in combinations(places, count)]
+        else:
+            so_far, name = facility.at(chosen), CHOOSING_SAMPLES[0]
+            ((trial,),) = trials.run(question, [so_far], [name])
+            left = [place for place in places if place not in chosen]
+            likely = shortlist(so_far(trials.sample(name)), trial, facility, left, SHORTLIST)
+            ways = [[*chosen, place] for place in likely]
+        results = trials.run(question, [facility.at(way) for way in ways], CHOOSING_SAMPLES)
+        best, *others = np.argsort([-survivors(found).sum() for found in results], kind="stable")
+        chosen = ways[best]
+        yield Choice(chosen, ways[others[0]] if others else [])
 
 
-def _shortlist(
-    scenario: Scenario, trial: Trial, facility: Facility, places: Sequence[Hospital]
+def growth(
+    trials: Trials, facility: Facility, places: Sequence[Hospital], names: Sequence[str]
+) -> Iterator[tuple[Choice, list[Trial]]]:
+    """Yield each choice, from that of no place on, with its trials on the named samples."""
+    earlier = [(Choice([], []), trials.standing(names))]
+    yield earlier[0]
+    for choice in choices(trials, facility, places):
+        (found,) = trials.run("Measuring the gain", [facility.at(choice.places)], names)
+        for fewer, with_fewer in earlier:
+            if all(place in choice.places for place in fewer.places):
+                found = at_least(found, with_fewer)
+        earlier.append((choice, found))
+        yield earlier[-1]
+
+
+def shortlist(
+    scenario: Scenario, trial: Trial, facility: Facility, places: Sequence[Hospital], count: int
 ) -> list[Hospital]:
     """Return the places that save the most driving, each for other casualties than those before."""
     people = [person for person in scenario.casualties if person.triage not in ("black", "green")]
@@ -142,10 +175,10 @@ def _shortlist(
         or min(site.beds or 0, (site.bays or 0) * _PATIENTS_A_BAY)
         for site in map(facility.hospital, places)
     ]
-    shortlist: list[int] = []
-    for _ in range(min(SHORTLIST, len(places))):
+    listed: list[int] = []
+    for _ in range(min(count, len(places))):
         ranked = -np.sort(-saved, axis=0)
-        others = (n for n in range(len(places)) if n not in shortlist)
-        shortlist.append(best := max(others, key=lambda n: ranked[: reach[n], n].sum()))
+        others = (n for n in range(len(places)) if n not in listed)
+        listed.append(best := max(others, key=lambda n: ranked[: reach[n], n].sum()))
         saved[np.argsort(-saved[:, best], kind="stable")[: reach[best]]] = 0
-    return [places[n] for n in shortlist]
+    return [places[n] for n in listed]

@@ -1,116 +1,142 @@
-"""How much is needed: what binds, the smallest fleet, and which hospitals matter most."""
+"""How much is needed: what runs short, the smallest fleet, and which hospitals matter most."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
-import numpy as np
-
-from goldenhour.errors import InputError
 from goldenhour.io.reading.limits import MOST_RECORDS
-from goldenhour.model.scenario import Hospital, Scenario
-from goldenhour.studies.assessment.samples import with_travel_times
-from goldenhour.studies.assessment.trials import Change, Gain, Trial, Trials, gain, survivors
-from goldenhour.studies.vary import with_fleet_of
+from goldenhour.model.scenario import Hospital
+from goldenhour.studies.assessment.planners import Trial
+from goldenhour.studies.assessment.trials import Change, Trials, at_least, at_most, gain, median
+from goldenhour.studies.factors import (
+    with_capacity_times,
+    with_fleet_of,
+    with_hospitals_set,
+    with_travel_times,
+)
 
 MORE = 1.25
 MORE_BAYS = 10
 HOSPITALS_TRIED = 5
-_FLEET_SHARES = (0.5, 1, MORE, 2)
-_LARGEST_FLEET_SHARE = 64
+RESOURCES: dict[str, Change] = {
+    "ambulances": lambda city: with_fleet_of(city, math.ceil(len(city.ambulances) * MORE)),
+    "beds": partial(with_capacity_times, field="beds", factor=MORE),
+    "bays": partial(with_capacity_times, field="bays", factor=MORE),
+    "distance": partial(with_travel_times, factor=1 / MORE),
+}
+"""A quarter more of each."""
+_FLEET_SHARES = (MORE, 2, 0.5)
+_DOUBLINGS = 6
 # Quicker travel frees ambulances too, so distance binds only if it gains clearly more than they do.
 _DISTANCE_MARGIN = 1.5
 
 
 def fleet_of(size: int) -> Change:
-    return lambda scenario: with_fleet_of(scenario, size)
+    return partial(with_fleet_of, wanted=size)
 
 
-def _more_of(field: str, scenario: Scenario) -> Scenario:
-    def grown(site: Hospital) -> Hospital:
-        count = getattr(site, field)
-        changes: dict[str, object] = {field: math.ceil(count * MORE)} if count else {}
-        if field == "beds" and (wards := site.beds_by_triage):
-            changes["beds_by_triage"] = {c: math.ceil(n * MORE) for c, n in wards.items()}
-        return site.model_copy(update=changes)
-
-    return scenario.model_copy(update={"hospitals": tuple(map(grown, scenario.hospitals))})
+def with_more_of(
+    trials: Trials, names: Sequence[str], resources: Sequence[str] = tuple(RESOURCES)
+) -> dict[str, list[Trial]]:
+    """Return the trials with a quarter more of each resource."""
+    base = trials.standing(names)
+    results = trials.run("What binds", [RESOURCES[name] for name in resources], names)
+    return {name: at_least(found, base) for name, found in zip(resources, results, strict=True)}
 
 
-def resource_gains(trials: Trials, names: Sequence[str], base: Sequence[Trial]) -> dict[str, Gain]:
-    """Return what a quarter more of each resource gains."""
-    changes: dict[str, Change] = {
-        "ambulances": fleet_of(math.ceil(len(trials.scenario.ambulances) * MORE)),
-        "beds": partial(_more_of, "beds"),
-        "bays": partial(_more_of, "bays"),
-        "distance": lambda scenario: with_travel_times(scenario, 1 / MORE),
-    }
-    results = trials.run("What binds", list(changes.values()), names)
-    return {name: gain(found, base) for name, found in zip(changes, results, strict=True)}
+def merits(more: Mapping[str, Sequence[Trial]], base: Sequence[Trial]) -> dict[str, float]:
+    """Return the gain by which each resource is ranked.
+
+    It is that of the median sample, which the brief shows, or the mean if nothing helps there.
+    """
+    gains = {name: round(median(found) - median(base), 1) for name, found in more.items()}
+    if not any(gains.values()):
+        gains = {name: gain(found, base).mean for name, found in more.items()}
+    if gains.get("distance", math.inf) < _DISTANCE_MARGIN * gains.get("ambulances", 0):
+        gains["distance"] = 0
+    return gains
 
 
-def binding(gains: dict[str, Gain]) -> str | None:
-    means = {name: found.mean for name, found in gains.items()}
-    if means["distance"] < _DISTANCE_MARGIN * means["ambulances"]:
-        del means["distance"]
-    most = max(means, key=means.__getitem__)
-    return most if means[most] > 0 else None
+def binding(more: Mapping[str, Sequence[Trial]], base: Sequence[Trial]) -> str | None:
+    """Return the resource of which more helps most, if any helps."""
+    gains = merits(more, base)
+    most = max(gains, key=gains.__getitem__)
+    return most if gains[most] > 0 else None
 
 
-def fleet_curve(trials: Trials, names: Sequence[str]) -> dict[int, list[Trial]]:
-    sizes = sorted({math.ceil(len(trials.scenario.ambulances) * s) for s in _FLEET_SHARES})
-    results = trials.run("Fleet sizes", [fleet_of(size) for size in sizes], names)
-    return dict(zip(sizes, results, strict=True))
+class Fleets:
+    """The fleets that have been tried. In no sample does a larger one save fewer."""
+
+    def __init__(self, trials: Trials, names: Sequence[str]) -> None:
+        self._trials, self._names = trials, names
+        self._today = len(trials.scenario.ambulances)
+        self._tried = {self._today: trials.standing(names)}
+        for share in _FLEET_SHARES:
+            self._try(math.ceil(self._today * share))
+        self.curve = dict(sorted(self._tried.items()))
+        """The trials from half today's fleet to twice it."""
+
+    def smallest(self, target: float) -> tuple[int, list[Trial]]:
+        """Find by bisection the fewest ambulances with which the median sample reaches the target.
+
+        If none does, return the largest fleet that was worth trying.
+        """
+        most = min(self._today << _DOUBLINGS, MOST_RECORDS["ambulances"])
+        largest = max(self._tried)
+        while median(self._tried[largest]) < target:
+            if largest >= most or self._levels_off(largest, target):
+                return largest, self._tried[largest]
+            self._try(largest := min(2 * largest, most))
+        enough = min(size for size, found in self._tried.items() if median(found) >= target)
+        too_few = max((size for size in self._tried if size < enough), default=0)
+        while enough - too_few > 1:
+            self._try(middle := (too_few + enough) // 2)
+            reaches = median(self._tried[middle]) >= target
+            too_few, enough = (too_few, middle) if reaches else (middle, enough)
+        return enough, self._tried[enough]
+
+    def _levels_off(self, size: int, target: float) -> bool:
+        """Whether each doubling gains less, and all that are left would not close the gap."""
+        if size // 2 not in self._tried or size // 4 not in self._tried:
+            return False
+        quarter, half, whole = (median(self._tried[size // part]) for part in (4, 2, 1))
+        return whole - half <= half - quarter and _DOUBLINGS * (whole - half) < target - whole
+
+    def _try(self, size: int) -> None:
+        if size in self._tried:
+            return
+        (found,) = self._trials.run(f"A fleet of {size:,}", [fleet_of(size)], self._names)
+        if smaller := [each for each in self._tried if each < size]:
+            found = at_least(found, self._tried[max(smaller)])
+        if larger := [each for each in self._tried if each > size]:
+            found = at_most(found, self._tried[min(larger)])
+        self._tried[size] = found
 
 
-def smallest_fleet(trials: Trials, names: Sequence[str], target: float) -> tuple[int, list[Trial]]:
-    """Find by bisection the fewest ambulances with which the median sample reaches the target."""
-
-    def tried(size: int) -> list[Trial]:
-        return trials.run(f"A fleet of {size:,}", [fleet_of(size)], names)[0]
-
-    def median(size: int) -> float:
-        return float(np.median(survivors(tried(size))))
-
-    scenario, too_few = trials.scenario, 0
-    enough = len(scenario.ambulances)
-    most = min(_LARGEST_FLEET_SHARE * enough, MOST_RECORDS["ambulances"])
-    while (reached := median(enough)) < target:
-        stalled = too_few and reached <= median(too_few) and enough > len(scenario.casualties)
-        if enough >= most or stalled:
-            raise InputError(
-                f"target: even {enough:,} ambulances give only {reached:,.1f} survivors, so beds, "
-                f"bays, distance or the injuries themselves rule {target:g} out; give a lower one"
-            )
-        too_few, enough = enough, min(2 * enough, most)
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if median(middle) >= target else (middle, enough)
-    return enough, tried(enough)
-
-
-def hospital_gains(
-    trials: Trials, names: Sequence[str], base: Sequence[Trial]
-) -> tuple[dict[str, Gain], dict[str, Gain]]:
-    """Return what losing each of the busiest costs, and what bays gain at the most queued."""
-    sites = [site for site in trials.scenario.hospitals if site.status == "open"]
+def without_the_busiest(trials: Trials, names: Sequence[str]) -> dict[str, list[Trial]]:
+    """Return, by the id of each of the busiest hospitals, the trials in which it is lost."""
+    base = trials.standing(names)
     patients = Counter(hospital for trial in base for hospital in trial.hospital_of.values())
-    busiest = sorted(sites, key=lambda site: -patients[site.id])
-    with_bays = (site for site in sites if site.bays)
-    queued = sorted(with_bays, key=lambda site: -sum(t.queueing.get(site.id, 0) for t in base))
-
-    def ranked(question: str, changes: dict[str, dict[str, object]]) -> dict[str, Gain]:
-        tried = list(changes.items())[:HOSPITALS_TRIED]
-        results = trials.run(question, [partial(_with_hospital, *each) for each in tried], names)
-        return {name: gain(found, base) for (name, _), found in zip(tried, results, strict=True)}
-
-    return (
-        ranked("Losing a hospital", {site.id: {"status": "closed"} for site in busiest}),
-        ranked("More bays", {site.id: {"bays": (site.bays or 0) + MORE_BAYS} for site in queued}),
-    )
+    sites = sorted(_open(trials), key=lambda site: -patients[site.id])[:HOSPITALS_TRIED]
+    changes = [partial(with_hospitals_set, which=[site], status="closed") for site in sites]
+    results = trials.run("Losing a hospital", changes, names)
+    return {site.id: at_most(found, base) for site, found in zip(sites, results, strict=True)}
 
 
-def _with_hospital(name: str, changes: dict[str, object], scenario: Scenario) -> Scenario:
-    sites = (s.model_copy(update=changes) if s.id == name else s for s in scenario.hospitals)
-    return scenario.model_copy(update={"hospitals": tuple(sites)})
+def with_more_bays(trials: Trials, names: Sequence[str]) -> dict[str, list[Trial]]:
+    """Return, by the id of each of the most queued hospitals, the trials in which it grows."""
+    base = trials.standing(names)
+    queued = sorted(
+        (site for site in _open(trials) if site.bays),
+        key=lambda site: -sum(trial.queueing.get(site.id, 0) for trial in base),
+    )[:HOSPITALS_TRIED]
+    changes = [
+        partial(with_hospitals_set, which=[s], bays=(s.bays or 0) + MORE_BAYS) for s in queued
+    ]
+    results = trials.run("More bays", changes, names)
+    return {site.id: at_least(found, base) for site, found in zip(queued, results, strict=True)}
+
+
+def _open(trials: Trials) -> list[Hospital]:
+    return [site for site in trials.scenario.hospitals if site.status == "open"]
