@@ -13,7 +13,7 @@ from goldenhour.travel.roads.network import FORMAT
 
 _MOST_KEPT = 16
 # Raise it when the meaning of a tag changes, so that cached networks are built again.
-_READING = 2
+_READING = 3
 
 
 def network_bytes(extract: str) -> bytes:

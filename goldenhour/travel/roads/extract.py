@@ -1,4 +1,4 @@
-"""Reads the drivable ways of an OpenStreetMap extract. Only this module needs osmium."""
+"""Reads the roads and waters of an OpenStreetMap extract. Only this module needs osmium."""
 
 import re
 import tempfile
@@ -9,13 +9,27 @@ from pathlib import Path
 
 import numpy as np
 import osmium
-from osmium.filter import KeyFilter
+from osmium.filter import KeyFilter, TagFilter
 from osmium.osm import NODE, WAY, Node
 
 from goldenhour.arrays import Bools, Ints
 from goldenhour.errors import InputError
-from goldenhour.travel.roads.network import STEPS_PER_DEGREE, Network, Ways, join_ways
-from goldenhour.travel.roads.tags import OBSTACLE_KEYS, Driving, bars_the_way, driving
+from goldenhour.travel.roads.network import (
+    STEPS_PER_DEGREE,
+    Network,
+    Waters,
+    Ways,
+    join_ways,
+    with_water,
+)
+from goldenhour.travel.roads.tags import (
+    OBSTACLE_KEYS,
+    WAY_TAGS,
+    Driving,
+    bars_the_way,
+    driving,
+    water,
+)
 from goldenhour.travel.roads.unpacking import damaged, unpacked
 
 # So few nodes are missing because ways cross the extract's edge, and a second reading finds none.
@@ -33,7 +47,7 @@ def read_network(path: Path) -> Network:
         # An absolute path, since osmium would fetch a name that looks like an address.
         file = osmium.io.File(str(plain.absolute()), file_format)
         try:
-            ways = _read_ways(file)
+            ways, waters = _read_ways(file)
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
             raise damaged(path, error) from None
     if not len(ways.id):
@@ -44,12 +58,13 @@ def read_network(path: Path) -> Network:
     network = join_ways(ways)
     if not len(network.way):
         raise InputError(f"{path}: the extract has roads but not their nodes; export it with both")
-    return network
+    return with_water(network, waters)
 
 
-def _read_ways(file: osmium.io.File) -> Ways:
+def _read_ways(file: osmium.io.File) -> tuple[Ways, Waters]:
     ids, sizes, rules, barriers, stops = [], [], [], [], []
-    for line in _highways_and_barriers(file):
+    is_shore, water_stops = [], []
+    for line in _ways_and_barriers(file):
         name, tags, way_nodes, *_ = line.split()
         if name.startswith("n"):
             if bars_the_way(_tags(tags)):
@@ -59,15 +74,28 @@ def _read_ways(file: osmium.io.File) -> Ways:
             sizes.append(way_nodes.count("n"))
             rules.append(rule)
             stops.append(way_nodes)
-    numbers = "".join(stops).replace("xy", _NOWHERE).translate(_PUNCTUATION).strip()
+        elif "highway=" not in tags and (kind := water(_tags(tags))):
+            is_shore.append(kind == "shore")
+            water_stops.append(way_nodes)
+    numbers = "".join(stops + water_stops).replace("xy", _NOWHERE).translate(_PUNCTUATION).strip()
     table = np.fromstring(numbers, sep=" ").reshape(-1, 3)
     nodes = table[:, 0].astype(np.int64)
     points = (table[:, 1:] * STEPS_PER_DEGREE).round().astype(np.int64)
-    _find_stragglers(file, nodes, points)
+    of_roads = sum(sizes)
+    _find_stragglers(file, nodes, points, of_roads)
+    waters = Waters(
+        is_shore=np.array(is_shore, np.bool_),
+        way_of=np.repeat(
+            np.arange(len(is_shore)), np.array([each.count("n") for each in water_stops], int)
+        ),
+        point=points[of_roads:],
+        located=_is_located(points[of_roads:]),
+    )
+    nodes, points = nodes[:of_roads], points[:of_roads]
     barred = np.isin(nodes, barriers)
     _join_at_antimeridian(nodes, points)
     rule_table = np.array(rules, float).reshape(-1, 3)
-    return Ways(
+    ways = Ways(
         id=np.array(ids, np.int64),
         kmh=rule_table[:, :2],
         aloof=rule_table[:, 2] > 0,
@@ -77,14 +105,15 @@ def _read_ways(file: osmium.io.File) -> Ways:
         located=_is_located(points),
         barrier=barred,
     )
+    return ways, waters
 
 
-def _highways_and_barriers(file: osmium.io.File) -> Iterator[str]:
+def _ways_and_barriers(file: osmium.io.File) -> Iterator[str]:
     """Yield them as lines of OPL, which is far quicker than a Python object for every node."""
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    highways, barriers = KeyFilter("highway"), KeyFilter(*OBSTACLE_KEYS)
-    highways.enable_for(WAY)
+    ways, barriers = TagFilter(*WAY_TAGS), KeyFilter(*OBSTACLE_KEYS)
+    ways.enable_for(WAY)
     barriers.enable_for(NODE)
     with tempfile.TemporaryDirectory() as folder:
         text = Path(folder, "roads.opl")
@@ -92,7 +121,7 @@ def _highways_and_barriers(file: osmium.io.File) -> Iterator[str]:
             osmium.io.Reader(file, NODE | WAY) as reader,
             osmium.SimpleWriter(osmium.io.File(str(text), _OPL)) as writer,
         ):
-            osmium.apply(reader, locations, highways, barriers, writer)
+            osmium.apply(reader, locations, ways, barriers, writer)
         with text.open(encoding="utf-8") as lines:
             yield from lines
 
@@ -107,10 +136,11 @@ def _tags(field: str) -> dict[str, str]:
     return {key: _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value) for key, value in pairs}
 
 
-def _find_stragglers(file: osmium.io.File, nodes: Ints, points: Ints) -> None:
+def _find_stragglers(file: osmium.io.File, nodes: Ints, points: Ints, of_roads: int) -> None:
     """Locate nodes that follow their ways, as Overpass writes them, or have an editor's own ids."""
     lost = np.flatnonzero(~_is_located(points))
-    if len(lost) <= _SHARE_CLIPPED * len(nodes) and (nodes[lost] > 0).all():
+    # A river runs far past any extract, so only the roads' nodes, which come first, are counted.
+    if (lost < of_roads).sum() <= _SHARE_CLIPPED * of_roads and (nodes[lost] > 0).all():
         return
     wanted = set(nodes[lost].tolist())
     found = {

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints
-from goldenhour.travel.roads.streets import Snap
+from goldenhour.travel.roads.streets import OFF_THE_MAP_KM, Snap
 from goldenhour.travel.roads.traffic import BACKWARD, FORWARD, MS_PER_HOUR, Traffic
 
 OFF_ROAD_KMH = 10
-OFF_THE_MAP_KM = 2
-"""A place further than this from every road cannot be reached."""
 NEXT_TO_KM = 0.25
 """How much further a place goes for a good road, if its nearest is a scrap or is closed."""
 
@@ -37,6 +35,10 @@ class Kerbs(NamedTuple):
     """[place, direction]: its position on `Traffic.clock`."""
     barred: Bools
     """Nobody may drive to it."""
+    by_water: Bools
+    """A nearer road lies across water."""
+    moved: Bools
+    """Its own street is closed or cut off, and it is served from another."""
 
     def take(self, rows: Ints | slice) -> "Kerbs":
         return Kerbs._make(column[rows] for column in self)
@@ -52,7 +54,7 @@ def find_kerbs(traffic: Traffic, degrees: Floats) -> Kerbs:
     streets = traffic.streets
     points = streets.plane.project(degrees)
     cordoned = traffic.in_closed_zone(points)
-    segment, share, km_away = _snap(traffic, points, cordoned)
+    (segment, share, km_away, by_water), moved = _snap(traffic, points, cordoned)
     edge = streets.edge[segment]
     first, end = streets.first[edge], streets.first[edge + 1]
     clock = traffic.clock[segment] + (share[:, None] * traffic.ms[segment]).round()
@@ -68,7 +70,7 @@ def find_kerbs(traffic: Traffic, degrees: Floats) -> Kerbs:
     barred = cordoned | traffic.closed[segment]
     enter[barred] = np.inf
     ends = streets.network.ends[edge].astype(np.int64)
-    return Kerbs(segment, share, km_away, edge, ends, leave, enter, clock, barred)
+    return Kerbs(segment, share, km_away, edge, ends, leave, enter, clock, barred, by_water, moved)
 
 
 def along_one_edge(traffic: Traffic, origins: Kerbs, destinations: Kerbs) -> Floats:
@@ -81,18 +83,20 @@ def along_one_edge(traffic: Traffic, origins: Kerbs, destinations: Kerbs) -> Flo
     return np.where(possible[:, None] & clear & (ms >= 0), ms, np.inf)
 
 
-def _snap(traffic: Traffic, points: Floats, cordoned: Bools) -> Snap:
+def _snap(traffic: Traffic, points: Floats, cordoned: Bools) -> tuple[Snap, Bools]:
     streets = traffic.streets
     snap = streets.nearest(points, _CANDIDATES)
     on_scrap = ~streets.sound[streets.edge[snap.segment]]
     poor = np.flatnonzero(on_scrap | (traffic.closed[snap.segment] & ~cordoned))
+    moved = np.zeros(len(points), np.bool_)
     if len(poor):
         good = streets.sound[streets.edge] & ~traffic.closed
         second = streets.nearest(points[poor], _CANDIDATES_FOR_A_GOOD_ROAD, good)
         # An ambulance that drove into a trap would never come out.
         trapped = streets.traps[streets.edge[snap.segment[poor]]]
         limit = np.where(trapped, OFF_THE_MAP_KM, snap.km_away[poor] + NEXT_TO_KM)
-        near_enough = second.km_away <= limit
+        near_enough = (second.km_away <= limit) & np.isfinite(second.km_away)
+        moved[poor[near_enough]] = True
         for column, better in zip(snap, second, strict=True):
             column[poor[near_enough]] = better[near_enough]
-    return snap
+    return snap, moved

@@ -9,9 +9,11 @@ from scipy.spatial import KDTree
 from goldenhour.arrays import Bools, Floats, Ints, Table, pack, unpack
 from goldenhour.errors import FarmError
 
-FORMAT = 1
+FORMAT = 2
 """The version of the arrays. Jobs keep them, so every later release must open each version."""
 STEPS_PER_DEGREE = 10_000_000
+_KM_PER_DEGREE = 111.2
+_LONGEST_POND_SHORE_KM = 1
 
 
 class Ways(NamedTuple):
@@ -27,6 +29,15 @@ class Ways(NamedTuple):
     barrier: Bools
 
 
+class Waters(NamedTuple):
+    """A column with a row for each way, then three with a row for each node of each way."""
+
+    is_shore: Bools
+    way_of: Ints
+    point: Ints
+    located: Bools
+
+
 class Network(NamedTuple):
     """An edge is the stretch of a way between two junctions, made of straight lines."""
 
@@ -39,6 +50,9 @@ class Network(NamedTuple):
     line_count: Table
     lines: Table
     """[line, end, axis]: longitude and latitude in steps, edge after edge."""
+    water: Table = np.empty((0, 2, 2), np.int32)
+    """[line, end, axis]: the courses of rivers and canals, and shores. Version 1 has none."""
+    is_shore: Bools = np.empty(0, np.bool_)
 
     def to_bytes(self) -> bytes:
         return zlib.compress(pack({"format": np.array(FORMAT), **self._asdict()}), 1)
@@ -77,6 +91,21 @@ def join_ways(ways: Ways) -> Network:
         line_count=line_count.astype(np.int32),
         lines=ways.point[rows].astype(np.int32),
     )
+
+
+def with_water(network: Network, waters: Waters) -> Network:
+    """Add the lines of the waters, but for ponds so small that anyone would walk round."""
+    is_line = (np.diff(waters.way_of) == 0) & waters.located[:-1] & waters.located[1:]
+    start = np.flatnonzero(is_line)
+    lines, way = waters.point[np.column_stack([start, start + 1])], waters.way_of[start]
+    across = (lines[:, 1] - lines[:, 0]) / STEPS_PER_DEGREE * _KM_PER_DEGREE
+    across[:, 0] *= np.cos(np.radians(lines[:, 0, 1] / STEPS_PER_DEGREE))
+    km, east, north = (
+        np.bincount(way, each, len(waters.is_shore)) for each in (np.hypot(*across.T), *across.T)
+    )
+    is_ring = np.hypot(east, north) < 0.01 * km
+    kept = ~(waters.is_shore & is_ring & (km < _LONGEST_POND_SHORE_KM))[way]
+    return network._replace(water=lines[kept].astype(np.int32), is_shore=waters.is_shore[way[kept]])
 
 
 def _number_junctions(nodes: Ints, points: Ints) -> Table:

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.travel.plane import Plane
 from goldenhour.travel.roads.network import STEPS_PER_DEGREE, Network
+from goldenhour.travel.roads.water import Water
 
 # Short enough that the nearest segment is among those with the nearest middles.
 LONGEST_SEGMENT_KM = 0.06
@@ -19,6 +20,11 @@ _SOUND_SHARE = 0.2
 _SOUND_KM = 20
 # A motorway, bridge or tunnel is chosen only when it is this many times nearer than a street.
 _ALOOF_HANDICAP = 5
+# Whoever is this near a bridge is on it, on whichever side of the river's course.
+_ON_A_BRIDGE_KM = 0.03
+_CANDIDATES_ON_ITS_BANK = (32, 256, 2048)
+OFF_THE_MAP_KM = 2
+"""A place further than this from every road cannot be reached."""
 
 
 class Snap(NamedTuple):
@@ -27,6 +33,8 @@ class Snap(NamedTuple):
     segment: Ints
     share: Floats
     km_away: Floats
+    by_water: Bools
+    """A nearer segment was passed over, because it lies across water."""
 
 
 class Streets:
@@ -54,6 +62,7 @@ class Streets:
         self.junction_count = int(network.ends.max()) + 1
         self.sound = self._sound_edges()
         """The edges that are no scrap: one can drive to them from much else, and back."""
+        self._water = Water(self.plane.project(network.water / STEPS_PER_DEGREE), network.is_shore)
         self._tree = KDTree(self.start + self.step / 2, balanced_tree=False, compact_nodes=False)
 
     def parts(self, drivable: Bools) -> Ints:
@@ -64,15 +73,51 @@ class Streets:
         return connected_components(graph, connection="strong")[1][ends].astype(np.int64)
 
     def nearest(self, points: Floats, among: int, usable: Bools | None = None) -> Snap:
-        """Return the best of the `among` nearest segments, infinitely far if none is usable."""
+        """Return the best of the `among` nearest segments, infinitely far if none is usable.
+
+        If it lies across water, the best on the point's own bank takes its place.
+        """
+        segments, share, km_away = self._ranked(points, among, usable, 1)
+        by_water = self._is_across_water(points, segments, share, km_away)
+        for row in np.flatnonzero(by_water):
+            km_away[row] = np.inf
+            if found := self._on_its_bank(points[row], usable):
+                segments[row], share[row], km_away[row] = found
+        return Snap(segments, share, km_away, by_water)
+
+    def _ranked(
+        self, points: Floats, among: int, usable: Bools | None, most: int
+    ) -> tuple[Ints, Floats, Floats]:
+        """Return each point's `most` best segments, how far along each, and how far away."""
         found = self._tree.query(points, min(among, len(self.km)))[1]
         segments = np.reshape(found, (len(points), min(among, len(self.km))))
         share, km_away = self.approach(segments, points[:, None])
         if usable is not None:
             km_away[~usable[segments]] = np.inf
         handicap = np.where(self.network.aloof[self.edge[segments]], _ALOOF_HANDICAP, 1)
-        best = np.arange(len(points)), (km_away * handicap).argmin(axis=1)
-        return Snap(segments[best], share[best], km_away[best])
+        order = np.argsort(km_away * handicap, axis=1, kind="stable")[:, :most]
+        best = np.arange(len(points))[:, None], order
+        return segments[best].ravel(), share[best].ravel(), km_away[best].ravel()
+
+    def _on_its_bank(self, point: Floats, usable: Bools | None) -> tuple[int, float, float] | None:
+        for among in _CANDIDATES_ON_ITS_BANK:
+            segments, share, km = self._ranked(point[None], among, usable, among)
+            points = np.broadcast_to(point, (len(km), 2))
+            dry = (km <= OFF_THE_MAP_KM) & ~self._is_across_water(points, segments, share, km)
+            # A bridge is a last resort, so the search goes on for a street.
+            streets = dry & ~self.network.aloof[self.edge[segments]]
+            if streets.any() or (dry.any() and among == _CANDIDATES_ON_ITS_BANK[-1]):
+                best = dry.argmax()
+                return segments[best], share[best], km[best]
+        return None
+
+    def _is_across_water(self, points: Floats, segments: Ints, share: Floats, km: Floats) -> Bools:
+        on_a_bridge = self.network.aloof[self.edge[segments]] & (km < _ON_A_BRIDGE_KM)
+        walks = np.flatnonzero((km <= OFF_THE_MAP_KM) & ~on_a_bridge)
+        across = np.zeros(len(points), np.bool_)
+        kerbs = self.position(segments[walks], share[walks])
+        across[walks] = self._water.lies_between(points[walks], kerbs)
+        return across
 
     def around(self, point: Floats, km: float) -> Ints:
         """Return every segment within `km` of a point, and a few more."""

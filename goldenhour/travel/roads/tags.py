@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 USUAL_KMH = {
     "motorway": 90,
@@ -28,6 +28,14 @@ OBSTACLE_KEYS = ("barrier", "impassable", "status", "maxheight", "access")
 
 _FASTEST_KMH = 140
 _DRIVABLE_IF_ALLOWED = {"pedestrian", "footway", "cycleway", "path", "bridleway"}
+_COURSES = (("waterway", "river"), ("waterway", "canal"), ("waterway", "tidal_channel"))
+_SHORES = (("natural", "coastline"), ("natural", "water"), ("waterway", "riverbank"))
+WAY_TAGS = (
+    *(("highway", kind) for kind in (*USUAL_KMH, *_DRIVABLE_IF_ALLOWED)),
+    *_COURSES,
+    *_SHORES,
+)
+"""A way that has none of these is neither a road nor water."""
 _ACCESS_KEYS = ("emergency", "motorcar", "motor_vehicle", "vehicle", "access")
 _ALLOWED = {"yes", "designated", "official", "permissive", "destination"}
 _RESTRICTED = {"private", "agricultural", "forestry", "military", "permit"}
@@ -93,6 +101,15 @@ def driving(tags: Tags) -> Driving | None:
     off_the_ground = any(tags.get(key) not in (None, "no") for key in ("bridge", "tunnel"))
     aloof = off_the_ground or kind.startswith("motorway")
     return Driving(forward, backward, aloof) if forward or backward else None
+
+
+def water(tags: Tags) -> Literal["course", "shore"] | None:
+    """Return what a way is of open water, which cannot be crossed on foot."""
+    if any(tags.get(key) not in (None, "no") for key in ("tunnel", "covered", "intermittent")):
+        return None
+    if any(tags.get(key) == value for key, value in _COURSES):
+        return "course"
+    return "shore" if any(tags.get(key) == value for key, value in _SHORES) else None
 
 
 def bars_the_way(tags: Tags) -> bool:
