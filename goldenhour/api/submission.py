@@ -23,6 +23,7 @@ KEY_SECONDS = 24 * 3600
 _READING_SECONDS = 120
 TABLES = UPLOAD_TABLES
 _OF_THE_JOB = {*Options.model_fields, "red_first", "warm_start"}
+_NO_ZONE = "Assumed the service's own time zone, since the start has no offset and no zone."
 
 
 class Submission(NamedTuple):
@@ -112,7 +113,10 @@ def _submit(service: ApiContext, submission: Submission) -> str:
     if unknown := sorted(given.keys() - {*UPLOAD_OPTIONS, "name"}):
         cure = suggestion(unknown[0], sorted({*UPLOAD_OPTIONS, *_OF_THE_JOB, "name"}))
         raise InputError(f"{printable(unknown[0])}: there is no such option; {cure}")
-    return service.client.submit(_scenario(submission, given, service.roads), **options).id
+    scenario = _scenario(submission, given, service.roads)
+    if (start := scenario.start) and start.tzinfo is None:
+        scenario = scenario.model_copy(update={"notes": (*scenario.notes, _NO_ZONE)})
+    return service.client.submit(scenario, **options).id
 
 
 def _scenario(submission: Submission, given: dict[str, Any], roads: Roads | None) -> Scenario:

@@ -36,6 +36,10 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
             raise InputError(f"unexpected argument {scenario[1]}: give one SCENARIO")
         red_first = options.pop("red_first")
         show_reading()
+        if command.__name__ == "submit":
+            from goldenhour.client.starting import own_zone
+
+            options["default_zone"] = own_zone()
         if takes_plan:
             given["plan"] = plan = read_plan(given["plan"])
             if "objective" in plan.model_fields_set:
@@ -122,6 +126,9 @@ def _input_parameters(
     ] = None,
     start: Annotated[
         str | None, _flag("TIME", "When the incident began: 14:00, or 2026-02-06T04:17.")
+    ] = None,
+    zone: Annotated[
+        str | None, _flag("NAME", "The zone of all times of day, such as Europe/Istanbul.")
     ] = None,
     times: Annotated[
         str | None,

@@ -1,6 +1,7 @@
 """The connection to a farm."""
 
 import os
+import time
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self, TypeAlias, get_args
 from weakref import WeakSet
@@ -11,13 +12,14 @@ from redis import Redis
 from goldenhour.client.job import Job
 from goldenhour.client.local_job import NEEDS_A_FARM, LocalJob
 from goldenhour.client.restoring import LogLike, restore_job
+from goldenhour.client.starting import own_zone, start_note, with_fixed_start
 from goldenhour.errors import InputError
 from goldenhour.farm.connection import connect, reaching
 from goldenhour.farm.embedded import EmbeddedFarm
 from goldenhour.farm.roster import job_ids
 from goldenhour.farm.settings import worker_count
 from goldenhour.farm.store import JobStore
-from goldenhour.io.read import as_scenario, read_plan
+from goldenhour.io.read import as_scenario, read_plan, read_scenario
 from goldenhour.io.reading.faults import complaint_about
 from goldenhour.model.margin import with_margin
 from goldenhour.model.plan import Plan
@@ -96,7 +98,11 @@ class Client:
         wall_clock: bool = False,
     ) -> Job:
         """Start a job, and return at once. The manual's page on Python describes the options."""
-        scenario = as_scenario(scenario, objective)
+        if not isinstance(scenario, Scenario):
+            scenario = read_scenario(scenario, objective=objective, default_zone=own_zone())
+        else:
+            scenario = as_scenario(scenario, objective)
+        scenario = with_fixed_start(scenario)
         if self.url and not isinstance(solvers, str) and any(map(callable, solvers)):
             cure = 'give executor="local", or install it with an entry point'
             raise InputError(f"solvers: a function cannot be sent to a farm; {cure}")
@@ -118,6 +124,8 @@ class Client:
             wall_clock=wall_clock,
         )
         scenario = with_margin(scenario, options.margin)
+        if options.wall_clock and (note := start_note(scenario, time.time())):
+            scenario = scenario.model_copy(update={"notes": (*scenario.notes, note)})
         earlier = None if warm_start is None else read_plan(warm_start)
         if not self.url:
             self._local_jobs.add(job := LocalJob(scenario, options, earlier, self._workers))

@@ -47,7 +47,10 @@ _SETTING_OPTIONS = ("objective", "start", "metric", "speed", "detour", "speed_fa
 _CONVENTION_OPTIONS = ("times", "dates", "decimal", "encoding")
 _OTHER_OPTIONS = ("ambulances_per_hospital", "skip_bad_rows", "trust_coordinates", "strict")
 UPLOAD_TABLES = (*KINDS, "districts", "protocol")
-UPLOAD_OPTIONS = (*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, *ANSWERS, "bed_shares")
+UPLOAD_OPTIONS = (
+    *(*_SETTING_OPTIONS, *_CONVENTION_OPTIONS, *_OTHER_OPTIONS, *ANSWERS),
+    *("bed_shares", "zone"),
+)
 
 
 def read_scenario(
@@ -77,6 +80,8 @@ def read_scenario(
     only: Mapping[str, Any] | Sequence[str] | None = None,
     strict: bool = False,
     protocol: Any = None,
+    zone: str | None = None,
+    default_zone: str | None = None,
 ) -> Scenario:
     """Return a valid scenario, or raise InputError with every problem.
 
@@ -84,8 +89,9 @@ def read_scenario(
     `ambulances` and `casualties` each take a file, a list of dicts or a data frame, in place of
     the source's own. `columns` maps fields to headers, as in {"beds": "YATAK"}, `values` says
     what values mean, as in {"status": {"Var": "open"}}, and `only` keeps some rows, as in
-    {"Type": "Hospital"}. The other options are the command line's flags. What was read as what is
-    logged to `goldenhour.files`.
+    {"Type": "Hospital"}. `default_zone` serves a start that has no offset, if no zone is named.
+    The other options are the command line's flags. What was read as what is logged to
+    `goldenhour.files`.
     """
     given = zip(KINDS, (hospitals, ambulances, casualties), strict=True)
     tables = {str(kind): table for kind, table in given if table is not None}
@@ -97,7 +103,7 @@ def read_scenario(
     request = Request(
         conventions.over({"values": values, "only": only}),
         tables,
-        {"objective": objective, "start": start, **travel},
+        {"objective": objective, "start": start, "zone": zone, **travel},
         ambulances_per_hospital,
         skip_bad_rows,
         trust_coordinates,
@@ -105,6 +111,7 @@ def read_scenario(
         bed_shares=None if bed_shares is None else read_bed_shares(bed_shares),
         districts=districts,
         protocol=protocol,
+        default_zone=default_zone,
     )
     with collector_paused():
         return assemble(open_source(source, request.conventions), request)
@@ -148,11 +155,15 @@ def read_uploaded(
     if faults:
         raise refusal(faults)
     conventions = {name: options[name] for name in _CONVENTION_OPTIONS if name in options}
+    # A browser always sends its zone. That must not overrule what a file says of its own times.
+    zone = options.get("zone")
+    settings = {name: options.get(name) for name in _SETTING_OPTIONS}
     request = Request(
         Conventions(**conventions, most_bytes=most_bytes).over(options),
         {kind: table for kind, table in tables.items() if table is not None and kind in KINDS},
-        {name: options.get(name) for name in _SETTING_OPTIONS},
+        settings | ({"zone": zone} if "start" in options else {}),
         **others,
+        default_zone=zone,
         questions_as_notes=True,
         districts=tables.get("districts"),
         protocol=tables.get("protocol"),

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import (
+    AfterValidator,
     Field,
     SerializerFunctionWrapHandler,
     ValidationInfo,
@@ -12,6 +13,7 @@ from pydantic import (
 )
 
 from goldenhour.model.casualty import MOST_AT_SITES, Casualty as Casualty, Site
+from goldenhour.model.local_time import in_zone, zone_name
 from goldenhour.model.record import (
     Colour,
     Count,
@@ -35,6 +37,9 @@ from goldenhour.model.triage import (
 )
 
 Metric: TypeAlias = Literal["manhattan", "euclidean", "haversine", "matrix", "roads"]
+
+# A start that is only a time of day has a date long ago.
+_FIRST_REAL_YEAR = 2001
 
 
 class Hospital(Located):
@@ -123,9 +128,9 @@ class Scenario(Record):
     format: Literal["goldenhour/1"] = "goldenhour/1"
     name: str | None = None
     objective: ObjectiveName = "saved"
-    start: datetime | None = None
-    zone: str | None = None
+    zone: Annotated[str, AfterValidator(zone_name)] | None = None
     """The IANA time zone in which times of day are shown and read."""
+    start: datetime | None = None
     travel: TravelSettings = TravelSettings()
     triage: dict[Colour, TriageRule] = Field(default_factory=dict)
     curves: CurveSet = "optimistic"
@@ -141,6 +146,12 @@ class Scenario(Record):
     districts: tuple[District, ...] = ()
     notes: tuple[str, ...] = ()
     """What was assumed or left out in making the scenario. Every plan repeats them."""
+
+    @field_validator("start")
+    @classmethod
+    def _in_its_zone(cls, start: datetime | None, info: ValidationInfo) -> datetime | None:
+        """JSON keeps only an offset, and times of day need the zone's daylight saving."""
+        return start and in_zone(start, info.data.get("zone"))
 
     @field_validator("casualties")
     @classmethod
@@ -163,6 +174,12 @@ class Scenario(Record):
             )
         sites = tuple(site.model_copy(update={"counts": {}}) for site in self.sites)
         return serialize(self.model_copy(update={"sites": sites, "casualties": self.casualties}))
+
+    @property
+    def began(self) -> float | None:
+        """Minute 0 in Unix time, or None if the scenario does not date it."""
+        start = self.start
+        return start.timestamp() if start and start.year >= _FIRST_REAL_YEAR else None
 
     @property
     def geographic(self) -> bool:

@@ -73,6 +73,8 @@ class Request:
     bed_shares: BedShares | None = None
     districts: Any = None
     protocol: Any = None
+    default_zone: str | None = None
+    """For a start with no offset, if the scenario names no zone."""
 
 
 def assemble(source: Source, request: Request) -> Scenario:
@@ -82,7 +84,7 @@ def assemble(source: Source, request: Request) -> Scenario:
         source.faults += table_faults
     conventions = request.conventions.over({name: document.pop(name, None) for name in ANSWERS})
     reader = SettingsReader(source.name, source.folder, conventions)
-    settings = reader.read(document, request.settings)
+    settings = reader.read(document, request.settings, request.default_zone)
     _add_protocol(settings, source, request, conventions)
     context = Context(conventions, reader.start, estimates=True)
     lists = _lists(source, request, settings, context)

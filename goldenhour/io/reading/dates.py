@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, time
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from goldenhour.io.reading.faults import quoted
 from goldenhour.io.reading.numerals import AmbiguityError, CellError
@@ -29,11 +30,12 @@ class Start(NamedTuple):
     """The incident's clock says which day a time of day is on, so readers leave that open."""
 
 
-def read_start(cell: object, order: Dates | None) -> Start:
+def read_start(cell: object, order: Dates | None, zone: str | None = None) -> Start:
     if moment := date_and_time(cell, order or date_order([cell])):
         return Start(moment)
     if (clock := time_of_day(cell)) is not None:
-        return Start(datetime.combine(date.today(), clock), dated=False)
+        today = datetime.now(clock.tzinfo or (ZoneInfo(zone) if zone else None)).date()
+        return Start(datetime.combine(today, clock), dated=False)
     raise CellError(f"{quoted(cell)} is not a date and time; write one like 2026-02-06 04:17")
 
 

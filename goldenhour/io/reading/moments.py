@@ -190,5 +190,5 @@ def _require_comparable(start: datetime, moment: LocalTime, cell: object) -> Non
         raise AmbiguityError(
             f"{quoted(cell)} has a time zone and the start has none",
             "write local times without one",
-            f"--start with a zone, as in {start:%Y-%m-%dT%H:%M}+03:00",
+            f"--zone, or --start with a zone, as in {start:%Y-%m-%dT%H:%M}+03:00",
         )

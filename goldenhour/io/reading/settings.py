@@ -15,6 +15,7 @@ from goldenhour.io.reading.spans import span
 from goldenhour.io.reading.table import is_blank
 from goldenhour.io.reading.versions import refuse_other_format
 from goldenhour.io.reading.vocabulary import COLOURS, FIELDS, SETTINGS, key_of
+from goldenhour.model.local_time import in_zone, zone_name
 from goldenhour.model.record import Record
 from goldenhour.model.scenario import Scenario
 
@@ -32,7 +33,9 @@ class SettingsReader:
         self.start: Start | None = None
         self._flags_by_place: dict[str, str] = {}
 
-    def read(self, document: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]:
+    def read(
+        self, document: Mapping[str, Any], flags: Mapping[str, Any], default_zone: object = None
+    ) -> dict[str, Any]:
         """Return the clean settings, overruled by the flags, and the lists as they are."""
         given = {key: value for key, value in document.items() if key != "$schema"}
         refuse_other_format(self._source, given.get("format"), FORMAT)
@@ -42,8 +45,17 @@ class SettingsReader:
         if "triage" in settings:
             settings["triage"] = self._triage(settings["triage"])
         self._overrule(settings, {name: v for name, v in flags.items() if v is not None})
+        place = "--zone" if flags.get("zone") else "zone"
+        zone = self._zone(place, settings.pop("zone", None))
+        default = self._zone("zone", default_zone)
         if "start" in settings:
-            settings["start"] = self._start(settings["start"], from_flag=bool(flags.get("start")))
+            place = "--start" if flags.get("start") else "start"
+            settings["start"] = self._start(place, settings["start"], zone or default)
+        if self.start:
+            zone = zone or (default if self.start.moment.tzinfo is None else None)
+            self.start = self.start._replace(moment=in_zone(self.start.moment, zone))
+        if zone:
+            settings["zone"] = zone
         return settings
 
     def traced_to_flag(self, fault: Fault) -> Fault:
@@ -144,11 +156,18 @@ class SettingsReader:
             spent = ("ids", "minutes", "osm") if replaced and "metric" in own else ()
             settings["travel"] = {k: v for k, v in own.items() if k not in spent} | travel
 
-    def _start(self, cell: Any, *, from_flag: bool) -> object:
+    def _zone(self, place: str, cell: object) -> str | None:
         try:
-            self.start = read_start(tidy(cell), self._conventions.dates)
+            return None if cell is None or cell is UNREADABLE else zone_name(str(cell))
+        except ValueError as error:
+            self._blame(place, f"{quoted(cell)}{str(error).removeprefix('it')}")
+            return None
+
+    def _start(self, place: str, cell: Any, zone: str | None) -> object:
+        try:
+            self.start = read_start(tidy(cell), self._conventions.dates, zone)
         except CellError as error:
-            return self._blame("--start" if from_flag else "start", error)
+            return self._blame(place, error)
         if not self.start.dated:
             log.info("the start has no date, so it is today's: %s", self.start.moment)
         return self.start.moment

@@ -135,7 +135,7 @@ FIELDS = {
         on_scene="on scene time, scene time, time on scene",
         handover=_HANDOVER,
     ),
-    "scenario": fields_of(Scenario, start="start time, starts at")
+    "scenario": fields_of(Scenario, start="start time, starts at", zone="time zone, tz")
     | {key: meaning for key, meaning in TABLES.items() if meaning not in ("settings", "protocol")},
     "travel": fields_of(TravelSettings, speed_kmh="speed, speed kph", detour="detour factor"),
     "rule": fields_of(TriageRule),
