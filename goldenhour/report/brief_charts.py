@@ -10,6 +10,8 @@ from goldenhour.report.results import Tables
 _LEFT, _WIDTH, _FLOOR, _HEIGHT = 26, 268, 78, 60
 """Of the plot, in the units of the template's view box."""
 _LABEL_WIDTH = 32
+_LEAST_SPAN = 0.05
+"""Of the survivors, so that a gain of next to nothing does not look steep."""
 
 
 class Point(NamedTuple):
@@ -64,10 +66,11 @@ def _plot(
 ) -> tuple[list[Point], float | None]:
     heights = [row["median"] for row in rows] + ([target] if target else [])
     low, high = float(min(heights)), float(max(heights))
+    span = max(high - low, _LEAST_SPAN * high)
     first, last = rows[0][by], rows[-1][by]
 
     def y(survivors: float) -> float:
-        return round(_FLOOR - _HEIGHT * (survivors - low) / (high - low or 1), 1)
+        return round(_FLOOR - _HEIGHT * (survivors - low) / (span or 1), 1)
 
     xs = [round(_LEFT + _WIDTH * (row[by] - first) / (last - first), 1) for row in rows]
     # Where labels would overlap, the marked point keeps its own, and then the ends.

@@ -160,7 +160,7 @@ def test_a_quick_plan_is_counted_as_a_full_one_is(more):
 def test_a_disaster_that_takes_every_hospital_leaves_no_survivors():
     found = assess(hospital_loss=1, sensitivity=True)
     assert found.tables["survivors"][0]["highest"] == 0
-    assert found.findings[-1].startswith("Nothing runs short")
+    assert found.findings[-1].endswith("would save nobody.")
 
 
 @pytest.mark.parametrize(

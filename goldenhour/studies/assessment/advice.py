@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -21,7 +22,10 @@ _LEAST_LIVES = 0.1
 _RESOURCE_LEAD = 1.1
 _PLACES_LEAD = 1.25
 _FEWER = 0.9
-_SCREENING_SAMPLES = 3
+# Advice is first tested on a few samples, and on them all only if those leave room for doubt.
+_SCREENING_SAMPLES = 2
+_DECISIVE_LEAD = 2
+_DECISIVE_MISS = 0.05
 
 
 class Advice(Protocol):
@@ -44,16 +48,20 @@ class Shortage:
     def instead(self, trials: Trials, names: Sequence[str]) -> str | None:
         few = _middle(trials, names)
         rival = sizing.binding(sizing.with_more_of(trials, few), trials.standing(few))
-        if rival in (self.resource, None):
+        if rival is None or rival == self.resource:
             return None
+        leads = partial(self._is_led_by, rival, trials)
+        overturned = leads(few, _DECISIVE_LEAD) or leads(names, _RESOURCE_LEAD)
+        return f"{SHORTAGES[rival]} instead" if overturned else None
+
+    def _is_led_by(self, rival: str, trials: Trials, names: Sequence[str], times: float) -> bool:
         wanted = {rival, self.resource}
         if "distance" in wanted:  # It is ranked against the ambulances.
             wanted.add("ambulances")
         more = sizing.with_more_of(trials, names, [r for r in sizing.RESOURCES if r in wanted])
         base = trials.standing(names)
         merits = sizing.merits(more, base)
-        own, others = merits.get(self.resource or "", 0), merits[str(rival)]
-        return f"{SHORTAGES[rival]} instead" if _leads(others, own, _RESOURCE_LEAD, base) else None
+        return _leads(merits[rival], merits.get(self.resource or "", 0), times, base)
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,11 @@ class Enough:
 
     def instead(self, trials: Trials, names: Sequence[str]) -> str | None:
         def reached(change: Change) -> float:
-            return median(trials.run("Testing the target", [change], names)[0])
+            for tried in (_middle(trials, names), names):
+                found = median(trials.run("Testing the target", [change], tried)[0])
+                if abs(found - self.target) > _DECISIVE_MISS * self.target:
+                    break
+            return found
 
         if self.enough and reached(self.enough) < self.target * (1 - _NEGLIGIBLE):
             return "the target is missed"
@@ -102,21 +114,23 @@ class BestPlaces:
         afresh = shortlist(city, trial, self.facility, self.candidates, len(chosen))
         ids = {place.id for place in chosen}
         rivals = [way for way in (self.choice.runner_up, afresh) if {p.id for p in way} - ids]
-        if not self._verdict(trials, few, rivals):
+        led = partial(self._is_led_by, rivals, trials)
+        if led(few, _PLACES_LEAD) and (led(few, _DECISIVE_LEAD) or led(names, _PLACES_LEAD)):
+            return "other places would save more"
+        # A facility may be of no use in the typical disaster, and of much use in the worst.
+        built = self.facility.at(chosen)
+        if _pays(built, trials, few) or _pays(built, trials, names):
             return None
-        return self._verdict(trials, names, rivals)
+        return "building there saves almost nobody"
 
-    def _verdict(
-        self, trials: Trials, names: Sequence[str], rivals: Sequence[list[Hospital]]
-    ) -> str | None:
+    def _is_led_by(
+        self, rivals: Sequence[list[Hospital]], trials: Trials, names: Sequence[str], times: float
+    ) -> bool:
         changes = [self.facility.at(way) for way in (self.choice.places, *rivals)]
         base = trials.standing(names)
-        own, *others = (
-            gain(f, base).mean for f in trials.run("Testing the places", changes, names)
-        )
-        if _leads(max(others, default=0), max(own, 0), _PLACES_LEAD, base):
-            return "other places would save more"
-        return None if _leads(own, 0, 1, base) else "building there saves almost nobody"
+        own, *others = trials.run("Testing the places", changes, names)
+        best = max((gain(found, base).mean for found in others), default=0)
+        return _leads(best, max(gain(own, base).mean, 0), times, base)
 
 
 @dataclass(frozen=True)
@@ -131,12 +145,17 @@ class Futile:
         return f"{self.facility.kind}s would save almost nobody"
 
     def instead(self, trials: Trials, names: Sequence[str]) -> str | None:
-        (found,) = trials.run("Testing the places", [self.facility.at(self.choice.places)], names)
-        return "they would save lives" if worth_having(found, trials.standing(names)) else None
+        built = self.facility.at(self.choice.places)
+        return "they would save lives" if _pays(built, trials, names) else None
 
 
 def worth_having(found: Sequence[Trial], base: Sequence[Trial]) -> bool:
     return _leads(gain(found, base).mean, 0, 1, base)
+
+
+def _pays(built: Change, trials: Trials, names: Sequence[str]) -> bool:
+    (found,) = trials.run("Testing the places", [built], names)
+    return worth_having(found, trials.standing(names))
 
 
 def _leads(one: float, other: float, times: float, base: Sequence[Trial]) -> bool:
@@ -144,7 +163,7 @@ def _leads(one: float, other: float, times: float, base: Sequence[Trial]) -> boo
 
 
 def _middle(trials: Trials, names: Sequence[str]) -> list[str]:
-    """Return the most typical samples. What they seem to overturn is then tried on them all."""
+    """Return the samples that are nearest the median."""
     found = survivors(trials.standing(names))
     order = np.argsort(np.abs(found - np.median(found)), kind="stable")
     return [names[number] for number in order[:_SCREENING_SAMPLES]]

@@ -15,7 +15,7 @@ SHORTAGES: dict[str | None, str] = {
     "beds": "hospitals run out of beds first",
     "bays": "hospitals cannot treat patients fast enough",
     "distance": "the long drives cost the most lives",
-    None: "nothing runs short",
+    None: "a quarter more of any one resource saves nobody",
 }
 _REMEDIES = {
     "ambulances": "a quarter more of them",
@@ -164,4 +164,4 @@ def _what_binds(tables: Tables) -> Iterator[str]:
         shortage, remedy = SHORTAGES[row["resource"]], _REMEDIES[row["resource"]]
         yield f"{shortage.capitalize()}: {remedy} {_moves(tables, row)}."
     else:
-        yield "Nothing runs short: a quarter more ambulances, beds, bays or speed saves nobody."
+        yield "A quarter more ambulances, beds, bays or speed would save nobody."
