@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from goldenhour.io.reading.faults import escaped
+from goldenhour.model.local_time import time_at
 from goldenhour.model.plan import Missed, Mission, Plan, Tally
+from goldenhour.model.scenario import Scenario
 from goldenhour.report.headline import cautions, outcome_figures
 
 LISTED = 5
@@ -22,24 +25,38 @@ def figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.2f}".removesuffix(".00")
 
 
-def summarise(plan: Plan) -> str:
+def summarise(plan: Plan, scenario: Scenario | None = None) -> str:
+    """The scenario adds times of day, and whether reds go first."""
+    start = scenario.start if scenario else None
     reasons = {"Late": _by_reason(plan.late), "Unserved": _by_reason(plan.unserved)}
     lines = {
         label: f"{figure(value)} ({reasons.get(label) or remark})" if value else figure(value)
-        for label, value, remark in outcome_figures(plan)
+        for label, value, remark in outcome_figures(plan, scenario)
     }
     for colour, tally in plan.outcome.by_colour.items() if plan.outcome else ():
         if colour != "none":
             lines[colour.capitalize()] = _tally(tally)
     finish = max((route.stops[-1].depart for route in plan.routes if route.stops), default=0)
     lines["Ambulances"] = f"{len(plan.routes):,} at work, the last until minute {finish:,.0f}"
+    lines["Ambulances"] += _by_the_clock(start, finish)
     if wins := Counter(region.winner for region in plan.regions if region.winner):
         proven = sum(region.value == region.bound for region in plan.regions)
         winners = ", ".join(f"{solver} {count}" for solver, count in wins.most_common())
         lines["Regions"] = f"{len(plan.regions)}, of which {proven} proven; won by {winners}"
     return "\n".join(
-        [labelled(lines | (_revision(plan) if plan.revision else {})), *cautions(plan)]
+        [
+            labelled(lines | (_revision(plan, start) if plan.revision else {})),
+            *cautions(plan, scenario),
+        ]
     )
+
+
+def _by_the_clock(start: datetime | None, minute: float) -> str:
+    if start is None:
+        return ""
+    moment = time_at(start, minute)
+    day = f"{moment:%Y-%m-%d} " * (moment.date() != start.date())
+    return f" ({f'{day}{moment:%H:%M %Z}'.strip()})"
 
 
 def labelled(lines: Mapping[str, str]) -> str:
@@ -70,11 +87,12 @@ def _tally(tally: Tally) -> str:
     return ", ".join(parts)
 
 
-def _revision(plan: Plan) -> dict[str, str]:
+def _revision(plan: Plan, start: datetime | None) -> dict[str, str]:
     events = f"{plan.events:,} event{'s' * (plan.events != 1)}"
     told = [change for change in plan.changes.ambulances if change.next_changed]
+    revision = f"{plan.revision:,}, at minute {figure(plan.clock)}, with {events}"
     lines = {
-        "Revision": f"{plan.revision:,}, at minute {figure(plan.clock)}, with {events}",
+        "Revision": revision + _by_the_clock(start, plan.clock),
         "New orders": f"{len(told):,} to be given now" if told else "none to be given now",
     }
     for change in told[:LISTED]:

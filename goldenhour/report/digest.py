@@ -3,10 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from enum import StrEnum
 from functools import cached_property
-from itertools import chain, groupby, repeat
-from typing import NamedTuple
+from itertools import groupby
 
 import numpy as np
 
@@ -16,51 +14,15 @@ from goldenhour.core.survival import chance_at
 from goldenhour.io.check import check
 from goldenhour.io.untimed import UntimedPlan, with_times
 from goldenhour.live.ledger import NOWHERE
-from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Visit
+from goldenhour.model.local_time import ClockChange, clock_changes
+from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Stay, Visit
+from goldenhour.model.record import MAX_MINUTES
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario
 from goldenhour.model.triage import TriageRule
+from goldenhour.report.fate import Arrival, Disposition, Fate
+from goldenhour.report.legs import Basis, Leg, legs_of
 
 _NOTHING_GIVEN = TriageRule()
-
-
-class Disposition(StrEnum):
-    IN_TIME = "in time"
-    SERVED = "served"
-    """With no deadline to meet."""
-    LATE = "late"
-    UNSERVED = "unserved"
-    UNPLANNED = "not in the plan"
-    """The scenario has them and the plan does not, as when a live incident has withdrawn them."""
-
-
-class Fate(NamedTuple):
-    """What becomes of one casualty. Times are minutes."""
-
-    casualty: Casualty
-    outcome: Disposition = Disposition.UNPLANNED
-    reason: str = ""
-    deadline: float | None = None
-    ambulance: str | None = None
-    hospital: str | None = None
-    reached: float | None = None
-    arrives: float | None = None
-    done: float | None = None
-    care: float | None = None
-    """When they get a bay, or their treatment on scene ends."""
-    chance: float | None = None
-    """Of surviving, by their curve. None for the unserved, and for those without a curve."""
-    assumed: tuple[str, ...] = ()
-    """Which of "colour", "deadline", "curve" and "treatment" nobody gave for them."""
-    remark: str = ""
-    """What a crew must know to find them."""
-
-    @property
-    def triage(self) -> str | None:
-        return "untriaged" if self.casualty.untriaged else self.casualty.triage
-
-    @property
-    def explanation(self) -> str:
-        return "; ".join(filter(None, (self.remark, self.reason)))
 
 
 class Digest:
@@ -98,7 +60,11 @@ class Digest:
         for visit in plan.abandoned:
             self._move_to_where_left(visit)
         for route in plan.routes:
-            self._follow(route)
+            self._meet_strangers(route)
+        for stay in plan.staying:
+            self._stay(stay)
+        for name, legs in legs_of(plan).items():
+            self._follow(name, legs)
         for missed in plan.unserved:
             known = self._fate_of(missed.casualty)
             self.fates[missed.casualty] = Fate(
@@ -108,6 +74,7 @@ class Digest:
                 known.deadline,
                 assumed=known.assumed,
                 remark=known.remark,
+                legs=known.legs,
             )
         self._add_chances()
 
@@ -116,16 +83,29 @@ class Digest:
         return self.scenario.name or "Ambulance plan"
 
     @cached_property
+    def clock_changes(self) -> list[ClockChange]:
+        """The changes of daylight saving that fall among the plan's times."""
+        if (start := self.scenario.start) is None or self.scenario.zone is None:
+            return []
+        times = (max(f.care or 0, f.done or 0, f.deadline or 0) for f in self.fates.values())
+        last = min(max(self.plan.clock, max(times, default=0)), MAX_MINUTES)
+        return [change for change in clock_changes(start, last) if change.minute <= last]
+
+    @cached_property
     def counts(self) -> Counter[Disposition]:
         return Counter(fate.outcome for fate in self.fates.values())
 
     @cached_property
-    def inbound(self) -> dict[str, list[Fate]]:
-        """Each hospital's patients, in the order of their arrival."""
-        patients = defaultdict(list)
-        for fate in sorted(self.fates.values(), key=lambda fate: fate.arrives or 0):
-            patients[fate.hospital].append(fate)
-        return {hospital: patients[hospital] for hospital in self.hospitals}
+    def inbound(self) -> dict[str, list[Arrival]]:
+        """Each hospital's patients, each once, in the order of their arrival."""
+        found: dict[str, dict[str, Arrival]] = defaultdict(dict)
+        for name, fate in self.fates.items():
+            if fate.hospital and not fate.legs:
+                found[fate.hospital][name] = Arrival(fate, None)
+            for leg in fate.legs:
+                if delivery := leg.delivery:
+                    found[delivery.hospital][name] = Arrival(fate, leg)
+        return {name: sorted(found[name].values(), key=_arriving) for name in self.hospitals}
 
     @cached_property
     def by_site(self) -> dict[str, list[Fate]]:
@@ -144,7 +124,9 @@ class Digest:
 
         def task(position: int) -> object:
             stop = route.stops[position]
-            site = isinstance(stop, Visit) and self.fates[stop.casualty].casualty.site
+            if isinstance(stop, Delivery) or stop.at_hospital:
+                return position
+            site = self.fates[stop.casualty].casualty.site
             return (site, stop.action) if site else position
 
         orders = []
@@ -159,6 +141,9 @@ class Digest:
             site = self.hospitals[first.hospital]
             return f"bring {self._by_colour(first.casualties)} to {site.name or site.id}"
         person, treats = self.fates[first.casualty].casualty, first.action == "treat"
+        if first.at_hospital:
+            site = self.hospitals[first.at_hospital]
+            return f"take {person.name or person.tag or person.id} from {site.name or site.id}"
         if person.site is None:
             return f"{'treat' if treats else 'take'} {person.name or person.id}"
         whom = self._by_colour(stop.casualty for stop in stops if isinstance(stop, Visit))
@@ -193,9 +178,23 @@ class Digest:
         return self.hospitals.get(unit.base or "", unit) if unit.starts_at_base else unit
 
     def place_of(self, stop: Visit | Delivery) -> Casualty | Hospital:
-        if isinstance(stop, Visit):
-            return self.fates[stop.casualty].casualty
-        return self.hospitals[stop.hospital]
+        if isinstance(stop, Delivery):
+            return self.hospitals[stop.hospital]
+        if stop.at_hospital:
+            return self.hospitals[stop.at_hospital]
+        return self.found_at(self.fates[stop.casualty].casualty)
+
+    def found_at(self, person: Casualty) -> Casualty | Hospital:
+        """Return the record that has a casualty's coordinates."""
+        return person if person.point else self.hospitals.get(person.at_hospital or "", person)
+
+    def care_basis(self, fate: Fate) -> Basis | None:
+        """No report says when a patient gets a bay, so only a treatment on scene is ever a fact."""
+        if fate.care is None or fate.hospital is None:
+            return fate.done_basis
+        there = not fate.legs or fate.legs[-1].calls[-1].finished
+        begun = there and self.plan.revision and fate.care <= self.plan.clock
+        return Basis.ASSUMED if begun else Basis.EXPECTED
 
     def _assumptions(self, person: Casualty) -> tuple[str, ...]:
         if person.triage == "black":
@@ -237,28 +236,36 @@ class Digest:
             remark = f"left {where} when {visit.ambulance} broke down"
             self.fates[name] = self.fates[name]._replace(casualty=person, remark=remark)
 
-    def _follow(self, route: Route) -> None:
+    def _meet_strangers(self, route: Route) -> None:
         if route.ambulance not in self.ambulances:
             self.ambulances[route.ambulance] = Ambulance(id=route.ambulance)
             self.strangers.append(route.ambulance)
         for stop in route.stops:
-            if isinstance(stop, Delivery):
-                self._deliver(route.ambulance, stop)
-                continue
-            fate = self._fate_of(stop.casualty)
-            done = stop.depart if stop.action == "treat" else None
-            self._settle(
-                fate._replace(ambulance=route.ambulance, reached=stop.arrive, done=done, care=done)
-            )
+            self._meet_hospital(stop.hospital if isinstance(stop, Delivery) else stop.at_hospital)
 
-    def _deliver(self, ambulance: str, stop: Delivery) -> None:
-        if stop.hospital not in self.hospitals:
-            self.hospitals[stop.hospital] = Hospital(id=stop.hospital)
-            self.strangers.append(stop.hospital)
-        # A plan from an earlier release, or from another program, gives no starts of care.
-        for name, care in zip(stop.casualties, chain(stop.care, repeat(stop.depart)), strict=False):
-            carried = self._fate_of(name)._replace(ambulance=ambulance, hospital=stop.hospital)
-            self._settle(carried._replace(arrives=stop.arrive, done=stop.depart, care=care))
+    def _meet_hospital(self, name: str | None) -> None:
+        if name is not None and name not in self.hospitals:
+            self.hospitals[name] = Hospital(id=name)
+            self.strangers.append(name)
+
+    def _stay(self, stay: Stay) -> None:
+        self._meet_hospital(stay.hospital)
+        self._settle(self._fate_of(stay.casualty)._replace(hospital=stay.hospital, care=stay.care))
+
+    def _follow(self, name: str, legs: list[Leg]) -> None:
+        last, fate = legs[-1], self._fate_of(name)._replace(legs=tuple(legs))
+        delivery, reaching = last.delivery, fate.reaching_leg
+        self._settle(
+            fate._replace(
+                ambulance=last.ambulance,
+                hospital=delivery.hospital if delivery else None,
+                reached=reaching.calls[0].stop.arrive if reaching else None,
+                arrives=delivery.arrive if delivery else None,
+                done=None if last.care is None else last.calls[-1].stop.depart,
+                care=last.care,
+                remark="; ".join(filter(None, (fate.remark, _rivalry(legs)))),
+            )
+        )
 
     def _fate_of(self, name: str) -> Fate:
         if name not in self.fates:
@@ -287,6 +294,16 @@ class Digest:
             return Disposition.LATE
         untimed = fate.deadline is None or fate.casualty.triage == "black"
         return Disposition.SERVED if untimed else Disposition.IN_TIME
+
+
+def _arriving(arrival: Arrival) -> float:
+    return arrival.leg.calls[-1].stop.arrive if arrival.leg else 0
+
+
+def _rivalry(legs: list[Leg]) -> str:
+    """Say so if several crews fetch one person from the scene, which only a conflict explains."""
+    crews = dict.fromkeys(leg.ambulance for leg in legs if not leg.moved_from)
+    return f"in the routes of {' and '.join(crews)}: ask who has them" if len(crews) > 1 else ""
 
 
 def _some(ids: list[str]) -> str:

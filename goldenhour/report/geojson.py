@@ -9,7 +9,9 @@ import numpy as np
 from goldenhour.arrays import Floats
 from goldenhour.model.plan import Route
 from goldenhour.model.record import Located
-from goldenhour.report.digest import Digest, Fate
+from goldenhour.report.digest import Digest
+from goldenhour.report.fate import Fate
+from goldenhour.report.legs import Basis, calls_of
 from goldenhour.report.tracks import tracks
 from goldenhour.travel.roads import CREDIT
 
@@ -22,14 +24,18 @@ def geojson_bytes(digest: Digest) -> bytes:
     lines = tracks(digest)
     features = [
         *(_hospital(digest, hospital) for hospital in digest.hospitals),
-        *map(_casualty, digest.fates.values()),
-        *(_route(route, lines[route.ambulance]) for route in plan.routes if route.stops),
+        *(_casualty(digest, fate) for fate in digest.fates.values()),
+        *(_route(each, lines[each.ambulance], plan.clock) for each in plan.routes if each.stops),
     ]
     collection = {
         "type": "FeatureCollection",
         "name": digest.title,
         "units": "degrees" if scenario.geographic else "km",
-        **plan.model_dump(mode="json", include={"objective", "value", "bound"}),
+        **plan.model_dump(
+            mode="json", include={"objective", "value", "bound", "revision", "clock"}
+        ),
+        "start": scenario.start and scenario.start.isoformat(),
+        "zone": scenario.zone,
         **({"attribution": CREDIT} if scenario.metric == "roads" else {}),
         "features": features,
     }
@@ -38,13 +44,22 @@ def geojson_bytes(digest: Digest) -> bytes:
 
 def _hospital(digest: Digest, hospital: str) -> Feature:
     site = digest.hospitals[hospital]
-    arrivals = len(digest.inbound[hospital])
-    return _place(site, "hospital", status=site.status, beds=site.beds, arrivals=arrivals)
+    handovers = [each.leg.calls[-1] for each in digest.inbound[hospital] if each.leg]
+    return _place(
+        site,
+        site,
+        "hospital",
+        status=site.status,
+        beds=site.beds,
+        arrivals=len(handovers),
+        arrivals_reported=sum(call.depart_basis is Basis.REPORTED for call in handovers),
+    )
 
 
-def _casualty(fate: Fate) -> Feature:
+def _casualty(digest: Digest, fate: Fate) -> Feature:
     return _place(
         fate.casualty,
+        digest.found_at(fate.casualty),
         "casualty",
         triage=fate.casualty.triage,
         outcome=fate.outcome.value,
@@ -59,11 +74,16 @@ def _casualty(fate: Fate) -> Feature:
         site=fate.casualty.site,
         untriaged=fate.casualty.untriaged,
         assumed=", ".join(fate.assumed) or None,
+        reached_is=fate.reached_basis,
+        done_is=fate.done_basis,
+        care_is=digest.care_basis(fate),
+        tag=fate.casualty.tag,
+        from_hospital=fate.legs[-1].moved_from if fate.legs else None,
     )
 
 
-def _route(route: Route, legs: list[Floats]) -> Feature:
-    line = [point for point, _ in groupby(np.concatenate(legs).round(7).tolist())]
+def _route(route: Route, lines: list[Floats], clock: float) -> Feature:
+    line = [point for point, _ in groupby(np.concatenate(lines).round(7).tolist())]
     geometry = {"type": "LineString", "coordinates": line} if len(line) > 1 else None
     properties = {
         "kind": "route",
@@ -71,11 +91,12 @@ def _route(route: Route, legs: list[Floats]) -> Feature:
         "ambulance": route.ambulance,
         "stops": len(route.stops),
         "done": route.stops[-1].depart,
+        "done_is": calls_of(route, clock)[-1].depart_basis,
     }
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _place(place: Located, kind: str, **details: object) -> Feature:
+def _place(record: Located, place: Located, kind: str, **details: object) -> Feature:
     geometry = {"type": "Point", "coordinates": place.point} if place.point else None
-    properties = {"kind": kind, "id": place.id, "name": place.name, **details}
+    properties = {"kind": kind, "id": record.id, "name": record.name, **details}
     return {"type": "Feature", "geometry": geometry, "properties": properties}

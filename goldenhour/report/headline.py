@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 from goldenhour.core import OBJECTIVES
 from goldenhour.core.columns import TOLERANCE
-from goldenhour.model.plan import Outcome, Plan, Visit
+from goldenhour.model.plan import Outcome, Plan
+from goldenhour.model.scenario import Scenario
 from goldenhour.model.triage import USUAL_RULES
-from goldenhour.report.digest import Digest, Disposition
+from goldenhour.report.digest import Digest
+from goldenhour.report.fate import Disposition
+from goldenhour.report.legs import Basis, legs_of
 
 VALUE_NAMES = {name: objective.label for name, objective in OBJECTIVES.items()}
 
@@ -26,30 +29,47 @@ class Cause(NamedTuple):
     unserved: int
 
 
-def outcome_figures(plan: Plan) -> list[Figure]:
-    """Return the value, the bound, and what the plan's `outcome` says."""
+def outcome_figures(plan: Plan, scenario: Scenario | None = None) -> list[Figure]:
+    """Return the value, the bound, and what the plan's `outcome` says. People come first."""
     objective, outcome = OBJECTIVES[plan.objective], plan.outcome or _counted(plan)
     late, unserved = outcome.served - outcome.on_time, outcome.casualties - outcome.served
-    survivors = round(outcome.expected_survivors, 1)
-    worth_saying = outcome.expected_survivors and abs(survivors - plan.value) > 0.1
-    longest_wait = Figure(
-        "Longest wait", round(outcome.longest_wait), "minutes in a hospital's queue"
-    )
-    # With unequal worth the value can exceed the number of casualties.
-    label = "Weighted survivors" if objective.by_chance and worth_saying else objective.label
+    reds_first = _reds_first(plan, scenario)
+    rounded = round(outcome.expected_survivors, 1)
+    survivors = Figure("Expected survivors", rounded, "by the survival curves, which are estimates")
+    on_time = Figure("On time", outcome.on_time, f"of {outcome.casualties:,} casualties")
+    value = Figure(objective.label, plan.value, objective.meaning)
+    bound = Figure("Bound", plan.bound, bound_in_words(plan))
+    differs = bool(outcome.expected_survivors) and abs(rounded - plan.value) > 0.1
+    found = [value, bound, *[survivors] * differs, on_time]
+    # With unequal worth the value is no number of people, and can exceed the casualties.
+    if reds_first or (objective.by_chance and differs):
+        people = survivors if objective.by_chance else on_time
+        value = Figure("Weighted value", plan.value, "each person counts by their worth")
+        first = (
+            people._replace(remark=f"reds first is on; {people.remark}") if reds_first else people
+        )
+        found = [first, value, *(each for each in found[1:] if each is not people)]
+    wait = Figure("Longest wait", round(outcome.longest_wait), "minutes in a hospital's queue")
     return [
-        Figure(label, plan.value, objective.meaning),
-        Figure("Bound", plan.bound, bound_in_words(plan)),
-        *(
-            [Figure("Expected survivors", survivors, "by the survival curves, which are estimates")]
-            if worth_saying
-            else []
-        ),
-        Figure("On time", outcome.on_time, f"of {outcome.casualties:,} casualties"),
+        *found,
         Figure("Late", late, "their care starts after their deadline"),
         Figure("Unserved", unserved, f"{outcome.served:,} of {outcome.casualties:,} are served"),
-        *([longest_wait] if longest_wait.value else []),
+        *([wait] if wait.value else []),
+        *(_progress(plan) if plan.revision else []),
     ]
+
+
+def _reds_first(plan: Plan, scenario: Scenario | None) -> bool:
+    """The objectives that minimise do not use a colour's worth."""
+    return scenario is not None and scenario.reds_first and OBJECTIVES[plan.objective].maximises
+
+
+def _progress(plan: Plan) -> list[Figure]:
+    last = (legs[-1] for legs in legs_of(plan).values())
+    counts = Counter(leg.calls[-1].depart_basis for leg in last if leg.care is not None)
+    said = "handed over or treated, as crews report; the figures before this are forecasts"
+    assumed = Figure("Assumed done", counts[Basis.ASSUMED], "by the clock, with no report")
+    return [Figure("Reported done", counts[Basis.REPORTED], said), *[assumed] * bool(assumed.value)]
 
 
 def figures(digest: Digest) -> list[Figure]:
@@ -57,19 +77,21 @@ def figures(digest: Digest) -> list[Figure]:
     plan = digest.plan
     working = sum(bool(route.stops) for route in plan.routes)
     return [
-        *outcome_figures(plan),
+        *outcome_figures(plan, digest.scenario),
         *([_reached_late(digest)] if OBJECTIVES[plan.objective].by_colour else []),
         Figure("Ambulances", working, f"at work, of {len(digest.ambulances):,}"),
     ]
 
 
-def cautions(plan: Plan) -> list[str]:
+def cautions(plan: Plan, scenario: Scenario | None = None) -> list[str]:
     """Return what a medical director must be told beside the headline."""
     if plan.outcome is None:
         return []
     objective, found = OBJECTIVES[plan.objective], []
     if comparison := _reds_behind_yellows(plan.outcome):
         cure = " To put reds first, give --red-first, or raise red's worth." * objective.maximises
+        if _reds_first(plan, scenario):
+            cure = " Reds first is already on."
         found.append(f"Reds wait longer than yellows in this plan: {comparison}.{cure}")
     if objective.on_time_only and plan.outcome.expected_survivors:
         found.append(
@@ -96,8 +118,9 @@ def _reds_behind_yellows(outcome: Outcome) -> str | None:
 
 def _counted(plan: Plan) -> Outcome:
     """Return what can be told of a plan that has no outcome of its own."""
-    served = sum(isinstance(stop, Visit) for route in plan.routes for stop in route.stops)
-    everyone = served + len(plan.unserved)
+    unserved = {missed.casualty for missed in plan.unserved}
+    served = len({*legs_of(plan), *(stay.casualty for stay in plan.staying)} - unserved)
+    everyone = served + len(unserved)
     return Outcome(casualties=everyone, served=served, on_time=served - len(plan.late))
 
 

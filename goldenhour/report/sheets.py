@@ -1,22 +1,26 @@
 """Run sheets for crews and inbound lists for hospitals, as tables that any format can hold."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from goldenhour.core.columns import COLOURS
+from goldenhour.model.local_time import time_at
 from goldenhour.model.plan import Route, Tally, Visit
 from goldenhour.model.record import Located
-from goldenhour.report.digest import Digest, Disposition, Fate
+from goldenhour.report.digest import Digest
+from goldenhour.report.fate import Arrival, Disposition, Fate
 from goldenhour.report.headline import causes, cautions, figures
+from goldenhour.report.legs import Basis, Call, Leg, calls_of
 
 Cell: TypeAlias = str | float | datetime | None
 Row: TypeAlias = list[Cell]
 
 # A tenth of a metre, in degrees.
 _POSITION_DECIMALS = 6
+_NOT_LOADED = "not yet"
 
 
 class Sheet(NamedTuple):
@@ -46,12 +50,15 @@ class Sheets:
         rows: list[Row] = [["Scenario", None, digest.title]]
         rows += [["Objective", None, digest.plan.objective]]
         if self._start:
-            rows += [["Start", self._time(0), self._start.tzname()]]
+            rows += [["Start", self._time(0), digest.scenario.zone or self._start.tzname()]]
+            for minute, _ in digest.clock_changes:
+                zone = time_at(self._start, minute).tzname()
+                rows += [["Clocks change", self._time(minute), f"times from then on are {zone}"]]
         if digest.plan.revision:
             rows += [["Revision", digest.plan.revision, None]]
             rows += [["As of", self._time(digest.plan.clock), None if self._start else "minutes"]]
         rows += [list(figure) for figure in figures(digest)]
-        rows += [["Caution", None, caution] for caution in cautions(digest.plan)]
+        rows += [["Caution", None, each] for each in cautions(digest.plan, digest.scenario)]
         for reason, late, unserved in causes(digest):
             rows += [["Late because", late, reason]] if late else []
             rows += [["Unserved because", unserved, reason]] if unserved else []
@@ -64,16 +71,17 @@ class Sheets:
         header += ["name", "triage", "hospital", "hospital_name", *self._axes]
         header += [*self._timed("deadline"), "outcome", "reason"]
         header += ["status"] * self._live + ["order", "site", "assumed"]
+        header += ["state", "arrive_is", "depart_is", "tag", "from_hospital"]
         rows = list(self._stops())
         if with_unserved:
-            unserved = self._fates(Disposition.UNSERVED)
             blank: Row = [None]
             rows += [
                 blank * 5
-                + self._call(f, f.casualty)
+                + self._errand(fate, None, self._digest.found_at(fate.casualty))
                 + blank * (1 + self._live)
-                + self._background(f)
-                for f in unserved
+                + self._background(fate)
+                + [None, None, None, fate.casualty.tag, fate.casualty.at_hospital]
+                for fate in self._fates(Disposition.UNSERVED)
             ]
         return Sheet("Run sheets", header, rows, paged=True)
 
@@ -81,29 +89,33 @@ class Sheets:
         header = ["hospital", "hospital_name", "patient", *self._timed("arrive", "handed_over")]
         header += ["casualty", "name", "triage", "needs", "ambulance"]
         header += [*self._timed("deadline"), "outcome", *self._timed("care"), "chance"]
-        header += ["site", "assumed"]
+        header += ["site", "assumed", "state", "loaded", "arrive_is", "handed_over_is", "care_is"]
+        header += ["tag", "from_hospital", "remark"]
         rows = [
-            [hospital, self._digest.hospitals[hospital].name, count, *self._arrival(fate)]
+            [hospital, self._digest.hospitals[hospital].name, count, *self._arrival(arrival)]
             for hospital, patients in self._digest.inbound.items()
-            for count, fate in enumerate(patients, 1)
+            for count, arrival in enumerate(patients, 1)
         ]
         return Sheet("Inbound lists", header, rows, paged=True)
 
     def missed(self) -> Sheet:
         header = ["casualty", "name", "triage", *self._axes, *self._timed("deadline", "done")]
+        header += ["outcome", "reason", "site", "assumed", "done_is", "tag"]
         rows: list[Row] = [
             [
                 *_who(fate),
-                *self._where(fate.casualty),
+                *self._where(self._digest.found_at(fate.casualty)),
                 *map(self._time, (fate.deadline, fate.done)),
                 fate.outcome.value,
                 fate.explanation,
                 *self._background(fate),
+                _word(fate.done_basis),
+                fate.casualty.tag,
             ]
             for outcome in (Disposition.UNSERVED, Disposition.LATE, Disposition.UNPLANNED)
             for fate in self._fates(outcome)
         ]
-        return Sheet("Unserved and late", [*header, "outcome", "reason", "site", "assumed"], rows)
+        return Sheet("Unserved and late", header, rows)
 
     def groups(self) -> list[Sheet]:
         """Return the outcome by colour, by site and by district, where the plan has such groups."""
@@ -146,38 +158,56 @@ class Sheets:
     def _stops(self) -> Iterator[Row]:
         digest = self._digest
         for route in digest.plan.routes:
-            statuses = _statuses(route, digest.plan.clock)
-            stops = zip(route.stops, statuses, digest.orders(route), strict=True)
-            for count, (stop, status, order) in enumerate(stops, 1):
+            calls = calls_of(route, digest.plan.clock)
+            stops = zip(calls, _statuses(route, calls), digest.orders(route), strict=True)
+            for call, status, order in stops:
+                stop = call.stop
                 times = map(self._time, (stop.arrive, stop.depart))
-                lead: Row = [route.ambulance, count, stop.action, *times]
+                lead: Row = [route.ambulance, call.position + 1, stop.action, *times]
                 for name in [stop.casualty] if isinstance(stop, Visit) else stop.casualties:
-                    call = self._call(digest.fates[name], digest.place_of(stop))
+                    fate = digest.fates[name]
+                    leg = next(leg for leg in fate.legs if any(c.stop is stop for c in leg.calls))
                     yield [
                         *lead,
-                        *call,
+                        *self._errand(fate, leg, digest.place_of(stop)),
                         *[status] * self._live,
                         order,
-                        *self._background(digest.fates[name]),
+                        *self._background(fate),
+                        *map(_word, (call.state, call.arrive_basis, call.depart_basis)),
+                        fate.casualty.tag,
+                        leg.moved_from,
                     ]
 
-    def _call(self, fate: Fate, place: Located) -> Row:
-        hospital = self._digest.hospitals.get(fate.hospital or "")
+    def _errand(self, fate: Fate, leg: Leg | None, place: Located) -> Row:
+        hospital = self._digest.hospitals[leg.delivery.hospital] if leg and leg.delivery else None
         bound_for = [hospital.id, hospital.name] if hospital else [None, None]
         ending = [self._time(fate.deadline), fate.outcome.value, fate.explanation]
         return [*_who(fate), *bound_for, *self._where(place), *ending]
 
-    def _arrival(self, fate: Fate) -> Row:
+    def _arrival(self, arrival: Arrival) -> Row:
+        fate, leg, stays = arrival.fate, arrival.leg, arrival.stays
+        call, loaded = leg.calls[-1] if leg else None, _loaded(leg) if leg else None
+        # In a running incident a time under this header reads as a fact, whatever stands beside it.
+        handover = None if self._live and loaded == _NOT_LOADED else call
         return [
-            *map(self._time, (fate.arrives, fate.done)),
+            self._time(call.stop.arrive if call else None),
+            self._time(handover.stop.depart if handover else None),
             *_who(fate),
             ", ".join(fate.casualty.needs),
-            fate.ambulance,
+            leg.ambulance if leg else None,
             self._time(fate.deadline),
             fate.outcome.value,
-            self._time(fate.care),
-            fate.chance,
+            self._time(fate.care if stays else None),
+            fate.chance if stays else None,
             *self._background(fate),
+            _word(call.state if call else None),
+            loaded,
+            _word(call.arrive_basis if call else None),
+            _word(handover.depart_basis if handover else None),
+            _word(self._digest.care_basis(fate) if stays else None),
+            fate.casualty.tag,
+            leg.moved_from if leg else None,
+            "; ".join(filter(None, (fate.remark, _sequel(arrival)))),
         ]
 
     def _fates(self, outcome: Disposition) -> list[Fate]:
@@ -198,22 +228,38 @@ class Sheets:
 
 def clock_time(start: datetime, minutes: float) -> datetime:
     """Return what a clock at the incident shows, to the second."""
-    elapsed = timedelta(seconds=round(minutes * 60))
-    if start.tzinfo is None:
-        return start.replace(microsecond=0) + elapsed
-    # Adding in UTC keeps the time right across a change to or from summer time.
-    local = (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo)
-    return local.replace(tzinfo=None, microsecond=0)
+    return time_at(start, minutes).replace(tzinfo=None, microsecond=0)
 
 
-def _statuses(route: Route, clock: float) -> Iterator[str]:
+def _statuses(route: Route, calls: list[Call]) -> Iterator[str]:
     ahead = "next"
-    for position, stop in enumerate(route.stops):
-        if position < route.settled:
-            yield "done" if stop.depart <= clock else "under way"
+    for call in calls:
+        if call.finished:
+            yield "done"
+        elif call.position < route.settled or call.state == "under_way":
+            yield "under way"
         else:
             yield ahead
-            ahead = ahead if stop.action == "pickup" else "later"
+            ahead = ahead if call.stop.action == "pickup" else "later"
+
+
+def _loaded(leg: Leg) -> str:
+    """Say what shows that the patient has been loaded. A handover shows it too."""
+    known = {call.depart_basis for call in leg.calls}
+    return next((b.value for b in (Basis.REPORTED, Basis.ASSUMED) if b in known), _NOT_LOADED)
+
+
+def _sequel(arrival: Arrival) -> str:
+    if arrival.leg is None:
+        return "came by other means"
+    last = arrival.fate.legs[-1]
+    if last is arrival.leg or not last.moved_from or not last.delivery:
+        return ""
+    return f"{'moved' if last.calls[0].finished else 'to be moved'} on to {last.delivery.hospital}"
+
+
+def _word(code: str | None) -> str | None:
+    return code and str(code).replace("_", " ")
 
 
 def _who(fate: Fate) -> Row:

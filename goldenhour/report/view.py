@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 from goldenhour.model.plan import Delivery, Mission, Route, Stop, Visit
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Hospital
-from goldenhour.report.digest import Digest, Fate
+from goldenhour.report.digest import Digest
 from goldenhour.report.districts import at_risk, drawn
+from goldenhour.report.fate import Fate
 from goldenhour.report.headline import VALUE_NAMES, causes, cautions, figures
 from goldenhour.report.map_frame import MapFrame
 
@@ -35,9 +36,11 @@ def view_of(digest: Digest) -> View:
     return plan.model_dump(mode="json", include=_FROM_PLAN) | {
         "title": digest.title,
         "start": start_of(digest),
+        "zone": scenario.zone,
+        "clockChanges": [change._asdict() for change in digest.clock_changes],
         "valueName": VALUE_NAMES[plan.objective],
         "figures": [figure._asdict() for figure in figures(digest)],
-        "warnings": [*digest.warnings, *cautions(plan)],
+        "warnings": [*digest.warnings, *cautions(plan, scenario)],
         "notes": plan.notes,
         "causes": [cause._asdict() for cause in causes(digest)],
         "winners": _winners(digest),

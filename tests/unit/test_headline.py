@@ -7,7 +7,7 @@ import goldenhour as gh
 from goldenhour.cli.summary import summarise, table
 from goldenhour.core import Routes
 from goldenhour.report.digest import Digest
-from goldenhour.report.headline import cautions
+from goldenhour.report.headline import cautions, figures
 from tests.support import plan_of
 
 MARKET = {
@@ -87,4 +87,18 @@ def test_a_table_lines_up_wide_letters_and_obeys_no_markup():
 def test_a_value_in_which_reds_count_tenfold_is_not_called_the_survivors():
     assert "Weighted" not in summarise(plan_for(TOGETHER))
     text = summarise(plan_for(TOGETHER, MARKET | {"triage": {"red": {"worth": 10}}}))
-    assert text.startswith("Weighted survivors") and "Expected survivors" in text
+    assert text.startswith("Expected survivors") and "Weighted value" in text
+
+
+@pytest.mark.parametrize(
+    ("objective", "headline"), [("survivors", "Expected survivors"), ("saved", "On time")]
+)
+def test_with_reds_first_the_headline_is_people_and_says_so(objective, headline):
+    scenario = gh.Scenario(**MARKET | {"objective": objective}).with_reds_first()
+    plan = plan_for(REDS_LAST, scenario.to_dict())
+    first = figures(Digest(scenario, plan))[0]
+    assert first.label == headline and first.value <= 3 and "reds first is on" in first.remark
+    text = summarise(plan, scenario)
+    assert text.startswith(headline) and "Reds wait longer" in text
+    assert "--red-first" not in text
+    assert "--red-first" in summarise(plan_for(REDS_LAST), gh.Scenario(**MARKET))

@@ -12,7 +12,8 @@ from goldenhour.errors import InputError
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.report.borders import trace_borders
-from goldenhour.report.digest import Digest, Disposition
+from goldenhour.report.digest import Digest
+from goldenhour.report.fate import Disposition
 from goldenhour.report.sheets import Sheet
 from goldenhour.report.spreadsheet import csv_bytes
 from goldenhour.report.write import ensure_plan_writable, write_plan

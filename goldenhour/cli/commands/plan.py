@@ -50,10 +50,11 @@ def plan(
             found = found.model_copy(update={"changes": changes_between(earlier, found)})
         for note in found.notes:
             console.print(f"note: {note}")
+        scenario = job.scenario(found)
         for output in outputs:
-            for written in write_plan(job.scenario(found), found, output):
+            for written in write_plan(scenario, found, output):
                 console.print(f"Wrote {written}")
-    typer.echo(summarise(found), err=STANDARD_OUTPUT in map(str, outputs))
+    typer.echo(summarise(found, scenario), err=STANDARD_OUTPUT in map(str, outputs))
 
 
 def _latest(job: "Job") -> "Plan":

@@ -96,4 +96,4 @@ def solve(
     for path in targets:
         for written in write_plan(scenario, plan, path):
             console.print(f"Wrote {written}")
-    typer.echo(summarise(plan), err=STANDARD_OUTPUT in map(str, targets))
+    typer.echo(summarise(plan, scenario), err=STANDARD_OUTPUT in map(str, targets))

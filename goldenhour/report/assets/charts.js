@@ -21,7 +21,7 @@ function timeline(view, onPick) {
     return h("button.lane", { type: "button", "data-key": unit.id, onclick: () => onPick("ambulance", unit.id) },
       h("span", {}, nameOf(unit)), h("svg", { viewBox: "0 0 1000 14", preserveAspectRatio: "none" }, paths));
   };
-  const ticks = [0, 0.25, 0.5, 0.75, 1].map((share) => h("span", {}, timeOf(view.start, share * end)));
+  const ticks = [0, 0.25, 0.5, 0.75, 1].map((share) => h("span", {}, timeOf(view.start, share * end, view.clockChanges)));
   return [
     remark("A thin line is driving empty, a thick one is driving loaded, and a dotted one is past. Ticks are stops."),
     h("div.ticks", {}, ticks), working.map(row),

@@ -26,7 +26,7 @@ function linked(view) {
     site.fillsAt = site.free ? site.inbound[site.free - 1]?.arrives : null;
     site.state = site.status !== "open" ? site.status : site.free === 0 ? "full" : site.fillsAt != null ? "will fill" : "open";
   }
-  return { ...view, casualties, find, time: (minute) => timeOf(view.start, minute) };
+  return { ...view, casualties, find, time: (minute) => timeOf(view.start, minute, view.clockChanges) };
 }
 
 function describe(view, kind, record, link) {

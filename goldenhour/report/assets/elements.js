@@ -56,10 +56,11 @@ function byColour(people) {
 
 // A time of day if the incident has a start, and else a minute. The start has no zone: it is read
 // as UTC so that the reader's own zone cannot shift it.
-function timeOf(start, minute) {
+function timeOf(start, minute, clockChanges = []) {
   if (minute == null) return "–";
   if (!start) return `${number(minute, 0)} min`;
-  const began = Date.parse(`${start}Z`), moment = began + Math.round(minute) * 60000;
+  const shift = clockChanges.findLast((change) => change.minute <= Math.round(minute))?.shift ?? 0;
+  const began = Date.parse(`${start}Z`), moment = began + (Math.round(minute) + shift) * 60000;
   const days = Math.floor(moment / 86400000) - Math.floor(began / 86400000);
   return new Date(moment).toISOString().slice(11, 16) + (days ? ` +${days}d` : "");
 }
