@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import MAXYEAR, MINYEAR, datetime
 
 from rich.console import Console
 from rich.table import Table
@@ -52,7 +52,7 @@ def summarise(plan: Plan, scenario: Scenario | None = None) -> str:
 
 
 def _by_the_clock(start: datetime | None, minute: float) -> str:
-    if start is None:
+    if start is None or not MINYEAR < start.year < MAXYEAR - 2:
         return ""
     moment = time_at(start, minute)
     day = f"{moment:%Y-%m-%d} " * (moment.date() != start.date())

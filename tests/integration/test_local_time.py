@@ -150,3 +150,14 @@ def test_a_job_reads_times_of_day_by_its_clock_and_in_its_zone(service):
     assert [entry["event"]["at"] for entry in log["events"]] == [300, 1735, 1740]
     assert (again["number"], again["duplicate"]) == (1, True)
     service.http.delete(job)
+
+
+def test_on_the_wall_clock_a_time_of_day_is_today_s(farm_url):
+    now = datetime.now(ZoneInfo("Asia/Tokyo")).replace(microsecond=0)
+    with gh.Client(farm_url) as client:
+        job = client.submit(
+            TOWN | {"start": now - timedelta(days=2)}, iterations=1, wall_clock=True
+        )
+        job.send({"type": "hospital", "id": "H", "beds": 3, "at": f"{now:%H:%M:%S}"})
+        assert job.events()[0].event["at"] == 2 * 1440
+        job.delete()
