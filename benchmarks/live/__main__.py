@@ -11,7 +11,7 @@ from benchmarks.common.pages import DOCS, describe_machine, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
 from benchmarks.live import drills, events, latency
 
-SECTIONS = ("latency", "log", "hospital", "stability", "stream", *drills.TRIALS)
+SECTIONS = ("latency", "log", "hospital", "stability", "stream", *drills.SECTIONS)
 SMALL = "city-quake-1000"
 
 
@@ -40,7 +40,7 @@ def main() -> None:
             "hospital": lambda: events.hospital_fills(city()),
             "stability": lambda: events.one_new_casualty(city()),
             "stream": lambda: events.stream(city()),
-            **{name: partial(drills.compare, t, given.quick) for name, t in drills.TRIALS.items()},
+            **{name: partial(run, given.quick) for name, run in drills.SECTIONS.items()},
         }
         for section in given.only:
             command = f"`python -m benchmarks.live --only {section}`"
