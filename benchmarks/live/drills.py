@@ -36,8 +36,8 @@ class Incident(NamedTuple):
 
 
 INCIDENTS = {
-    "derailment": Incident(50, 1, 0.2, 0, 5, 9, 25),
-    "tornado": Incident(120, 4, 0.6, 5, 7, 16, 70),
+    "derailment": Incident(36, 1, 0.2, 0, 5, 9, 25),
+    "tornado": Incident(80, 4, 0.6, 4, 7, 18, 60),
 }
 
 

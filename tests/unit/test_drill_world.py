@@ -5,13 +5,14 @@ import random
 import pytest
 
 import goldenhour as gh
-from goldenhour.io.read import read_event
+from goldenhour.io.read import as_scenario, read_event
 from goldenhour.model.scenario import Scenario
 from goldenhour.studies.drill.orders import Call, Handover
 from goldenhour.studies.drill.scoring import score
 from goldenhour.studies.drill.surprises import AS_TOLD, Surprises
 from goldenhour.studies.drill.world import World
 from goldenhour.studies.generate import generate
+from tests.extracts import at, river_town, scenario_on
 
 TOWN = {
     "objective": "survivors",
@@ -217,3 +218,18 @@ def test_a_crew_that_a_person_plays_does_only_what_they_report():
     assert taps(world) == [] and world.patients["P"].waits_for_a_crew
     world.take(gh.MissionEvent(ambulance="A", casualty="P", state="delivered", hospital="East"))
     assert ending(world, "P") == ("East", 40)
+
+
+def test_on_streets_a_crew_is_slowed_by_the_jam_and_seen_on_its_way(tmp_path):
+    places = {
+        "hospitals": [{"id": "H", **at(0, 1)}],
+        "ambulances": [{"id": "A", "base": "H"}],
+        "casualties": [{"id": "C", **at(1, 1), "deadline": 10}],
+    }
+    town = as_scenario(scenario_on(tmp_path, river_town(), **places))
+    world = World(town, surprises=Surprises(jam=2, jam_km=50))
+    world.give_orders({"A": trip("C")})
+    world.run_to(3)
+    (fix,) = world.positions()
+    assert at(0, 1)["lon"] < fix.lon < at(1, 1)["lon"]
+    assert ending(world, "C") == ("H", pytest.approx(2 * 6, abs=0.1))

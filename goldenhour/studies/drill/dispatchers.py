@@ -77,21 +77,22 @@ def by_rule(world: World, policy: str | PolicyPlugin, conditions: Conditions) ->
 
 
 def _rounds(world: World, conditions: Conditions) -> Iterator[float]:
-    """Move the world from round to round, and at each yield the minute of the next with events.
+    """Move the world from round to round. At each, yield the minute of the next, or inf.
 
     Where all goes as the scenario says, orders hold until there is an event.
     """
     step, stirred = conditions.step, 0.0
     while True:
-        next_event = math.inf
-        if world.coming:
-            steps = math.ceil(((world.coming[0].at or 0) - world.clock) / step)
-            next_event = world.clock + step * max(1, steps)
-        yield next_event
         if any(crew.drive or crew.work for crew in world.crews.by_id.values()):
             stirred = world.clock
-        watching = conditions.surprises != AS_TOLD and world.clock < stirred + PATIENCE_MINUTES
-        minute = world.clock + step if watching and _orders_matter(world) else next_event
+        may_surprise = conditions.surprises != AS_TOLD and world.clock < stirred + PATIENCE_MINUTES
+        minute = math.inf
+        if may_surprise and _orders_matter(world):
+            minute = world.clock + step
+        elif world.coming:
+            steps = math.ceil(((world.coming[0].at or 0) - world.clock) / step)
+            minute = world.clock + step * max(1, steps)
+        yield minute
         if math.isinf(minute) or world.clock >= MAX_MINUTES:
             break
         world.run_to(minute)

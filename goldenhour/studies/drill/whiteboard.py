@@ -6,12 +6,12 @@ care would start soonest, counting the drive back, by the board's book and the h
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
-from goldenhour.core.columns import COLOURS
+from goldenhour.core.columns import COLOURS, NO_LIMIT
 from goldenhour.model.events import HospitalEvent
 from goldenhour.model.record import MAX_MINUTES, Colour, Located
 from goldenhour.studies.drill.agenda import seconds
@@ -32,18 +32,21 @@ def direct(world: World, first: Colour | None) -> None:
     book = _Book(world)
     board = _Board(world, book, first)
     while True:
-        board.send_free_crews()
-        if math.isinf(minute := world.next_minute) or world.clock >= MAX_MINUTES:
-            return
-        world.run_to(minute)
         counts = [
             report
             for report in world.take_reports()
             if isinstance(report, HospitalEvent) and report.in_care is not None
         ]
-        if counts or board.is_outdated():
+        free = board.free_crews()
+        if counts or board.is_outdated(free):
             board = _Board(world, book, first)
             book.correct(counts, board.outlook)
+            free = board.free_crews()
+        if free:
+            board.send(free)
+        if math.isinf(minute := world.next_minute) or world.clock >= MAX_MINUTES:
+            return
+        world.run_to(minute)
 
 
 class _Book:
@@ -97,40 +100,57 @@ class _Board:
         self._goes_later &= first is not None
         self._number_of = {_key(place): number for number, place in enumerate(outlook.places)}
         self._beds, self._colour_beds = problem.hospitals.beds, problem.hospitals.colour_beds
+        self._without_a_call: set[int] = set()
+        """Free crews for which there is nothing to do."""
+        self._look_again = math.inf
+        """The second at which a call or a crew that is announced for later comes up."""
 
-    def is_outdated(self) -> bool:
-        crews = (trip.crew for trip in self.outlook.trips)
-        return self._changes != self._world.changes or any(
-            _key(crew.place) not in self._number_of for crew in crews if crew.is_idle
+    def free_crews(self) -> list[int]:
+        free = (n for n, trip in enumerate(self.outlook.trips) if trip.crew.is_idle)
+        return [n for n in free if n not in self._without_a_call]
+
+    def is_outdated(self, free: Sequence[int]) -> bool:
+        places = (_key(self.outlook.trips[n].crew.place) for n in free)
+        return (
+            self._changes != self._world.changes
+            or self._world.agenda.now >= self._look_again
+            or not set(places) <= self._number_of.keys()
         )
 
-    def send_free_crews(self) -> None:
+    def send(self, crews: Sequence[int]) -> None:
         problem, people, trips = self._problem, self._problem.casualties, self.outlook.trips
-        free = np.flatnonzero([trip.crew.is_idle for trip in trips])
-        if not (len(free) and len(self._calls)):
-            return
         now, calls = self._world.agenda.now, self._calls
-        ready = np.array([seconds(trips[n].crew.unit.available_at) for n in free])
-        # The board has no line for a call or a crew before its time, and is looked at again then.
+        self._without_a_call.update(crews)
+        ready = np.array([seconds(trips[n].crew.unit.available_at) for n in crews])
         later = np.append(people.reported_at[calls], ready)
-        if (later > now).any():
-            self._world.agenda.schedule(int(later[later > now].min()), lambda: None)
-        free, calls = free[ready <= now], calls[people.reported_at[calls] <= now]
+        if (soonest := later[later > now].min(initial=NO_LIMIT)) < min(self._look_again, NO_LIMIT):
+            self._look_again = int(soonest)
+            self._world.agenda.schedule(int(soonest), lambda: None)
+        free, calls = np.array(crews)[ready <= now], calls[people.reported_at[calls] <= now]
         places = np.array([self._number_of[_key(trips[n].crew.place)] for n in free], np.int64)
         drive = problem.seconds(free[:, None], places[:, None], people.place[calls])
-        able = problem.ambulances.serves[free][:, people.crew[calls]] & (drive < NO_ROAD)
+        able = self._able(free, calls, drive)
+        rank = np.where(able, drive + NO_ROAD * self._goes_later[calls], np.inf)
+        flies = problem.ambulances.flies[free]
+        while np.isfinite(rank).any():
+            row, column = np.unravel_index(rank.argmin(), rank.shape)
+            if self._give_call(int(free[row]), int(calls[column]), now + int(drive[row, column])):
+                rank[row, :] = rank[:, column] = np.inf
+                self._without_a_call.discard(int(free[row]))
+            # If the nearest crew finds no hospital in time, no other of its kind will.
+            rank[flies == flies[row], column] = np.inf
+
+    def _able(self, free: Ints, calls: Ints, drive: Ints) -> Bools:
+        """Return [crew, call]."""
+        problem, people, now = self._problem, self._problem.casualties, self._world.agenda.now
+        able: Bools = problem.ambulances.serves[free][:, people.crew[calls]] & (drive < NO_ROAD)
         able &= (people.seats * people.transport)[calls] <= problem.ambulances.seats[free, None]
         able &= now + drive <= people.reach_hard[calls]
         if problem.objective.on_time_only:
             able &= now + drive + people.on_scene[calls] <= people.deadline[calls]
-        rank = np.where(able, drive + NO_ROAD * self._goes_later[calls], np.inf)
-        while np.isfinite(rank).any():
-            row, column = np.unravel_index(rank.argmin(), rank.shape)
-            if self._send(int(free[row]), int(calls[column]), now + int(drive[row, column])):
-                rank[row, :] = rank[:, column] = np.inf
-            rank[row, column] = np.inf
+        return able
 
-    def _send(self, ambulance: int, casualty: int, reached: int) -> bool:
+    def _give_call(self, ambulance: int, casualty: int, reached: int) -> bool:
         """Return False if no hospital can take them, or under `saved` none in time."""
         problem, people = self._problem, self._problem.casualties
         name = self.outlook.patients[casualty].person.id
