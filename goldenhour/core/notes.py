@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from goldenhour.core import unstated
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.model.scenario import Scenario
-from goldenhour.model.survival import USUAL_CURVES, ExponentialCurve
+from goldenhour.model.survival import ExponentialCurve
 
 
 def notes(scenario: Scenario) -> list[str]:
@@ -83,18 +83,12 @@ def _deadlines(scenario: Scenario) -> Iterator[str]:
 
 
 def _curves(scenario: Scenario) -> Iterator[str]:
-    lacking = [p for p in scenario.casualties if not p.survival and p.triage != "black"]
-    from_deadline = sum(p.deadline is not None for p in lacking)
-    for colour, count in Counter(p.triage for p in lacking if p.deadline is None).items():
-        curve = scenario.colour_curve(colour)
-        if curve is None and scenario.rule(colour).deadline is not None:
-            from_deadline += count
-        elif colour and curve and curve is USUAL_CURVES[scenario.curves].get(colour):
-            yield (
-                f"Assumed the {scenario.curves} survival curve, which is an experts' estimate, "
-                f"for {_casualties(count, colour)}."
-            )
-    if from_deadline:
+    for colour, count in unstated.on_usual_curves(scenario).items():
+        yield (
+            f"Assumed the {scenario.curves} survival curve, which is an experts' estimate, "
+            f"for {_casualties(count, colour)}."
+        )
+    if from_deadline := unstated.on_deadline_curves(scenario):
         yield (
             f"Assumed a survival curve from the deadline, with a spread of "
             f"{scenario.deadline_spread:g}, for {_casualties(from_deadline)}."

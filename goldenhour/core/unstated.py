@@ -1,9 +1,13 @@
-"""The figures that a scenario leaves out, and that plans therefore take at their most hopeful.
+"""The figures that a scenario leaves out, and that plans must therefore assume.
 
 A figure that is given counts as stated, even if it equals the default.
 """
 
+from collections import Counter
+
+from goldenhour.model.record import Colour
 from goldenhour.model.scenario import Casualty, Hospital, Scenario
+from goldenhour.model.survival import USUAL_CURVES
 
 
 def without_bays(scenario: Scenario) -> list[Hospital]:
@@ -34,12 +38,38 @@ def without_treatment_time(scenario: Scenario) -> list[Casualty]:
     return [person for person in people if person.needs_transport]
 
 
+def on_usual_curves(scenario: Scenario) -> dict[Colour, int]:
+    """Count, by colour, those whose survival follows the scenario's set of usual curves."""
+    undated = Counter(p.triage for p in _without_curve(scenario) if p.deadline is None)
+    usual = USUAL_CURVES[scenario.curves]
+    return {
+        colour: count
+        for colour, count in undated.items()
+        if colour and colour in usual and scenario.colour_curve(colour) is usual[colour]
+    }
+
+
+def on_deadline_curves(scenario: Scenario) -> int:
+    """Count those whose survival curve is made from their own deadline, or their colour's."""
+    kinds = Counter((p.triage, p.deadline is not None) for p in _without_curve(scenario))
+    return sum(
+        count
+        for (colour, dated), count in kinds.items()
+        if dated
+        or (scenario.colour_curve(colour) is None and scenario.rule(colour).deadline is not None)
+    )
+
+
 def drives_straight(scenario: Scenario) -> bool:
     return scenario.metric not in ("matrix", "roads")
 
 
 def _open(scenario: Scenario) -> list[Hospital]:
     return [site for site in scenario.hospitals if site.status == "open"]
+
+
+def _without_curve(scenario: Scenario) -> list[Casualty]:
+    return [p for p in scenario.casualties if not p.survival and p.triage != "black"]
 
 
 def _lacking(scenario: Scenario, field: str) -> list[Casualty]:

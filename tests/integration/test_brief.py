@@ -86,6 +86,28 @@ def test_only_the_records_that_state_nothing_are_varied():
     assert [site.beds for site in with_beds(city).hospitals] == [99, 20]
 
 
+def test_a_city_that_states_nothing_has_every_figure_varied():
+    people = [{"triage": "red"}, {"triage": "yellow"}, {"deadline": 50}]
+    city = gh.Scenario(
+        hospitals=[{"id": "H", "lat": 1, "lon": 1}, {"id": "B", "lat": 1, "lon": 1, "bays": 1}],
+        ambulances=[{"id": "A", "base": "H"}],
+        casualties=[{"id": f"C{n}", "lat": 1, "lon": 1} | p for n, p in enumerate(people)],
+    )
+    assert {each.subject: each.records for each in assumptions_of(city)} == {
+        "Queues at hospitals": 1,
+        "Beds that are not counted": 2,
+        "Time on scene": 3,
+        "Time for the handover": 2,
+        "Driving speed": 1,
+        "Roads": 1,
+        "Time in a bay": 3,
+        "Survival curves": 2,
+        "Deadlines": 1,
+        "Who goes first": 3,
+    }
+    assert all(end(city) != city for each in assumptions_of(city) for end in each.ends.values())
+
+
 def test_beds_and_bays_from_shares_are_assumptions_even_in_a_stored_scenario():
     stored = gh.read_scenario(stated_city(beds=200), bed_shares="free=20%,bays=2%").to_dict()
     city = gh.read_scenario(stored)

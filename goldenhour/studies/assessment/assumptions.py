@@ -1,6 +1,5 @@
 """What a study has to assume of a city, and the ends of the plausible range of each figure."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from goldenhour.core.build import casualty_columns
 from goldenhour.core.columns import COLOURS, NO_CURVE
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import Scenario
-from goldenhour.model.survival import USUAL_CURVES, CurveSet
+from goldenhour.model.survival import CurveSet
 from goldenhour.studies.assessment.trials import Change
 from goldenhour.studies.factors import (
     with_capacity_times,
@@ -31,6 +30,10 @@ MOST_DETOUR = 1.4
 _HALF_AND_TWICE = {"half": 0.5, "twice": 2}
 _CURVE_ENDS: tuple[CurveSet, ...] = ("optimistic", "pessimistic")
 _NOTES_OF_SHARES = {"bays": "Assumed treatment bays for ", "beds": "% of all beds are free"}
+_ASK = {
+    "bays": "find out how many patients each hospital can treat at once",
+    "beds": "find out how many beds each hospital can free",
+}
 
 
 class Assumption(NamedTuple):
@@ -48,12 +51,6 @@ class Assumption(NamedTuple):
 def assumptions_of(scenario: Scenario) -> list[Assumption]:
     kinds = (_capacity, _shares, _stops, _driving, _treatment, _curves, _priority)
     return [assumption for kind in kinds for assumption in kind(scenario) if assumption.records]
-
-
-_ASK = {
-    "bays": "find out how many patients each hospital can treat at once",
-    "beds": "find out how many beds each hospital can free",
-}
 
 
 def _filling(
@@ -134,13 +131,7 @@ def _curves(scenario: Scenario) -> Iterator[Assumption]:
     def setting(**fields: object) -> Change:
         return lambda city: city.model_copy(update=fields)
 
-    lacking = [p for p in scenario.casualties if not p.survival and p.triage != "black"]
-    dated = sum(person.deadline is not None for person in lacking)
-    usual = 0
-    for colour, count in Counter(p.triage for p in lacking if p.deadline is None).items():
-        curve = scenario.colour_curve(colour)
-        usual += count * any(curve is each for each in USUAL_CURVES[scenario.curves].values())
-        dated += count * (curve is None and scenario.rule(colour).deadline is not None)
+    usual = sum(unstated.on_usual_curves(scenario).values())
     step = "ask the medical director how survival falls with delay in such injuries"
     others = (name for name in _CURVE_ENDS if name != scenario.curves)
     ends = {f"{name} survival curves": setting(curves=name) for name in others}
@@ -151,7 +142,7 @@ def _curves(scenario: Scenario) -> Iterator[Assumption]:
             f"deadlines {word} as uncertain": setting(deadline_spread=spread * factor)
             for word, factor in _HALF_AND_TWICE.items()
         }
-        assumed = f"uncertain by about {spread:.0%}"
+        assumed, dated = f"uncertain by about {spread:.0%}", unstated.on_deadline_curves(scenario)
         yield Assumption("Deadlines", assumed, dated, ends, step, measurable=False)
 
 
