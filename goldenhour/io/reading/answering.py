@@ -129,7 +129,7 @@ def _filter(grid: Grid, column: int, conditions: Sequence[Condition]) -> None:
 
 
 def _translate(grid: Grid, column: int, said: Mapping[str, str]) -> None:
-    grid.translated.add(column)
+    grid.translated[column] = set(said.values())
     for index, row in enumerate(grid.rows):
         key = value_key(row[column])
         meaning = said.get(key, said.get(ANY_OTHER) if key else None)

@@ -89,7 +89,9 @@ def describe_hospitals(grid: Grid, rows: Rows) -> None:
             topic, title = topics.get(column), titles[column]
             if column in grid.translated and text.lower() in MEANINGS["status"]:
                 topic = "operating"
-            if complaint := _complaint(topic, title, row[column]):
+            # Under a header that is not understood, even yes and no may run either way.
+            untold = text not in grid.translated.get(column, [text]) and not topic_of(title)
+            if complaint := _complaint(topic, title, row[column], untold=untold):
                 rows.blame(index, title, complaint)
             by_topic[-1][topic or ""].append(text)
             why = why or _why_closed(topic, text)
@@ -142,7 +144,8 @@ def _is_unclear(topic: str | None, text: str) -> bool:
     if topic in ("shut", "open", "emergency", "operating"):
         return truth_of(text) is None and _status(text) is None
     if topic == "state":
-        return _status(text) not in ("open", "full") and _is_harmed(text)
+        only_denies = not affirmed(text) and "damag" not in text.lower()
+        return _status(text) not in ("open", "full") and (only_denies or _is_harmed(text))
     if topic is None and len(text) <= _LONGEST_LABEL:
         return _status(text) == "closed" or _is_ruined(text) or _gives_no_emergency_care(text)
     return _is_doubtful(topic, text)
@@ -166,11 +169,12 @@ def _gives_no_emergency_care(text: str) -> bool:
     return all(_NO_EMERGENCY_CARE.search(kind) and not _ACUTE.search(kind) for kind in kinds)
 
 
-def _complaint(topic: str | None, title: str, cell: Any) -> str | None:
+def _complaint(topic: str | None, title: str, cell: Any, *, untold: bool) -> str | None:
     if topic and isinstance(cell, Spoilt):
         return cell.complaint
     text = cell_text(cell)
-    if topic == "operating" and _is_unclear(topic, text) and not _why_closed(topic, text):
+    unclear = topic == "operating" and _is_unclear(topic, text) and not _why_closed(topic, text)
+    if unclear or (untold and not _status(text)):
         cure = f"write open or closed, or give {value_flag(title, text, 'MEANING')}"
         return f"{quoted(text)} is unclear; {cure}, {or_ignore(title)}"
     return None

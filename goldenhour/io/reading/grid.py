@@ -26,8 +26,8 @@ class Grid:
     numbers: list[int]
     """What the source calls each row."""
     rows: list[Sequence[Any]]
-    translated: set[int] = field(default_factory=set)
-    """The columns whose values the user has given meanings."""
+    translated: dict[int, set[str]] = field(default_factory=dict)
+    """By column: the meanings that the user has given its values."""
     selected: set[int] = field(default_factory=set)
     """The columns in which the user has named the values to keep."""
     asked_about: set[int] = field(default_factory=set)

@@ -10,13 +10,14 @@ from goldenhour.io.reading.fleet import is_available
 from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.phrases import truth_of, words_of
 from goldenhour.io.reading.questions import Code
-from goldenhour.io.reading.vocabulary import COUNT_OF_GROUP, MEANINGS, key_of
+from goldenhour.io.reading.vocabulary import AVAILABILITY, COUNT_OF_GROUP, MEANINGS, key_of
 
 # These words only ever lead to a question, so a wide net costs little.
 _LOOKS: dict[Code, str] = {
     "status": r"stat(us|ut|e|o)|estado|etat|zustand|durumu?|condition|disposition|outcome"
     r"|(un)?availab\w+|(in|outof)service|operation\w*|(in)?active|ready|readiness|oos"
-    r"|cancell?ed|closed|resolved|rescued|transported|evacuated|dead|deceased|duplicate",
+    r"|cancell?ed|closed|resolved|rescued|transported|evacuated|dead|deceased|duplicate"
+    r"|diver(t|ted|sion)|accepting|receiving|usable|accessible|staffed|crewed|manned",
     "kind": r"typ[eo]?|tip[io]?|turu?|kind|categor\w+|class\w*|nature",
 }
 _NO_LABEL = r"id|fips|date|time|timestamp|updated|at|from|until|by|source|beds?"
@@ -38,7 +39,12 @@ _CALL = re.compile(
     r"(id|no|nr|num|number|ref|reference|key)?"
 )
 _WAITING = re.compile("open|new|active|waiting|pending|alive|injured|trapped|unassigned")
+_NO_PEOPLE = (
+    r"id|fid|index|code|age|floors?|storeys?|year|month|day|hour|minutes|zone|sector|ward|z"
+)
+_SMALL = 10
 _A_FEW = 4
+_NOT_COUNTED = ("?", "unknown", "not available")
 
 
 def looks_like(title: str) -> Code | None:
@@ -50,8 +56,10 @@ def looks_like(title: str) -> Code | None:
 
 
 def ask_about_unread(grid: Grid) -> None:
+    for name in filter(grid.layout.columns.__contains__, COUNT_OF_GROUP):
+        _ask_if_uncounted(grid, grid.layout.columns[name])
     for column, title in grid.unread().items():
-        if column in grid.selected | grid.translated | grid.asked_about or not (
+        if column in {*grid.selected, *grid.translated, *grid.asked_about} or not (
             values := grid.values(column)
         ):
             continue
@@ -131,9 +139,20 @@ def _may_count_people(grid: Grid, words: list[str], values: dict[str, int]) -> b
         return False
     if _any(_MAYBE_PEOPLE, words):
         return True
-    # Where nothing tells how badly anyone is hurt, the rows may well be places.
-    says_nothing = grid.kind == "casualties" and not {"triage", "deadline"} & {*grid.layout.columns}
-    return says_nothing and "0" in values and all(map(str.isdigit, values)) and len(values) > 2
+    # Where no column says how badly one person is hurt, any small numbers may be people.
+    if {"triage", "deadline", "count"} & grid.layout.columns.keys() or _any(_NO_PEOPLE, words):
+        return False
+    numbers = sorted(float(value.replace(",", ".")) for value in values)
+    is_numbering = len(numbers) > 2 and numbers == list(range(1, len(grid.rows) + 1))
+    return _any(_DEGREE, words) or (numbers[0] < _SMALL and not is_numbering)
+
+
+def _ask_if_uncounted(grid: Grid, column: int) -> None:
+    unknown = [key for key in map(value_key, grid.cells(column)) if key in _NOT_COUNTED]
+    if unknown:
+        cure = f"give an estimate, as in {value_flag(grid.titles[column], unknown[0], '5')}"
+        message = f"the count is not known in {len(unknown):,} of the rows, so it is 0; {cure}"
+        grid.ask("count", column, message, dict.fromkeys(unknown))
 
 
 def _is_total(grid: Grid, column: int) -> bool:
@@ -178,7 +197,8 @@ def _ask_if_waiting(grid: Grid, column: int, values: dict[str, int]) -> None:
 
 
 def _ask_if_available(grid: Grid, column: int, values: dict[str, int]) -> None:
-    title, code = grid.titles[column], looks_like(grid.titles[column])
+    title = grid.titles[column]
+    code = "status" if key_of(title) in AVAILABILITY else looks_like(title)
     verdicts = {v: is_available(v, title if code == "status" else None) for v in values}
     away = [value for value, verdict in verdicts.items() if verdict is False]
     unclear = [value for value, verdict in verdicts.items() if verdict is None]

@@ -193,6 +193,8 @@ def test_a_row_for_each_unit_is_asked_about_and_can_be_merged(caplog):
         ("casualties", "Incident type", ("Medical", "Alarm", "Fire"), "kind", False),
         ("ambulances", "UnitStatus", ("Ready", "OUT_OF_SERVICE"), "status", True),
         ("ambulances", "Out of service?", ("no", "yes"), "status", True),
+        ("ambulances", "Maintenance", ("no", "yes"), "status", True),
+        ("hospitals", "Accepting patients", ("Yes", "No"), "status", False),
         ("ambulances", "Durum", ("Hazir", "Arizali"), "status", False),
         ("ambulances", "Remarks", ("", "Broken down - gearbox"), "status", False),
         ("ambulances", "Type", ("BLS", "Engine"), "kind", False),
@@ -234,6 +236,26 @@ def test_people_and_beds_in_columns_that_are_not_read_are_asked_about():
     assert asked(read, hospitals=hospitals, ambulances=[]) == [
         ("beds", "Licensed beds 2024", False)
     ]
+
+
+@pytest.mark.parametrize(
+    ("counts", "doubted"),
+    [
+        ({"Critical": 12, "Serious": 30, "Minor": 50}, ["Critical", "Serious"]),
+        ({"Red": 1, "Amber": 4, "Floors": 3}, ["Amber"]),
+        ({"Rojo": 2, "Amarillo": 4}, ["Rojo", "Amarillo"]),
+        ({"Red": "?", "Yellow": "-"}, ["Red"]),
+    ],
+)
+def test_no_count_at_a_site_is_lost_quietly(counts, doubted):
+    sites = [{"lat": 41, "lon": 29} | counts]
+    assert [column for _, column, _ in asked(read, casualties=sites)] == doubted
+
+
+def test_yes_and_no_are_not_guessed_under_a_header_that_is_not_understood():
+    table = with_column("hospitals", "Diversion", "No", "Yes")
+    assert '"No" is unclear' in refusal(read, **table, values="Diversion:Yes=full")
+    assert receiving(read(**table, values="Diversion:Yes=full,No=open")) == ["007"]
 
 
 def test_a_status_in_another_language_is_told_by_its_few_values():
