@@ -33,11 +33,12 @@ class Incident(NamedTuple):
     hospitals: int
     ambulances: int
     minutes_of_reports: float
+    worlds: Sequence[str]
 
 
 INCIDENTS = {
-    "derailment": Incident(36, 1, 0.2, 0, 5, 9, 25),
-    "tornado": Incident(80, 4, 0.6, 4, 7, 18, 60),
+    "derailment": Incident(36, 1, 0.2, 0, 5, 9, 25, [*WORLDS]),
+    "tornado": Incident(80, 4, 0.6, 4, 7, 18, 60, ["as-told", "all"]),
 }
 
 
@@ -78,7 +79,7 @@ def invent(incident: Incident, seed: int) -> tuple[dict[str, Any], list[dict[str
 def against_rules(quick: bool) -> str:
     most, reds_first, forecasts = [], [], []
     for name in list(INCIDENTS)[: 1 if quick else None]:
-        for world in ["all"] if quick else WORLDS:
+        for world in ["all"] if quick else INCIDENTS[name].worlds:
             seeds = range(2 if quick else SEEDS)
             runs = _Runs([_in_world(INCIDENTS[name], world, seed, quick) for seed in seeds])
             best = runs.best_rule(LIVES)
@@ -120,7 +121,7 @@ SECTIONS = {"drills": against_rules, "hindsight": against_hindsight}
 def _in_world(incident: Incident, world: str, seed: int, quick: bool) -> list[Row]:
     scenario, events = invent(incident, seed)
     policies = list(dict.fromkeys((*LIKE_FOR_LIKE, *RULES)))
-    budget = {"step": 30 if quick else 3, "iterations": ITERATIONS, "workers": 1}
+    budget = {"step": 30 if quick else 5, "iterations": ITERATIONS, "workers": 1}
     return gh.drill(scenario, events, policies, world=world, seed=seed, **budget)
 
 
