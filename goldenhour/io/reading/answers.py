@@ -28,7 +28,7 @@ def cell_text(cell: Any) -> str:
     if cell is None:
         return ""
     text = " ".join(str(cell).split())
-    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+    return whole[1] if text.endswith("0") and (whole := _WHOLE.fullmatch(text)) else text
 
 
 def value_key(cell: Any) -> str:
@@ -95,6 +95,10 @@ def only_flag(column: str) -> str:
 
 def column_flag(name: str, column: str) -> str:
     return f'--column {name}="{escaped(column)}"'
+
+
+def or_ignore(title: str) -> str:
+    return f"or give {column_flag('ignore', title)}"
 
 
 def _meanings_in(text: str) -> tuple[str, dict[str, str]]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from goldenhour.core import OBJECTIVES
+from goldenhour.io.reading.answers import column_flag
 from goldenhour.io.reading.faults import MOST_OF_A_KIND, Fault, quoted, some_of, suggestion
 from goldenhour.io.reading.rows import DEGREES, PLANE, Lists, Pair, Rows, as_object, within
 from goldenhour.io.reading.setting_faults import setting_faults
@@ -18,7 +19,7 @@ def check_consistency(source: str, settings: Mapping[str, Any], lists: Lists) ->
     by_matrix = travel.get("metric") == "matrix" or travel.get("minutes") is not None
     pair = usual_pair(lists)
     for kind, rows in lists.items():
-        _check_ids(rows)
+        _check_ids(rows, may_merge=kind == "casualties")
         required = not by_matrix and kind != "ambulances"
         if not required or all(rows.column("at_hospital")) or _has_coordinates(rows):
             _check_coordinates(rows, pair, required=required)
@@ -70,12 +71,15 @@ def _has_coordinates(rows: Rows) -> bool:
     )
 
 
-def _check_ids(rows: Rows) -> None:
+def _check_ids(rows: Rows, *, may_merge: bool) -> None:
+    cure = "give each its own"
+    if may_merge and (header := rows.origin.headers.get("id")):
+        cure += f", or if they are one person, give {column_flag('once_per', header)}"
     first_at: dict[str, int] = {}
     for index, name in enumerate(rows.column("id")):
         if isinstance(name, str) and (first := first_at.setdefault(name, index)) != index:
             twice = f"duplicate id {quoted(name)}, first at {rows.origin.record(first)}"
-            rows.blame(index, "id", f"{twice}; give each its own")
+            rows.blame(index, "id", f"{twice}; {cure}")
 
 
 def _check_not_skipped(casualties: Rows, skipped: object) -> None:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from goldenhour.io.reading.answers import cell_text, only_flag, value_flag
+from goldenhour.io.reading.answers import cell_text, only_flag, or_ignore, value_flag
 from goldenhour.io.reading.designations import designate
 from goldenhour.io.reading.faults import quoted, some_of
 from goldenhour.io.reading.grid import Grid
@@ -12,7 +12,7 @@ from goldenhour.io.reading.headers import LONGEST_HEADER
 from goldenhour.io.reading.phrases import affirmed, clauses_of, truth_of
 from goldenhour.io.reading.rows import Rows
 from goldenhour.io.reading.table import Spoilt
-from goldenhour.io.reading.unread import has_few_values, looks_like, or_ignore
+from goldenhour.io.reading.unread import has_few_values, looks_like
 from goldenhour.io.reading.vocabulary import MEANINGS, UNKNOWN, WORDS, key_of
 
 # A header may have only these beside its topic, so that "Generator status" closes nothing.

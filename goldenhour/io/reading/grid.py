@@ -41,10 +41,9 @@ class Grid:
 
     def values(self, column: int) -> dict[str, int]:
         """Return the different values that say anything, each with the first row that has it."""
-        written = map(str, (cell if cell is not None else "" for cell in self.cells(column)))
         first: dict[str, int] = {}
-        for index, cell in enumerate(written):
-            first.setdefault(cell, index)
+        for index, cell in enumerate(self.cells(column)):
+            first.setdefault("" if cell is None else str(cell), index)
         values: dict[str, int] = {}
         for cell, index in first.items():
             if (text := cell_text(cell)) and text.lower() not in UNKNOWN:

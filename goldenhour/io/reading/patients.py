@@ -3,14 +3,13 @@
 import re
 from collections.abc import Callable
 
-from goldenhour.io.reading.answers import value_flag
+from goldenhour.io.reading.answers import or_ignore, value_flag
 from goldenhour.io.reading.cells import Context, read_cell, reader_for
 from goldenhour.io.reading.faults import some_of
 from goldenhour.io.reading.grid import Grid
 from goldenhour.io.reading.numerals import CellError
 from goldenhour.io.reading.phrases import truth_of
 from goldenhour.io.reading.table import is_blank
-from goldenhour.io.reading.unread import or_ignore
 from goldenhour.io.reading.vocabulary import COLOURS, MEANINGS, key_of
 
 _TIME = re.compile(r"\d[:/]\d|\d{4}-\d\d-\d\d")

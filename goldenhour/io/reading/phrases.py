@@ -1,6 +1,7 @@
 """The words and clauses of headers and of short remarks."""
 
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 
 from goldenhour.io.reading.vocabulary import TRUTHS, key_of
@@ -17,6 +18,10 @@ _NEGATION = re.compile(r"(\b(no|not|none|never|neither|without|cannot)\b|n't\b).
 def words_of(text: str) -> list[str]:
     """Return the words, without case or accents, however they are joined."""
     return [key_of(word) for word in _WORD_BREAK.sub(" ", text[:_LONGEST]).split()]
+
+
+def has_word(pattern: str, words: Iterable[str]) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words)
 
 
 def clauses_of(text: str) -> list[str]:

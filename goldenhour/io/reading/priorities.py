@@ -19,6 +19,7 @@ _DENIALS = {"no", "not", "non", "least", "less"}
 _OTHERS = {"life", "potentially", "possibly", "most", "very", "is", "priority", "risk", "code"}
 _OTHERS |= {"injury", "injuries", "injured", "wounded", "condition", "call", "medical", "acuity"}
 _LEGEND = re.compile(r"(\d)\W*([^\d,;()]+)")
+_MOST_LABELS = 1000
 _CLEARLY_APART = 0.25
 
 
@@ -63,7 +64,8 @@ def _contradictions(grid: Grid, column: int, digits: list[str]) -> Iterator[str]
     if _runs_upwards(_LEGEND.findall(grid.titles[column])):
         yield "the header says otherwise"
     for other, title in grid.unread().items():
-        if _runs_upwards(zip(digits, map(str, grid.cells(other)), strict=True)):
+        texts = list(map(str, grid.cells(other)))
+        if len(set(texts)) <= _MOST_LABELS and _runs_upwards(zip(digits, texts, strict=True)):
             yield f"the words under {quoted(title)} say otherwise"
 
 

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 
-from goldenhour.io.reading.answers import column_flag, only_flag, value_flag, value_key
+from goldenhour.io.reading.answers import column_flag, only_flag, or_ignore, value_flag, value_key
 from goldenhour.io.reading.faults import quoted, some_of
 from goldenhour.io.reading.fleet import is_available
 from goldenhour.io.reading.grid import Grid
-from goldenhour.io.reading.phrases import truth_of, words_of
+from goldenhour.io.reading.headcounts import ask_if_count, ask_if_uncounted
+from goldenhour.io.reading.phrases import has_word, truth_of, words_of
 from goldenhour.io.reading.questions import Code
 from goldenhour.io.reading.vocabulary import AVAILABILITY, COUNT_OF_GROUP, MEANINGS, key_of
 
@@ -21,59 +21,39 @@ _LOOKS: dict[Code, str] = {
     "kind": r"typ[eo]?|tip[io]?|turu?|kind|categor\w+|class\w*|nature",
 }
 _NO_LABEL = r"id|fips|date|time|timestamp|updated|at|from|until|by|source|beds?"
-_DEAD = r"killed|dead|deaths?|fatalities"
-_HOW_MANY = r"count|quantity|qty|total|headcount|pax|anzahl|cantidad|sayisi"
-_OF_A_NUMBER = r"number|no|num|nr|nb|n|of|the|est|estimated|reported|confirmed|all|de"
-_PEOPLE = (
-    r"casualties|patients|victims|people|persons|individuals|injured|wounded|hurt|trapped"
-    r"|heridos|feridos|feriti|blesses|verletzte|yaral."
-)
-_MAYBE_PEOPLE = r"injur(y|ies)|affected|occupants|survivors|treatment|" + _DEAD
-_ONE_PERSON = r"casualty|patient|victim|person"
-_DEGREE = r"(severe|serious|critical|light|slight|heavi|bad)(ly)?|minor|major"
-_VEHICLES = r"ambulances|vehicles|units"
-_NUMBER = re.compile(r"\d+([.,]\d+)?")
-_SOME = re.compile(r"\D{0,12}(\d+(?:[.,]\d+)?)\D{0,12}(\d+\D{0,12})?")
 _CALL = re.compile(
     r"(call|incident|case|event|cad|report|crash|patient|casualty|victim|tag)"
     r"(id|no|nr|num|number|ref|reference|key)?"
 )
 _WAITING = re.compile("open|new|active|waiting|pending|alive|injured|trapped|unassigned")
-_NO_PEOPLE = (
-    r"id|fid|index|code|age|floors?|storeys?|year|month|day|hour|minutes|zone|sector|ward|z"
-)
-_SMALL = 10
 _A_FEW = 4
-_NOT_COUNTED = ("?", "unknown", "not available")
 
 
 def looks_like(title: str) -> Code | None:
     """Return whether a header speaks of a status or of a kind."""
     words = [*words_of(title), key_of(title)]
-    if _any(_NO_LABEL, words) or (key_of(title) in ("statename", "statecode")):
+    if has_word(_NO_LABEL, words) or (key_of(title) in ("statename", "statecode")):
         return None
-    return next((code for code, looks in _LOOKS.items() if _any(looks, words)), None)
+    return next((code for code, looks in _LOOKS.items() if has_word(looks, words)), None)
 
 
 def ask_about_unread(grid: Grid) -> None:
     for name in filter(grid.layout.columns.__contains__, COUNT_OF_GROUP):
-        _ask_if_uncounted(grid, grid.layout.columns[name])
+        ask_if_uncounted(grid, grid.layout.columns[name])
     for column, title in grid.unread().items():
-        if column in {*grid.selected, *grid.translated, *grid.asked_about} or not (
-            values := grid.values(column)
-        ):
+        if column in {*grid.selected, *grid.translated, *grid.asked_about}:
             continue
         if grid.kind == "hospitals":
-            _ask_if_full(grid, column, values)
-            _ask_if_beds(grid, column, values)
-        elif _ask_if_count(grid, column, values):
+            _ask_if_full(grid, column, grid.values(column))
+            _ask_if_beds(grid, column, grid.values(column))
+        elif ask_if_count(grid, column):
             continue
         elif grid.kind == "ambulances":
-            _ask_if_available(grid, column, values)
+            _ask_if_available(grid, column, grid.values(column))
         elif _CALL.fullmatch(key_of(title)):
             _ask_if_repeated(grid, column)
-        else:
-            _ask_if_waiting(grid, column, values)
+        elif code := looks_like(title) or ("kind" if has_few_values(grid, column) else None):
+            _ask_if_waiting(grid, column, code)
 
 
 def has_few_values(grid: Grid, column: int) -> bool:
@@ -81,94 +61,14 @@ def has_few_values(grid: Grid, column: int) -> bool:
     if not grid.reader.is_chosen("lat"):
         return False
     values = grid.values(column)
-    short = all(len(value) < 20 and not _NUMBER.search(value) for value in values)
+    short = all(len(value) < 20 and not any(map(str.isdigit, value)) for value in values)
     return short and 1 < len(values) <= min(_A_FEW, len(grid.rows) / 2)
-
-
-def or_ignore(title: str) -> str:
-    return f"or give {column_flag('ignore', title)}"
-
-
-def _any(pattern: str, words: Iterable[str]) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words)
-
-
-def _ask_if_count(grid: Grid, column: int, values: dict[str, int]) -> bool:
-    title, of_vehicles = grid.titles[column], grid.kind == "ambulances"
-    words, counted = words_of(title), _VEHICLES if of_vehicles else _PEOPLE
-    named = _any(f"{counted}|{_HOW_MANY}", words)
-    plain = f"({counted}|{_HOW_MANY}|{_OF_A_NUMBER}|{_ONE_PERSON}|{_DEGREE}|ambulance|vehicle)+"
-    certain = named or re.search(f"{counted}|count$", key_of(title)) is not None
-    certain = certain and re.fullmatch(plain, key_of(title)[:60]) is not None
-    if not (certain or named or (not of_vehicles and _may_count_people(grid, words, values))):
-        return False
-    sizes = {v: float(m[1].replace(",", ".")) for v in values if (m := _SOME.fullmatch(v))}
-    if len(sizes) < len(values) / 2 or not (odd := [v for v, n in sizes.items() if n != 1]):
-        return False
-    if _any(_DEAD, words) and not of_vehicles:
-        if any(sizes.values()):
-            cure = f"count them with {column_flag('black', title)}"
-            if grid.kind == "casualties":
-                cure = f'leave out their rows with --only "{title}=0"'
-            message = f"it seems to count the dead, and is not read; {cure}, {or_ignore(title)}"
-            grid.ask("count", column, message, fields=("black",) * (grid.kind == "sites"))
-        return True
-    if grid.kind == "sites":
-        if not _is_total(grid, column) and any(sizes.values()):
-            cure = f"give it a colour, as in {column_flag('untriaged', title)}, {or_ignore(title)}"
-            message = f"it looks like a count of people, who are left out; {cure}"
-            grid.ask("count", column, message, fields=(*MEANINGS["triage"], "untriaged"))
-        return True
-    several = [value for value in odd if sizes[value] > 1 and _NUMBER.fullmatch(value)]
-    shown, one = (several or odd)[0], "ambulance" if of_vehicles else "casualty"
-    cure = f"give {column_flag('count', title)}"
-    cure += "" if of_vehicles else f", or its colour as in {column_flag('red', title)}"
-    grid.ask(
-        "count",
-        column,
-        f"a row stands for one {one}, but this seems to count {shown}; {cure}, {or_ignore(title)}",
-        index=values[shown],
-        required=bool(certain and several) and "count" not in grid.layout.columns,
-        fields=("count",) if of_vehicles else ("count", *MEANINGS["triage"], "untriaged"),
-    )
-    return True
-
-
-def _may_count_people(grid: Grid, words: list[str], values: dict[str, int]) -> bool:
-    if not all(map(_NUMBER.fullmatch, values)):
-        return False
-    if _any(_MAYBE_PEOPLE, words):
-        return True
-    # Where no column says how badly one person is hurt, any small numbers may be people.
-    if {"triage", "deadline", "count"} & grid.layout.columns.keys() or _any(_NO_PEOPLE, words):
-        return False
-    numbers = sorted(float(value.replace(",", ".")) for value in values)
-    is_numbering = len(numbers) > 2 and numbers == list(range(1, len(grid.rows) + 1))
-    return _any(_DEGREE, words) or (numbers[0] < _SMALL and not is_numbering)
-
-
-def _ask_if_uncounted(grid: Grid, column: int) -> None:
-    unknown = [key for key in map(value_key, grid.cells(column)) if key in _NOT_COUNTED]
-    if unknown:
-        cure = f"give an estimate, as in {value_flag(grid.titles[column], unknown[0], '5')}"
-        message = f"the count is not known in {len(unknown):,} of the rows, so it is 0; {cure}"
-        grid.ask("count", column, message, dict.fromkeys(unknown))
-
-
-def _is_total(grid: Grid, column: int) -> bool:
-    parts = [n for name, n in grid.layout.columns.items() if name in COUNT_OF_GROUP]
-
-    def number(cell: object) -> float:
-        return float(key.replace(",", ".")) if _NUMBER.fullmatch(key := value_key(cell)) else 0
-
-    rest = (number(row[column]) - sum(number(row[n]) for n in parts) for row in grid.rows)
-    return all(abs(people) < 0.01 for people in rest)
 
 
 def _ask_if_repeated(grid: Grid, column: int) -> None:
     """Where each row has an id of its own, a call may well have several patients."""
     title, names = grid.titles[column], grid.unread().values()
-    by_unit = any(_any("unit|vehicle|ambulance|apparatus|crew", words_of(t)) for t in names)
+    by_unit = any(has_word("unit|vehicle|ambulance|apparatus|crew", words_of(t)) for t in names)
     if grid.kind != "casualties" or ("id" in grid.layout.columns and not by_unit):
         return
     tally = Counter(filter(None, map(value_key, grid.cells(column))))
@@ -180,15 +80,14 @@ def _ask_if_repeated(grid: Grid, column: int) -> None:
         grid.ask("repeated_rows", column, message, repeated, fields=("once_per",))
 
 
-def _ask_if_waiting(grid: Grid, column: int, values: dict[str, int]) -> None:
-    title = grid.titles[column]
-    code = looks_like(title) or ("kind" if has_few_values(grid, column) else None)
+def _ask_if_waiting(grid: Grid, column: int, code: Code) -> None:
+    title, values = grid.titles[column], grid.values(column)
     if code == "status" and not all(_WAITING.fullmatch(key_of(value)) for value in values):
         # Alone, "State" is part of an address.
         doubtful = key_of(title) != "state" or len(values) > 1
     else:
         doubtful = code == "kind" and len(values) > 1
-    if code and doubtful:
+    if doubtful:
         message = (
             f"it looks like a {code} ({some_of(values, 5)}), but every row is planned for; "
             f"keep those who need an ambulance with {only_flag(title)}, {or_ignore(title)}"
@@ -232,7 +131,7 @@ def _ask_if_full(grid: Grid, column: int, values: dict[str, int]) -> None:
 
 def _ask_if_beds(grid: Grid, column: int, values: dict[str, int]) -> None:
     title = grid.titles[column]
-    named = _any("beds?|capacity|camas|leitos|lits|betten|letti|yatak", words_of(title))
+    named = has_word("beds?|capacity|camas|leitos|lits|betten|letti|yatak", words_of(title))
     if named and "beds" not in grid.layout.columns and any(map(str.isdigit, values)):
         cure = f"give {column_flag('beds', title)}, {or_ignore(title)}"
         message = f"it looks like a count of beds, but they are taken as unlimited; {cure}"
