@@ -77,7 +77,8 @@ def _shares(scenario: Scenario) -> Iterator[Assumption]:
     """Only its notes tell that a scenario's beds or bays were derived from the total beds."""
     for field, noun in (("bays", "treatment bays"), ("beds", "free beds")):
         if any(_NOTES_OF_SHARES[field] in note for note in scenario.notes):
-            count = sum(s.status == "open" and bool(getattr(s, field)) for s in scenario.hospitals)
+            sites = (site for site in scenario.hospitals if site.status == "open")
+            count = sum(getattr(site, field) is not None for site in sites)
             ends: dict[str, Change] = {
                 f"{word} the {noun}": partial(with_capacity_times, field=field, factor=factor)
                 for word, factor in _HALF_AND_TWICE.items()
