@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         SiteEvent as SiteEvent,
         UndoEvent as UndoEvent,
     )
+    from goldenhour.model.incident_record import IncidentRecord as IncidentRecord
     from goldenhour.model.plan import (
         Delivery as Delivery,
         Plan as Plan,
@@ -84,6 +85,7 @@ _NAMES_BY_MODULE = {
         "SiteEvent",
         "UndoEvent",
     ],
+    "model.incident_record": ["IncidentRecord"],
     "model.plan": ["Delivery", "Plan", "Route", "Visit"],
     "farm.messages": ["Status"],
     "live.log": ["Log"],

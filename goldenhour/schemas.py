@@ -10,11 +10,18 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from goldenhour.atomic import write_whole
 from goldenhour.model.events import EVENT_TYPES, Event
+from goldenhour.model.incident_record import IncidentRecord
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.studies.clusters.model import Clusters
 
-_MODELS: dict[str, Any] = {"scenario": Scenario, "plan": Plan, "event": Event, "clusters": Clusters}
+_MODELS: dict[str, Any] = {
+    "scenario": Scenario,
+    "plan": Plan,
+    "event": Event,
+    "record": IncidentRecord,
+    "clusters": Clusters,
+}
 
 
 class _Generator(GenerateJsonSchema):

@@ -21,6 +21,7 @@ from goldenhour.model.events import (
     Event,
     HospitalEvent,
     MissionEvent,
+    PositionEvent,
 )
 
 READERS = ("administrator", "dispatcher", "viewer")
@@ -87,7 +88,7 @@ Stored = Annotated[JobStore, Depends(_job)]
 
 
 def may_send(grant: Grant, event: Event) -> bool:
-    if grant.role == "crew" and isinstance(event, MissionEvent | AcknowledgeEvent):
+    if grant.role == "crew" and isinstance(event, MissionEvent | AcknowledgeEvent | PositionEvent):
         return event.ambulance == grant.subject
     own = {"crew": AmbulanceEvent, "hospital": HospitalEvent}.get(grant.role)
     if own and isinstance(event, own):

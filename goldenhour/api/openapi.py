@@ -13,12 +13,22 @@ from goldenhour.api.replies import TokenRequest
 from goldenhour.api.submission import TABLES
 from goldenhour.live.log import Log
 from goldenhour.model.events import EVENT_TYPES
+from goldenhour.model.incident_record import IncidentRecord
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
 _REFERENCE = "#/components/schemas/{model}"
-_MODELS = (Scenario, Plan, Log, Options, ProblemDetails, TokenRequest, *EVENT_TYPES.values())
+_MODELS = (
+    Scenario,
+    Plan,
+    IncidentRecord,
+    Log,
+    Options,
+    ProblemDetails,
+    TokenRequest,
+    *EVENT_TYPES.values(),
+)
 
 
 def _named(model: str) -> dict[str, str]:

@@ -122,7 +122,13 @@ def delete(store: Stored, service: Served) -> None:
 async def plan(store: Stored, wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT)] = 0) -> Response:
     """The best plan so far. `wait` gives the search on all events that many seconds to end."""
     await _await_plan(store, wait)
-    return _json(await run_in_threadpool(lambda: store.field("plan") or b""))
+    return _json(await run_in_threadpool(lambda: store.plan_json() or b""))
+
+
+@router.get("/jobs/{job}/record", dependencies=_READER, responses=giving("IncidentRecord"))
+def record(store: Stored, service: Served) -> Response:
+    """What has been reported, and nothing that was planned, estimated or assumed."""
+    return _json(Job(store, service.client.url).record().model_dump_json().encode())
 
 
 async def _await_plan(store: JobStore, wait: float) -> None:
@@ -181,11 +187,10 @@ async def events(
 
 def _permitted(store: JobStore, grant: Grant, given: Sequence[Event]) -> Sequence[Event]:
     require(all(may_send(grant, event) for event in given), grant)
-    if grant.subject and (times := [event.at for event in given if event.at]):
-        # An event's time moves the clock for everyone.
-        sender = sender_for(store)
-        wall = sender.minute_at(time.time()) if store.options().wall_clock else 0
-        if max(times) > max(wall, Journal(store).status().clock) + JUMP_MINUTES:
+    # Unless the job follows the wall clock, an event's time moves the clock for everyone.
+    if grant.subject and any(event.at for event in given) and not store.options().wall_clock:
+        clock = Journal(store).status().clock
+        if max(event.nearest_to(clock).at or 0 for event in given) > clock + JUMP_MINUTES:
             raise HTTPException(403, "Only a dispatcher may move the clock so far. Check `at`.")
     return given
 

@@ -24,7 +24,7 @@ TRIPS_SHOWN = 2
 class Snapshot:
     def __init__(self, store: JobStore, status: Status, earlier: "Snapshot | None") -> None:
         sender = sender_for(store)
-        self.status, self._store, self._stored = status, store, store.field("plan")
+        self.status, self._store, self._stored = status, store, store.plan_json()
         self._plan: dict[str, Any] = from_json(self._stored) if self._stored else {"routes": []}
         self.ledger = sender.reported()
         self._routes = {route["ambulance"]: route for route in self._plan["routes"]}

@@ -58,3 +58,7 @@ Vary = Annotated[
         "on_scene, handover, curves, red_first, worth or weights. May be repeated.",
     ),
 ]
+Learn = Annotated[
+    bool | None,
+    typer.Option(help="Correct speeds and times by the reports. It is on under --confirm."),
+]

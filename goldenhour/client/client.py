@@ -37,8 +37,7 @@ class Client:
     """Works with the farm at `url` or GOLDENHOUR_URL. With neither it starts a farm of its own,
     with `workers` processes (one a core), which ends when the client is closed.
 
-    With `executor="local"` there is no farm: jobs are solved in `workers` threads of this process,
-    and take no events.
+    With `executor="local"` there is no farm: jobs are solved in `workers` threads of this process.
     """
 
     def __init__(
@@ -57,7 +56,7 @@ class Client:
             raise InputError("workers: a running farm has its own. Leave out workers, or the URL.")
         self._workers = worker_count(workers)
         self._embedded: EmbeddedFarm | None = None
-        self._local_jobs: WeakSet[Job] = WeakSet()
+        self._local_jobs: WeakSet[LocalJob] = WeakSet()
         if executor == "celery" and not self.url:
             self._embedded = EmbeddedFarm(workers=workers, compiled=False)
             self._embedded.start()
@@ -73,7 +72,7 @@ class Client:
     def close(self) -> None:
         """Disconnect. Jobs on a farm that was given by its URL go on."""
         for job in list(self._local_jobs):
-            job.cancel()
+            job.close()
         if self._connection:
             self._connection.close()
         if self._embedded:
@@ -96,6 +95,7 @@ class Client:
         red_first: bool = False,
         confirm: bool = False,
         wall_clock: bool = False,
+        learn: bool | None = None,
     ) -> Job:
         """Start a job, and return at once. The manual's page on Python describes the options."""
         if not isinstance(scenario, Scenario):
@@ -122,6 +122,7 @@ class Client:
             seed=seed,
             confirm=confirm,
             wall_clock=wall_clock,
+            learn=learn,
         )
         scenario = with_margin(scenario, options.margin)
         if options.wall_clock and (note := start_note(scenario, time.time())):

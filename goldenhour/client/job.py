@@ -15,8 +15,11 @@ from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
 from goldenhour.live.log import EventEntry, Log
-from goldenhour.live.undo import replayed
+from goldenhour.live.record.export import exported
+from goldenhour.live.record.logbook import Logbook
+from goldenhour.live.record.record import Record
 from goldenhour.model.events import Event
+from goldenhour.model.incident_record import IncidentRecord
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 
@@ -111,7 +114,7 @@ class Job:
         seen, last, sent = 0, None, self._ask(self._journal.wishes).events
         for status in self.progress():
             if status.plans > seen and status.events >= sent:
-                seen, stored = status.plans, self._ask(lambda: self._store.field("plan"))
+                seen, stored = status.plans, self._ask(self._store.plan_json)
                 if stored and stored != last:
                     last = stored
                     yield parse_plan(stored)
@@ -156,13 +159,19 @@ class Job:
 
     def scenario(self, plan: Plan | None = None) -> Scenario:
         """Return the scenario with every event laid over it, or those that a plan includes."""
-        ledger = self._ask(self._sender.reported)
-        if plan and plan.events != ledger.events:
-            events = self._ask(lambda: self._journal.events(0, plan.events))
-            ledger = replayed(ledger.start, events).ledger
-        gone = set(plan.withdrawn) if plan else ledger.withdrawn
-        people = tuple(p for p in ledger.casualties.values() if p.id not in gone)
-        return ledger.scenario().model_copy(update={"casualties": people})
+        record = self._reported()
+        if plan and plan.events != record.events:
+            logged = (entry.logged() for entry in self.events(0, plan.events))
+            record = Logbook(record.start, logged).record
+        if plan is None or set(plan.withdrawn) == record.withdrawn:
+            return record.scenario()
+        # A plan of an earlier release may have kept someone who was withdrawn while aboard.
+        people = tuple(p for p in record.casualties.values() if p.id not in plan.withdrawn)
+        return record.scenario().model_copy(update={"casualties": people})
+
+    def record(self) -> IncidentRecord:
+        """Return what has been reported, and nothing that was planned, estimated or assumed."""
+        return exported(self._reported())
 
     def log(self) -> Log:
         """Return all that the incident can be rebuilt from."""
@@ -192,18 +201,10 @@ class Job:
         self, events: list[Event], role: str | None, subject: str | None
     ) -> list[Receipt]:
         sender, batch = self._sender, new_batch()
-        if any(event.gives_times_of_day for event in events):
-            events = list(self._at_the_clock(events))
         return self._ask(lambda: sender.send(events, batch, role, subject))
 
-    def _at_the_clock(self, events: list[Event]) -> Iterator[Event]:
-        if wall_clock := self._ask(self._store.options).wall_clock:
-            clock = self._sender.minute_at(time.time())
-        else:
-            clock = self._ask(self._sender.reported).clock
-        for event in events:
-            yield (event := event.nearest_to(clock))
-            clock = clock if wall_clock else max(clock, event.at or 0)
+    def _reported(self) -> Record:
+        return self._ask(self._sender.reported)
 
     def _await_news(self, position: bytes) -> bytes:
         return self._ask(lambda: self._store.await_news(position, LISTEN_SECONDS))

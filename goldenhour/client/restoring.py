@@ -1,6 +1,7 @@
 """Turns an exported log back into a job."""
 
 import base64
+import json
 import os
 import zlib
 from collections.abc import Mapping
@@ -13,14 +14,13 @@ from redis import Redis
 from goldenhour.errors import InputError
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.io.read import as_scenario, read_event, read_json
-from goldenhour.live.crew import written
-from goldenhour.live.ledger import Ledger
-from goldenhour.live.log import Log, as_fields, rebuild
-from goldenhour.live.refusals import refusal
-from goldenhour.live.undo import replayed
-from goldenhour.model.events import Event, UndoEvent
-from goldenhour.model.plan import Plan
+from goldenhour.io.read import as_scenario, read_json
+from goldenhour.live.log import Log, as_fields
+from goldenhour.live.record.logbook import Logbook, Logged
+from goldenhour.live.record.record import Record
+from goldenhour.live.record.refusals import refusal
+from goldenhour.model.events import UndoEvent
+from goldenhour.model.plan import Plan, Visit
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 from goldenhour.solvers.registry import check_choice
@@ -39,14 +39,11 @@ def replayed_log(given: LogLike) -> tuple[Scenario, Options, dict[str, bytes]]:
     log, options = _read(given)
     scenario = _scenario_of(log)
     check_choice(options.solvers, scenario)
-    events = _checked_events(scenario, log)
-    entries = [
-        entry.model_copy(update={"number": number, "event": event.to_dict()})
-        for number, (entry, event) in enumerate(zip(log.events, events, strict=True), 1)
-    ]
-    fields = as_fields(*entries, *log.revisions) | {"events": str(len(events)).encode()}
+    logged = _checked_events(scenario, log)
+    entries = [entry.model_copy(update={"number": n}) for n, entry in enumerate(log.events, 1)]
+    fields = as_fields(*entries, *log.revisions) | {"events": str(len(entries)).encode()}
     if plan := log.plan:
-        if not _leads_to(plan, scenario, events, log):
+        if not _leads_to(plan, Logbook(scenario, logged[: plan.events]).record, log):
             raise InputError(f"the log's events and revisions do not lead to its plan: {_CURE}")
         standing = plan.model_dump(include={"revision", "events", "clock", "value", "bound"})
         fields["status"] = Status(state="idle", plans=1, **standing).model_dump_json().encode()
@@ -78,37 +75,36 @@ def _read(given: LogLike) -> tuple[Log, Options]:
         raise InputError(f"this is not a log ({place}: {fault['msg']}): {_CURE}") from None
 
 
-def _checked_events(scenario: Scenario, log: Log) -> list[Event]:
-    ledger, events = Ledger(scenario), [read_event(entry.event) for entry in log.events]
-    for number, event in enumerate(events, 1):
-        if reason := refusal(ledger, event):
+def _checked_events(scenario: Scenario, log: Log) -> list[Logged]:
+    logbook = Logbook(scenario)
+    for number, entry in enumerate(log.events, 1):
+        try:
+            event = (logged := entry.logged()).event
+        except (ValidationError, KeyError, TypeError):
+            raise InputError(f"the log's event {number} cannot be read: {_CURE}") from None
+        undo = isinstance(event, UndoEvent) and logbook.objection(event)
+        if reason := undo or refusal(logbook.record, event):
             raise InputError(f"the log's event {number}: {reason}")
-        ledger.record(event)
-        if isinstance(event, UndoEvent):
-            ledger = replayed(scenario, events[:number]).ledger
-    return events
+        logbook.extend([logged])
+    return logbook.entries
 
 
-def _leads_to(plan: Plan, scenario: Scenario, events: list[Event], log: Log) -> bool:
+def _leads_to(plan: Plan, record: Record, log: Log) -> bool:
+    """The plan holds the orders, so it must name only what is known, and confirm nothing else."""
     if [entry.revision for entry in log.revisions] != list(range(1, plan.revision + 1)):
         return False
     try:
-        incident = rebuild(
-            scenario, events[: plan.events], log.revisions, confirm=bool(log.options.get("confirm"))
-        )
-    except (KeyError, TypeError, ValueError, OverflowError):  # Not this incident's stops.
+        json.dumps([entry.followed for entry in log.revisions], allow_nan=False)
+    except ValueError:
         return False
-    crews = (crew for crew in incident.fleet.crews.values() if crew.past or crew.trip)
-    settled = {
-        # A start of care follows from the queue, which later arrivals change.
-        route.ambulance: [
-            stop.model_dump(mode="json", exclude={"care", "state", "arrived", "over_capacity"})
-            for stop in route.stops[: route.settled]
-        ]
-        for route in plan.routes
-        if route.settled
-    }
-    rebuilt = {
-        crew.id: written(crew.past + crew.expected_trip(incident.fleet.now)) for crew in crews
-    }
-    return incident.ledger.events == plan.events and rebuilt == settled
+    legs = record.legs()
+    for route in plan.routes:
+        reported = {leg.patient for leg in legs[route.ambulance]}
+        for stop in route.stops:
+            names = {stop.casualty} if isinstance(stop, Visit) else set(stop.casualties)
+            site = stop.at_hospital if isinstance(stop, Visit) else stop.hospital
+            known = names <= record.casualties.keys() and site in (None, *record.hospitals)
+            if not known or (stop.state == "confirmed" and not names & reported):
+                return False
+    fleet = {route.ambulance for route in plan.routes}
+    return record.events == plan.events and fleet <= record.ambulances.keys()

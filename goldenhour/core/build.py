@@ -27,7 +27,7 @@ from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.problem import Problem
 from goldenhour.core.survival import curves_of
 from goldenhour.model.record import Colour, Level, Located
-from goldenhour.model.scenario import Casualty, Scenario
+from goldenhour.model.scenario import Casualty, Hospital, Scenario
 from goldenhour.model.triage import FROM_COLOUR, TriageRule
 from goldenhour.travel import flight_between, travel_between
 from goldenhour.travel.base import ROUNDING_GUARD
@@ -47,8 +47,29 @@ class Pin(NamedTuple):
     next: bool = False
 
 
+class _Care(NamedTuple):
+    """What decides which hospitals may take a casualty."""
+
+    needs: tuple[str, ...] = ()
+    child: bool | None = None
+    moved_from: str | None = None
+    pin: str | None = None
+    force: bool = False
+
+    def share_at(self, site: Hospital, fallback: float) -> float:
+        if site.id == self.moved_from or self.pin not in (None, site.id):
+            return 0
+        return 1 if set(self.needs) <= set(site.offers) else fallback
+
+    def may_go_to(self, site: Hospital, fallback: float) -> bool:
+        accepted = self.child is None or ("child" if self.child else "adult") in site.accepts
+        return (self.force and self.pin == site.id) or (
+            accepted and self.share_at(site, fallback) > 0
+        )
+
+
 _NO_PIN = Pin()
-_SORTED_BY = ("triage", "level", "transport", "needs")
+_SORTED_BY = ("triage", "level", "transport", "needs", "child", "at_hospital", "transfer")
 
 
 def build_problem(
@@ -71,7 +92,9 @@ def build_problem(
         for values, pin in distinct
     ]
     crews, crew = _kinds((p.triage == "black", _level(p, pin), pin.ambulance) for p, pin in sorts)
-    cares, care = _kinds((p.needs, pin.hospital, pin.force) for p, pin in sorts)
+    cares, care = _kinds(
+        _Care(p.needs, p.child, p.at_hospital, pin.hospital, pin.force) for p, pin in sorts
+    )
     casualties, curves = casualty_columns(scenario)
     casualties = casualties._replace(
         crew=crew[sort],
@@ -82,7 +105,7 @@ def build_problem(
     return Problem(
         OBJECTIVES[scenario.objective],
         casualties,
-        _hospitals(scenario, cares),
+        _hospitals(scenario, [*cares, _Care()]),
         _ambulances(scenario, crews),
         travel_between(scenario, places),
         curves,
@@ -217,29 +240,23 @@ def _own_or_colours(scenario: Scenario, colour: Ints, own: str, in_rule: str) ->
     return np.where(np.isnan(given), usual[colour], given)
 
 
-def _hospitals(
-    scenario: Scenario, cares: list[tuple[tuple[str, ...], str | None, bool]]
-) -> Hospitals:
+def _hospitals(scenario: Scenario, cares: list[_Care]) -> Hospitals:
     sites = scenario.hospitals
     colour_beds = np.full((len(sites), len(COLOURS)), NO_LIMIT, np.int64)
     for number, site in enumerate(sites):
         for colour, beds in (site.beds_by_triage or {}).items():
             colour_beds[number, _COLOUR_NUMBER[colour]] = beds
-    shares = [
-        (pin in (None, site.id)) * (1 if set(needs) <= set(site.offers) else scenario.fallback)
-        for site in sites
-        for needs, pin, _ in cares
-    ]
-    share = np.array(shares, float).reshape(len(sites), len(cares))
-    forced = [force and pin == site.id for site in sites for _, pin, force in cares]
+    shape, fallback = (len(sites), len(cares)), scenario.fallback
+    share = [care.share_at(site, fallback) for site in sites for care in cares]
+    offers = [care.may_go_to(site, fallback) for site in sites for care in cares]
     beds_left = [_or(site.beds, NO_LIMIT) if site.status == "open" else 0 for site in sites]
     return Hospitals(
         place=np.arange(len(sites)),
         handover=seconds_up(site.handover for site in sites),
         beds=np.array(beds_left, np.int64),
         colour_beds=colour_beds,
-        offers=(share > 0) | np.array(forced, np.bool_).reshape(share.shape),
-        share=share,
+        offers=np.array(offers, np.bool_).reshape(shape),
+        share=np.array(share, float).reshape(shape),
         bays=np.array([site.bays or NO_LIMIT for site in sites], np.int64),
         ready_at=seconds_up(site.ready_at for site in sites),
         helipad=np.array([site.helipad for site in sites], np.bool_),
@@ -265,7 +282,6 @@ def _ambulances(scenario: Scenario, crews: list[tuple[bool, Level, str | None]])
         seats=np.array([unit.seats for unit in fleet], np.int64),
         serves=np.array(serves, np.bool_).reshape(len(fleet), len(crews)),
         base=base,
-        promised=np.full(len(fleet), NOBODY, np.int64),
         speed=np.array([unit.speed_factor * (unit.flight_kmh or 60) / 60 for unit in fleet], float),
         flies=np.array([unit.flight_kmh is not None for unit in fleet], np.bool_),
     )

@@ -43,7 +43,7 @@ class Casualties(NamedTuple):
     pinned: Bools
     """The dispatcher wants them served, and that outranks the objective."""
     reach_soft: Floats
-    """With the next three, in force only under the objective `triage`."""
+    """With the next three, taken from the scenario only under the objective `triage`."""
     reach_hard: Ints
     late_cost: Floats
     colour_weight: Floats
@@ -77,7 +77,7 @@ class Hospitals(NamedTuple):
     colour_beds: Ints
     """[hospital, colour]: further caps."""
     offers: Bools
-    """[hospital, care]: it may take them, be it only as a fallback."""
+    """[hospital, care]: it may take them, be it only as a fallback. The last care is anyone's."""
     share: Floats
     """[hospital, care]: the share of their value that they keep there."""
     bays: Ints
@@ -88,15 +88,13 @@ class Hospitals(NamedTuple):
 
 class Ambulances(NamedTuple):
     place: Ints
-    """Where it starts, empty."""
+    """Where it starts. `Orders` says whom it has aboard."""
     available_at: Ints
     seats: Ints
     serves: Bools
     """[ambulance, crew]"""
     base: Ints
     """A hospital, or NOBODY."""
-    promised: Ints
-    """The casualty that its crew was told it would fetch next, or NOBODY."""
     speed: Floats
     """Travel times are divided by this, and rounded up."""
     flies: Bools
@@ -109,6 +107,28 @@ class Inbound(NamedTuple):
     patients: Casualties
     hospital: Ints
     handed_over: Ints
+
+
+class Orders(NamedTuple):
+    """What crews were last told, with a row for each patient. Prices are in units of the value."""
+
+    casualty: Ints
+    ambulance: Ints
+    turn: Ints
+    """How many of the route's visits come before theirs."""
+    hospital: Ints
+    aboard: Bools
+    """They wait where the ambulance starts, and it must take them, however late."""
+    call_price: Floats
+    """Paid unless that ambulance visits them in that turn."""
+    hospital_price: Floats
+    """Paid unless it also takes them to that hospital."""
+
+    def rows(self, chosen: Bools) -> "Orders":
+        return Orders._make(column[chosen] for column in self)
+
+
+NO_ORDERS = Orders._make(np.empty(0, kind) for kind in (*[np.int64] * 4, np.bool_, float, float))
 
 
 class Legs(NamedTuple):

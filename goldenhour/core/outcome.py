@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from goldenhour.arrays import Bools
+from goldenhour.arrays import Bools, Floats
 from goldenhour.core.columns import COLOURS, NO_COLOUR, NO_CURVE
 from goldenhour.core.objectives.base import Service
 from goldenhour.core.problem import Problem
 from goldenhour.model.plan import Outcome, Tally
 
 
+def chances_of(problem: Problem, service: Service) -> Floats:
+    """Return what each of the served adds to the expected survivors."""
+    has_curve = problem.curves.form[problem.casualties.curve[service.casualty]] != NO_CURVE
+    return np.asarray(service.chance * service.share * has_curve)
+
+
 def outcome_of(problem: Problem, service: Service, unread: int = 0) -> Outcome:
     """`unread` counts the casualties whose rows could not be read."""
     people = problem.casualties
     colour = people.colour[service.casualty]
-    has_curve = problem.curves.form[people.curve[service.casualty]] != NO_CURVE
-    chance = service.chance * service.share * has_curve
+    chance = chances_of(problem, service)
     counts = np.bincount(people.colour, minlength=len(COLOURS))
     counts[NO_COLOUR] += unread
 

@@ -96,6 +96,8 @@ class PlanWriter:
             elif carried[stop]:
                 entry = {"action": "pickup", "casualty": names[stop]}
                 aboard.append(names[stop])
+                if origin := self._scenario.casualties[stop].at_hospital:
+                    entry["at_hospital"] = origin
             else:
                 entry = {"action": "treat", "casualty": names[stop]}
             entry["arrive"], entry["depart"] = start, end

@@ -9,12 +9,14 @@ import numpy as np
 from goldenhour.arrays import Arrays, Bools, Floats, Ints, Table, prefixed, under
 from goldenhour.core.columns import (
     NO_LIMIT,
+    NO_ORDERS,
     Ambulances,
     Casualties,
     Curves,
     Hospitals,
     Inbound,
     Legs,
+    Orders,
 )
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.objectives.base import Objective
@@ -40,6 +42,7 @@ class Problem:
     """By `Casualties.row`. Workers have no use for them, and are not sent them."""
     serves_late: bool = True
     """Whether a finished plan fetches those who can no longer be on time."""
+    orders: Orders = NO_ORDERS
 
     @property
     def casualty_count(self) -> int:
@@ -62,6 +65,20 @@ class Problem:
     def at_stake(self) -> Bools:
         """Whom solvers plan for."""
         return self.objective.at_stake(self.casualties)
+
+    @cached_property
+    def aboard(self) -> Bools:
+        return self._marked(self.orders.aboard)
+
+    @cached_property
+    def kept_if_late(self) -> Bools:
+        """Who stays in a route while they add nothing to the value, since a crew has been told."""
+        return self._marked(self.orders.aboard | self.serves_late)
+
+    def _marked(self, rows: Bools) -> Bools:
+        marked = np.zeros(self.casualty_count, np.bool_)
+        marked[self.orders.casualty[rows]] = True
+        return marked
 
     @cached_property
     def queues(self) -> bool:
@@ -133,6 +150,7 @@ class Problem:
             **prefixed("casualties", self.casualties._asdict()),
             **prefixed("hospitals", self.hospitals._asdict()),
             **prefixed("ambulances", self.ambulances._asdict()),
+            **prefixed("orders", self.orders._asdict()),
             **prefixed("travel", store_travel(self.travel)),
         }
 
@@ -149,6 +167,7 @@ class Problem:
             restore_travel(flight) if flight else None,
             Inbound(Casualties(**patients), *arrays["inbound"]) if patients else None,
             serves_late=bool(arrays["serves_late"]),
+            orders=Orders(**under("orders", arrays)),
         )
 
 

@@ -39,7 +39,8 @@ def score(problem: Problem, routes: Routes, timeline: Timeline | None = None) ->
         value=round(value, DECIMALS),
         served=len(service.casualty),
         pins_kept=int(people.pinned[counted].sum()),
-        orders_changed=_orders_changed(problem, routes),
+        carried=int(problem.aboard[service.casualty].sum()),
+        change_price=_change_price(problem, routes, service),
         reds_on_time=reds_on_time,
         waiting=waiting,
         driving=int(timeline.drive.sum()),
@@ -76,8 +77,13 @@ def _delays(people: Casualties, service: Service) -> Ints:
     return np.array([(service.on_time & (colour == RED)).sum(), waiting], np.int64)
 
 
-def _orders_changed(problem: Problem, routes: Routes) -> int:
-    promised = problem.ambulances.promised
-    first = np.append(routes.stops, NOBODY)[routes.offsets[:-1]]
-    kept = (np.diff(routes.offsets) > 0) & (first == promised)
-    return int(((promised != NOBODY) & ~kept).sum())
+def _change_price(problem: Problem, routes: Routes, service: Service) -> float:
+    orders = problem.orders
+    if not len(orders.casualty):
+        return 0
+    starts = routes.keep(routes.stops >= 0).offsets
+    visit = starts[orders.ambulance] + orders.turn
+    visit[visit >= starts[orders.ambulance + 1]] = len(service.casualty)
+    called = np.append(service.casualty, NOBODY)[visit] == orders.casualty
+    brought = called & (np.append(service.hospital, NOBODY)[visit] == orders.hospital)
+    return float(orders.call_price[~called].sum() + orders.hospital_price[~brought].sum())

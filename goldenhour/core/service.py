@@ -29,6 +29,18 @@ def service_at(
 ) -> Service:
     """Return what becomes of casualties who are reached and handed over at these seconds."""
     care = _care_of_all(problem, who, hospital, done)[: len(who)] if problem.queues else done
+    return service_with_care(problem, who, hospital, reached, done, care)
+
+
+def service_with_care(
+    problem: Problem,
+    who: Ints,
+    hospital: Ints,
+    reached: Ints | Floats,
+    done: Ints | Floats,
+    care: Ints | Floats,
+) -> Service:
+    """Like `service_at`, where the starts of care are known."""
     return _service(problem, problem.casualties, who, hospital, reached, done, care)
 
 

@@ -13,6 +13,7 @@ from goldenhour.core.columns import (
     Hospitals,
     Inbound,
     Legs,
+    Orders,
     joined,
     rows_of,
 )
@@ -62,11 +63,17 @@ class Subproblem(NamedTuple):
             casualties=rows_of(whole.casualties, self.casualties),
             inbound=self._inbound(whole),
             hospitals=hospitals._replace(beds=self.beds, colour_beds=self.colour_beds),
-            ambulances=ambulances._replace(
-                base=_position(self.hospitals, ambulances.base),
-                promised=_position(self.casualties, ambulances.promised),
-            ),
+            ambulances=ambulances._replace(base=_position(self.hospitals, ambulances.base)),
+            orders=self._orders(whole.orders),
         )
+
+    def _orders(self, orders: Orders) -> Orders:
+        orders = orders._replace(
+            casualty=_position(self.casualties, orders.casualty),
+            ambulance=_position(self.ambulances, orders.ambulance),
+            hospital=_position(self.hospitals, orders.hospital),
+        )
+        return orders.rows((orders.casualty != NOBODY) & (orders.ambulance != NOBODY))
 
     def _inbound(self, whole: Problem) -> Inbound | None:
         if not whole.inbound and not self.others.size:

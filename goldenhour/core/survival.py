@@ -12,11 +12,12 @@ from goldenhour.core.columns import (
     NO_CURVE,
     STEP,
     TABLE,
+    TOLERANCE,
     Casualties,
     Curves,
 )
 from goldenhour.model.scenario import Scenario
-from goldenhour.model.survival import Curve, ExponentialCurve, LogisticCurve
+from goldenhour.model.survival import Curve, ExponentialCurve, LogisticCurve, TableCurve
 
 # The first rows of every `Curves`. The unit of a deadline's curve is the time allowed.
 _NONE, _STEP, _FROM_DEADLINE = range(3)
@@ -44,12 +45,27 @@ def curves_of(scenario: Scenario, colour: Ints, allowed: Floats) -> tuple[Curves
     return _in_arrays(list(numbers), scenario.deadline_spread), curve, scale
 
 
+def deadline_curve(allowed: float, spread: float) -> Curve:
+    """Return the curve that stands for a deadline so many minutes after the report."""
+    if allowed > 0 and spread > 0:
+        return LogisticCurve(start=1, half=allowed, shape=min(1000, _shape(spread)))
+    last = max(0, allowed)
+    return TableCurve(minutes=(last, last + TOLERANCE), chance=(1, 0))
+
+
+def chances_on(curve: Curve, minutes: Floats) -> Floats:
+    return chance_on(_in_arrays([curve], 0), np.full(len(minutes), _FROM_DEADLINE + 1), minutes)
+
+
+def _shape(spread: float) -> float:
+    return math.pi / math.sqrt(3) / (spread or 1)
+
+
 def _in_arrays(given: list[Curve], spread: float) -> Curves:
-    shape = math.pi / math.sqrt(3) / (spread or 1)
     rows: list[tuple[float, ...]] = [
         (NO_CURVE, 0, 0, 0, 0),
         (STEP, 0, 0, 0, 0),
-        (LOGISTIC, 1, 1, shape, 0),
+        (LOGISTIC, 1, 1, _shape(spread), 0),
     ]
     points: list[tuple[float, float]] = []
     for curve in given:

@@ -62,7 +62,10 @@ def breaches(problem: Problem, routes: Routes, timeline: Timeline) -> list[Breac
         Rule.PAST_HARD_LIMIT: (people.reach_hard[visits.casualty] < timeline.arrive[visits.stop])
         & (timeline.arrive[visits.stop] < NO_ROAD),
     }
-    admitted = Visits(*(column[delivered] for column in visits))
+    # Those who are aboard have the first claim on beds.
+    claims = np.flatnonzero(delivered)
+    claims = claims[np.argsort(~problem.aboard[visits.casualty[claims]], kind="stable")]
+    admitted = Visits(*(column[claims] for column in visits))
     broken = {
         Rule.NO_ROAD: np.flatnonzero(timeline.drive >= NO_ROAD),
         Rule.EMPTY_DELIVERY: np.flatnonzero((routes.stops < 0) & (aboard == 0)),

@@ -1,6 +1,6 @@
 """A job's events and revisions in Redis. They are fields of the job, and last as long as it."""
 
-import base64
+import json
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from goldenhour.live.log import (
     event_field,
     revision_field,
 )
-from goldenhour.model.events import Event, stored_event
 
 # KEYS: job. ARGV: how many events the sender has seen, then the entries.
 _APPEND = """
@@ -105,27 +104,21 @@ class Journal:
 
     def entries(self, after: int, last: int) -> list[EventEntry]:
         names = [event_field(number) for number in range(after + 1, last + 1)]
-        return [EventEntry.model_validate_json(text) for text in self._read(names)]
+        # Earlier releases stored events that are nested more deeply than pydantic parses.
+        return [EventEntry.model_validate(json.loads(text)) for text in self._read(names)]
 
-    def events(self, after: int, last: int) -> list[Event]:
-        return [stored_event(entry.event) for entry in self.entries(after, last)]
-
-    def revisions(self, last: int) -> list[RevisionEntry]:
-        names = [revision_field(number) for number in range(1, last + 1)]
+    def revisions(self, after: int, last: int) -> list[RevisionEntry]:
+        names = [revision_field(number) for number in range(after + 1, last + 1)]
         return [RevisionEntry.model_validate_json(text) for text in self._read(names)]
 
     def log(self) -> Log:
         store = self._store
-        plan, scenario = store.plan(), store.scenario()
-        network = scenario.travel.network
-        return Log(
-            options=store.options().model_dump(mode="json"),
-            scenario=scenario.to_dict(),
-            events=tuple(self.entries(0, self.wishes().events)),
-            revisions=tuple(self.revisions(plan.revision if plan else 0)),
-            plan=plan,
-            network=base64.b64encode(network).decode() if network else None,
+        plan = store.plan()
+        events, revisions = (
+            self.entries(0, self.wishes().events),
+            self.revisions(0, plan.revision if plan else 0),
         )
+        return Log.of(store.scenario(), store.options(), events, revisions, plan)
 
     def _read(self, names: Sequence[str]) -> Any:
         return self._store.redis.hmget(self._store.key(), list(names)) if names else []

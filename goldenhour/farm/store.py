@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple, Self
 
+from pydantic_core import from_json, to_json
 from redis import Redis
 
 from goldenhour.collector import collector_paused
@@ -15,12 +16,13 @@ from goldenhour.farm.blobs import index_field, read_blob, write_blob, write_fiel
 from goldenhour.farm.connection import through_outage
 from goldenhour.farm.messages import Answer, Status
 from goldenhour.farm.roster import ACTIVE, JOBS, TICKING, ring
+from goldenhour.live.amendment import amended
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
-FORMAT = 2
-"""Since 2, a large field may be stored in parts."""
+FORMAT = 3
+"""Since 2, a large field may be stored in parts. Since 3, the plan may have an amendment."""
 SCRATCH_SECONDS = 3600
 EVEN_WHEN_FULL = "redis.call('DEL', 'goldenhour:nothing')"
 """Starts a script whose small writes must not be refused: Redis checks its memory only at a
@@ -36,7 +38,7 @@ _PUBLISH = f"""{EVEN_WHEN_FULL}
 if redis.call('HGET', KEYS[1], 'holder') ~= ARGV[1] then return 0 end
 if ARGV[3] ~= '' then
     redis.call('HSET', KEYS[1], 'plan', ARGV[3])
-    redis.call('HDEL', KEYS[1], '{index_field("plan")}')
+    redis.call('HDEL', KEYS[1], '{index_field("plan")}', 'amendment')
 end
 redis.call('HSET', KEYS[1], 'status', ARGV[2])
 if #ARGV > 3 then redis.call('HSET', KEYS[1], unpack(ARGV, 4)) end
@@ -157,9 +159,21 @@ class JobStore:
     def status(self) -> Status:
         return Status.model_validate_json(self._required("status"))
 
-    def plan(self, field: str = "plan") -> Plan | None:
-        stored = self.field(field)
+    def plan(self) -> Plan | None:
+        stored = self.plan_json()
         return None if stored is None else parse_plan(stored)
+
+    def plan_json(self) -> bytes | None:
+        """Return the published plan, as it stands after any amendment."""
+        plan, amendment = self.plan_and_amendment()
+        return (
+            to_json(amended(from_json(plan), from_json(amendment))) if plan and amendment else plan
+        )
+
+    def plan_and_amendment(self) -> tuple[bytes | None, bytes | None]:
+        found: Any = self.redis.hmget(self._job, ["plan", "amendment", index_field("plan")])
+        plan, amendment, in_parts = found
+        return self.field("plan") if in_parts else plan, amendment
 
     def cancel(self) -> None:
         with self.redis.pipeline() as batch:

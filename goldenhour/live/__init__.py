@@ -1,5 +1,5 @@
-"""A live incident, as a pure function of its scenario, its events and the plans that were followed.
+"""A live incident: reports make a record, the record an estimate, and the estimate a problem.
 
-`Ledger` holds what was reported, and refuses bad events. `Incident` adds what the crews have done.
-`Remainder` is the static problem that is left, and `Past` joins its solution to what is settled.
+`record` holds only what was reported. `estimate` adds what the published orders and the clock
+suggest. The modules here turn an estimate into a `Problem`, and its solution into the next plan.
 """

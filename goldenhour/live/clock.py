@@ -2,6 +2,7 @@
 
 import math
 
+from goldenhour.model.record import MAX_MINUTES
 from goldenhour.travel.base import ROUNDING_GUARD
 
 # Plans print three decimals, and a time copied from a plan must mean the second that it came from.
@@ -25,3 +26,8 @@ def second_until(minute: float) -> int:
 
 def minute_of(second: int) -> float:
     return round(second / 60, 3)
+
+
+def minute_since(began: float, now: float) -> float:
+    """Return the incident's minute, given the Unix times of its start and of a moment."""
+    return min(MAX_MINUTES, max(0.0, round((now - began) / 60, 2)))

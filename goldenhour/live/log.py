@@ -1,17 +1,18 @@
-"""An incident's log: its events, and its revisions with the orders that crews followed."""
+"""An incident's log: its events, and its revisions with the orders that they published."""
 
+import base64
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from goldenhour.core.plan_writer import Document
-from goldenhour.live.incident import Incident
-from goldenhour.live.undo import replayed
-from goldenhour.model.events import Event, UndoEvent
+from goldenhour.live.record.logbook import Logged
+from goldenhour.model.events import stored_event
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
 
 
 class _Entry(BaseModel):
@@ -23,7 +24,9 @@ class EventEntry(_Entry):
     received: float
     """Unix time, by the farm's clock."""
     late: bool = False
-    """Its `at` was before the clock, so it was applied at the clock."""
+    """Its `at` was before the clock, as it then stood."""
+    clock: float | None = None
+    """The minute at which it was received, in a job that follows the wall clock."""
     batch: str = ""
     """Shared by events that were sent together."""
     role: str | None = None
@@ -31,6 +34,9 @@ class EventEntry(_Entry):
     subject: str | None = None
     """The ambulance or the hospital for which they spoke."""
     event: Document
+
+    def logged(self) -> Logged:
+        return Logged(stored_event(self.event), self.clock)
 
 
 class RevisionEntry(_Entry):
@@ -44,12 +50,14 @@ class RevisionEntry(_Entry):
     """The hospitals whose regions raced again."""
     redirected: tuple[str, ...] = ()
     """The ambulances whose next mission changed."""
+    orders: tuple[Document, ...] = ()
+    """For each of those, the `missions` that it was given."""
+    set_aside: tuple[int, ...] = ()
+    """The events so far with which no plan could be made, and which have no effect on it."""
     followed: tuple[Document, ...] = ()
-    """The stops of the revision before that crews began while the clock moved to this one."""
+    """With the next two, filled only in the logs of earlier releases."""
     released: tuple[str, ...] = ()
-    """The empty ambulances that were stopped on their way, so that they could be sent elsewhere."""
     overflows: bool = False
-    """Whether a loaded crew was sent to a hospital with no bed, if no other would do."""
 
 
 class Log(_Entry):
@@ -66,6 +74,25 @@ class Log(_Entry):
     network: str | None = None
     """In base64: the road network of a job on roads, so that restoring it needs no extract."""
 
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        options: Options,
+        events: Iterable[EventEntry],
+        revisions: Iterable[RevisionEntry],
+        plan: Plan | None,
+    ) -> "Log":
+        network = scenario.travel.network
+        return cls(
+            options=options.model_dump(mode="json"),
+            scenario=scenario.to_dict(),
+            events=tuple(events),
+            revisions=tuple(revisions),
+            plan=plan,
+            network=base64.b64encode(network).decode() if network else None,
+        )
+
     def to_dict(self) -> Document:
         return self.model_dump(mode="json", exclude=None if self.network else {"network"})
 
@@ -76,45 +103,6 @@ class Log(_Entry):
             lines = isinstance(value, list) and ",\n".join(map(json.dumps, value))
             fields.append(f'"{name}": ' + (f"[\n{lines}\n]" if lines else json.dumps(value)))
         return "{\n" + ",\n".join(fields) + "\n}\n"
-
-
-def rebuild(
-    scenario: Scenario,
-    events: Sequence[Event],
-    revisions: Iterable[RevisionEntry],
-    *,
-    confirm: bool = False,
-) -> Incident:
-    """Return the incident as it stood after the last of these revisions, less what is undone."""
-    return rebuilt(scenario, events, revisions, confirm=confirm)[0]
-
-
-def rebuilt(
-    scenario: Scenario,
-    events: Sequence[Event],
-    revisions: Iterable[RevisionEntry],
-    *,
-    confirm: bool,
-) -> tuple[Incident, list[Document]]:
-    """Like `rebuild`, and return too what was followed in the last revision."""
-    doubtful, undone = list[range](), set[int]()
-    if any(isinstance(event, UndoEvent) for event in events):
-        _, events, undone, _, doubtful = replayed(scenario, events)
-    incident, followed = Incident(scenario, confirm=confirm), list[Document]()
-    for revision in revisions:
-        fleet, seen = incident.fleet, incident.ledger.events
-        fleet.router.overflows = revision.overflows
-        doubt = any(seen in span for span in doubtful)
-        followed = incident.advance(
-            revision.followed, events[seen : revision.events], doubtful=doubt
-        )
-        # A crew that was stopped only for what has been undone drives on.
-        void = seen < revision.events and undone.issuperset(range(seen + 1, revision.events + 1))
-        for crew in (fleet.crews.get(name) for name in revision.released if not void):
-            if crew and crew.trip and not crew.aboard:
-                fleet.release(crew)
-    incident.fleet.router.overflows = True
-    return incident, followed
 
 
 def as_fields(*entries: EventEntry | RevisionEntry) -> dict[str, bytes]:

@@ -1,75 +1,52 @@
-"""Which of the dispatcher's pins hold. One that cannot be kept would leave someone unserved."""
+"""Which of the dispatcher's pins hold, and what comes of them."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from goldenhour.core import Pin, Problem
-from goldenhour.live.beds import offers
-from goldenhour.live.crew import Stop
-from goldenhour.live.fleet import Fleet
-from goldenhour.live.refusals import is_equipped
+from goldenhour.core.build import minutes_to_reach
+from goldenhour.core.plan_writer import Document
+from goldenhour.live.estimate.beds import Beds
+from goldenhour.live.estimate.estimate import Estimate
+from goldenhour.live.estimate.stops import Crew
+from goldenhour.model.events import PinEvent
 from goldenhour.model.scenario import Casualty
 from goldenhour.travel import NO_ROAD
 
 
-def pins_in_force(fleet: Fleet) -> dict[str, Pin]:
-    """Return the pins of those who wait, without what cannot be kept. Earlier ones go first."""
-    ledger, pins = fleet.ledger, {}
-    bound_for: defaultdict[str, list[Casualty]] = defaultdict(list)
-    for name, (_, hospital, force, _) in ledger.pins.items():
-        if name in fleet.carrier or not fleet.router.is_wanted(name):
+def pins_in_force(
+    estimate: Estimate, beds: Beds, waiting: Collection[str], crews: Iterable[Crew]
+) -> dict[str, Pin]:
+    """Return the pins of those who wait, less what would leave them unserved. Earlier ones win."""
+    record, fleet, kept = estimate.record, {crew.id: crew for crew in crews}, {}
+    for name, pin in record.pins().items():
+        if name not in waiting:
             continue
-        person = ledger.person(name)
-        if hospital and _can_deliver(fleet, person, hospital, bound_for[hospital], force):
-            bound_for[hospital].append(person)
-        else:
-            hospital = None
-        ambulance = fleet.router.pinned_ambulance(name)
-        reaches = ambulance and _can_reach(fleet, person, ambulance)
-        pins[name] = Pin(ambulance if reaches else None, hospital, force)
-    return pins
+        person, site = record.person(name), record.hospitals.get(pin.hospital or "")
+        crew, hospital = fleet.get(pin.ambulance or ""), None
+        if site and estimate.is_carried(name) and (pin.force or beds.admits(site, [person])):
+            scene, driving = estimate.place_of(name), estimate.learned.driving
+            if np.isfinite(driving.minutes([scene], [site])[0]) and site.id != estimate.moved_from(
+                name
+            ):
+                hospital = site.id
+                beds.take(hospital, [name])
+        able = crew and _can_reach(estimate, crew, person, force=pin.force)
+        kept[name] = Pin(pin.ambulance if able else None, hospital, pin.force)
+    return kept
 
 
-def _can_deliver(
-    fleet: Fleet, person: Casualty, hospital: str, ahead: list[Casualty], force: bool
-) -> bool:
-    site, place = fleet.ledger.hospitals[hospital], fleet.router.place_of(person.id)
-    return (
-        person.needs_transport
-        and (force or fleet.beds.admits(site, [*ahead, person]))
-        and bool(fleet.local_travel.seconds(place, [site])[0] < NO_ROAD)
+def _can_reach(estimate: Estimate, crew: Crew, person: Casualty, *, force: bool) -> bool:
+    unit = estimate.record.ambulances[crew.id]
+    drive = estimate.learned.driving.seconds(unit, crew.place, [estimate.place_of(person.id)])[0]
+    limit = estimate.reach_counts_from(person.id) + minutes_to_reach(
+        estimate.record.rules, person.triage
     )
-
-
-def _can_reach(fleet: Fleet, person: Casualty, ambulance: str) -> bool:
-    crew = fleet.crews[ambulance]
-    place, free = crew.next_free(fleet.now)
-    return not crew.stuck and bool(fleet.router.visit(crew, place, free, person.id))
-
-
-@contextmanager
-def booked_trips(fleet: Fleet) -> Iterator[dict[str, list[Stop]]]:
-    """Give, by ambulance, the trips that pins put next. Within this, their beds are taken."""
-    booked, names = dict[str, list[Stop]](), list[str]()
-    for name, pin in fleet.ledger.pins.items():
-        ambulance = fleet.router.pinned_ambulance(name) if pin.next else None
-        if not ambulance or name in fleet.carrier or (crew := fleet.crews[ambulance]).stuck:
-            continue
-        earlier = booked.get(ambulance)
-        start = (earlier[-1].place, earlier[-1].depart) if earlier else crew.next_free(fleet.now)
-        if trip := fleet.router.trip(crew, *start, [name], None, loaded=False):
-            booked[ambulance] = [*(earlier or ()), *trip]
-            names.append(name)
-            if trip[-1].action == "deliver":
-                fleet.beds.claim(trip[-1].target, fleet.router.people([name]), trip[-1].arrive)
-    try:
-        yield booked
-    finally:
-        fleet.beds.release(names)
+    in_time = drive < NO_ROAD and (crew.free + drive) / 60 <= limit
+    return bool(in_time and (force or unit.is_equipped_for(person)))
 
 
 def with_beds_for_forced(problem: Problem, forced: list[tuple[int, int]]) -> Problem:
@@ -93,17 +70,54 @@ def with_beds_for_forced(problem: Problem, forced: list[tuple[int, int]]) -> Pro
     )
 
 
-def rules_broken(fleet: Fleet, casualty: str) -> list[str]:
-    """Return what a forced pin overrules."""
-    ledger, pin = fleet.ledger, fleet.ledger.pins[casualty]
-    person, site = ledger.person(casualty), ledger.hospitals.get(pin.hospital or "")
-    unit, crew = ledger.ambulances.get(pin.ambulance or ""), fleet.carrier.get(casualty)
-    no_room = site is not None and not fleet.beds.has_room(site, [person])
-    if site and crew:  # They hold a bed already, so it is one too many that counts.
-        no_room = site.status != "open" or min(fleet.beds.free(site).values(), default=0) < 0
+def pin_results(
+    estimate: Estimate, routes: Iterable[Document], costs: Mapping[str, float]
+) -> list[Document]:
+    """Return a plan's `pins`, and mark the deliveries with which a forced one breaks a rule."""
+    record = estimate.record
+    if not (pins := record.pins()):
+        return []
+    served: dict[str, tuple[str, Document]] = {}
+    coming = Counter[str]()
+    for route in routes:
+        for stop in route["stops"]:
+            for name in stop.get("casualties") or [stop["casualty"]]:
+                if name in pins and stop["depart"] >= served.get(name, ("", stop))[1]["depart"]:
+                    served[name] = route["ambulance"], stop
+                journey = estimate.journeys.get(name)
+                coming[stop.get("hospital", "")] += (
+                    not (journey and journey.end) or name in estimate.transfers
+                )
+    results = []
+    for name, pin in pins.items():
+        ambulance, stop = served.get(name, (None, {}))
+        kept = pin.ambulance in (None, ambulance) and pin.hospital in (None, stop.get("hospital"))
+        breaks = _rules_broken(estimate, name, pin, coming[pin.hospital or ""]) if pin.force else []
+        if kept and set(breaks) - {"level"} and "hospital" in stop:
+            stop["over_capacity"] = True
+        given = pin.model_dump(include={"ambulance", "hospital", "force", "next"})
+        result = {
+            "casualty": name,
+            "kept": kept and bool(stop),
+            "cost": costs.get(name),
+            "breaks": breaks,
+        }
+        results.append(given | result)
+    return results
+
+
+def _rules_broken(estimate: Estimate, name: str, pin: PinEvent, coming: int) -> list[str]:
+    record, person = estimate.record, estimate.record.person(name)
+    unit, site = (
+        record.ambulances.get(pin.ambulance or ""),
+        record.hospitals.get(pin.hospital or ""),
+    )
+    free = estimate.beds.free(site) if site else {}
+    own_ward = person.triage and free.get(person.triage, 1) < min(1, coming)
     broken = {
-        "beds": no_room,
-        "level": unit is not None and not is_equipped(unit, person),
-        "speciality": site is not None and not offers(site, [person]),
+        "beds": site and (site.status != "open" or free.get(None, coming) < coming or own_ward),
+        "level": unit and not unit.is_equipped_for(person),
+        "speciality": site and not site.offers_needs_of(person),
+        "accepts": site and not site.accepts_age_of(person),
     }
-    return [rule for rule, breaks in broken.items() if breaks and pin.force]
+    return [rule for rule, breaks in broken.items() if breaks]

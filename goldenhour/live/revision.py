@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.core import Routes, Score, score
+from goldenhour.core import Routes, Service, score, service_of
+from goldenhour.core.columns import NOBODY
 from goldenhour.core.outcome import outcome_of
 from goldenhour.core.plan_writer import Document, printed
-from goldenhour.live.changes import Orders
-from goldenhour.live.holding import held
-from goldenhour.live.incident import Incident
+from goldenhour.core.ranking import value_of
+from goldenhour.live.changes import Assignments, finished_in
+from goldenhour.live.estimate.estimate import Estimate
+from goldenhour.live.forecast import forecast_of
 from goldenhour.live.log import RevisionEntry, as_fields
-from goldenhour.live.notes import on_news, on_plan
-from goldenhour.live.pin_results import PinResults
+from goldenhour.live.notes import live_notes
+from goldenhour.live.pins import pin_results
+from goldenhour.live.reasons import Reasons
 from goldenhour.live.remainder import Remainder
-from goldenhour.live.reopening import taken_back
-from goldenhour.live.steady import steadied, with_tails
+from goldenhour.live.routes import whole_routes
 from goldenhour.live.touched import touched_regions
-from goldenhour.live.urgent import with_reds_first
-from goldenhour.model.events import Event, HospitalEvent
+from goldenhour.model.events import Event
 from goldenhour.model.scenario import Scenario
-from goldenhour.planning.append import append_on_time, append_rest
+from goldenhour.planning.append import append_rest
 from goldenhour.planning.draft import Draft, claims, plan_notes
-from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.options import Options
 from goldenhour.planning.planner import Planner, Revising
 from goldenhour.planning.region_race import RaceResult
@@ -45,115 +45,135 @@ class RevisionContext(NamedTuple):
     """Better routes that the revision before had found, and the scenario that numbers them."""
     afresh: bool = False
     """No search has got far yet, so a plan made anew may well beat the repaired one."""
+    set_aside: Sequence[int] = ()
 
 
 class Revision(Draft):
-    def __init__(self, incident: Incident, context: RevisionContext, options: Options) -> None:
-        self._remainder = remainder = Remainder(incident)
-        self._options = options
-        problem, earlier = remainder.problem, context.earlier
-        reopened, begun = _reopened(remainder, context.events), incident.ledger.clock > 0
-        self._told = taken_back(problem, remainder.agenda, reopened, begun=begun)
-        named = (remainder.casualty_number.get(name) for name in sorted(incident.fleet.changed))
-        start, searched = self._start(context), problem
-        if problem.objective.maximises and not options.regions_only:
-            start = with_reds_first(problem, start, [n for n in named if n is not None])
-        if not (context.afresh or options.regions_only):
-            searched = held(remainder, start, context.events)
+    def __init__(self, estimate: Estimate, context: RevisionContext, options: Options) -> None:
+        self.remainder, start = _repaired(estimate, context, settles=options.regions_only)
+        remainder, earlier, self._context = self.remainder, context.earlier, context
+        problem = remainder.problem
         revising = None if context.afresh else _revising(remainder, context)
         names = list(remainder.hospital_number)
-        planner = Planner(searched, names, options, start=start, revising=revising)
-        told = plan_notes(remainder.reported, options) + on_news(incident.ledger, context.events)
-        super().__init__(remainder.scenario, problem, planner, context.began, told, options)
-        if searched is not problem:
-            self.proofs = Incumbent(problem, planner.best.routes)
-        self._entry = context.entry
-        self._adopted = planner.best.routes
-        self._before = Orders(earlier["routes"], remainder.past.finished)
+        planner = Planner(problem, names, options, start=start, revising=revising)
+        notes = plan_notes(remainder.reported, options)
+        super().__init__(remainder.scenario, problem, planner, context.began, notes, options)
+        self.entry = context.entry
+        self._reasons = Reasons(remainder, earlier)
+        self._before: Assignments | None = None
         self._history: list[Document] = []
         if earlier.get("revision") == context.entry.revision:
-            self._before.undo(earlier["changes"])
             self._history = earlier["history"]
-        self._why_late = {entry["casualty"]: entry["reason"] for entry in earlier["late"]}
-        self.pins = PinResults(incident.fleet, earlier.get("pins", ()))
-
-    def _start(self, context: RevisionContext) -> Routes:
-        remainder, problem = self._remainder, self._remainder.problem
-        starts = [self._told]
-        if context.unpublished:
-            starts.append(remainder.adopted(*context.unpublished))
-        repaired = (repair(problem, routes) for routes in starts)
-        return max(repaired, key=lambda routes: score(problem, routes).merit)
-
-    def _merit(self, routes: Routes, found: Score) -> tuple[float, ...]:
-        """The search sees only the remainder, but a last completion may lie in a settled trip."""
-        if found.objective.maximises:
-            return found.merit
-        return found._replace(value=self._remainder.value_of(routes)).merit
+        renewed = {
+            getattr(event, "casualty", None) for event in context.events if event.type == "pin"
+        }
+        self._costs = {
+            pin["casualty"]: pin["cost"]
+            for pin in earlier.get("pins", ())
+            if pin["casualty"] not in renewed
+        }
+        self._unpinned: dict[str, tuple[float, float | None]] = {}
 
     def routes(self, *, final: bool) -> Routes:
         """The clock may move at any moment, so even a first plan has work for every crew."""
-        best, problem, late = self.planner.best, self.planner.problem, self._options.late
+        problem, best = self.planner.problem, self.planner.best.routes
         if final:
-            best.offer(append_on_time(problem, best.routes), best.steps[-1].solver)
-        if best.routes is not self._adopted:
-            self._adopted = steadied(problem, self._adopted, best.routes, self._merit)
-        if not problem.objective.maximises:
-            return self._adopted
-        late |= not problem.objective.on_time_only
-        anyone_idle = not np.diff(self._told.offsets).all()
-        routes = with_tails(
-            problem, self._adopted, self._told, late=late, whole=not (final or anyone_idle)
-        )
-        self._told = routes = append_rest(problem, routes)
-        if score(problem, routes).merit > score(problem, self._adopted).merit:
-            # Someone at the end of a route is on time after all. No later plan may lose them.
-            self._adopted = repair(problem, routes)
-            best.offer(self._adopted, best.steps[-1].solver)
-        return routes
+            return self.planner.finished()
+        return append_rest(problem, best) if problem.objective.maximises else best
+
+    def service(self, routes: Routes) -> Service:
+        """Return what becomes of everyone in the incident under these routes."""
+        left = self.remainder
+        return left.backlog.service_with(left.problem, left.rows, service_of(left.problem, routes))
+
+    def value(self, routes: Routes) -> float:
+        return value_of(self.remainder.whole, self.service(routes))
+
+    def note_unpinned(self, casualty: str, unpinned: float, pinned: float | None) -> None:
+        """Compare the value without a pin with one that has it: by default, each plan's own."""
+        self._unpinned[casualty] = unpinned, pinned
 
     def standing(self) -> Document:
         last = self._history[-1]
-        counts = self._entry.model_dump(include={"revision", "events", "clock"})
+        counts = self.entry.model_dump(include={"revision", "events", "clock"})
         return {"value": last["value"], "bound": last["bound"], **counts}
 
     def fields(self, plan: Document) -> dict[str, bytes]:
-        changes = plan["changes"]["ambulances"]
-        redirected = tuple(change["ambulance"] for change in changes if change["next_changed"])
-        requeued = tuple(region.race.label for region in self.planner.racing.values())
-        outcome = {"value": plan["value"], "redirected": redirected, "requeued": requeued}
-        return as_fields(self._entry.model_copy(update=outcome))
+        return as_fields(self.logged(plan))
+
+    def logged(self, plan: Document) -> RevisionEntry:
+        """Return the log's entry for this revision, once this plan of it is published."""
+        changed = [change for change in plan["changes"]["ambulances"] if change["next_changed"]]
+        return self.entry.model_copy(
+            update={
+                "value": plan["value"],
+                "redirected": tuple(change["ambulance"] for change in changed),
+                "orders": tuple(
+                    {"ambulance": c["ambulance"], "missions": c["now"]} for c in changed
+                ),
+                "requeued": tuple(region.race.label for region in self.planner.racing.values()),
+            }
+        )
 
     def document(self, routes: Routes) -> Document:
-        past, plan = self._remainder.past, super().document(routes)
-        bound = None if plan["bound"] is None else past.bound_with(plan["bound"])
-        plan |= claims(self._remainder.value_of(routes), bound)
-        service, unread = self._remainder.service_of(routes), len(self.scenario.skipped)
-        plan["outcome"] = outcome_of(self._remainder.whole, service, unread).model_dump()
-        plan |= past.join(plan, self._why_late)
-        people = self._remainder.reported.casualties
-        names = (people[number].id for number in service.casualty.tolist())
+        left, plan = self.remainder, super().document(routes)
+        estimate, service = left.estimate, self.service(routes)
+        value = value_of(left.whole, service)
+        plan |= claims(value, self._bound(plan["bound"], value))
+        plan["outcome"] = outcome_of(left.whole, service, len(self.scenario.skipped)).model_dump()
+        people = left.reported.casualties
+        names = [people[row].id for row in service.casualty.tolist()]
         care = dict(zip(names, (service.care / 60).round(3).tolist(), strict=True))
-        for route in plan["routes"]:
-            route["stops"] = [
-                self._delivery(stop, care) if "hospital" in stop else stop
-                for stop in route["stops"]
-            ]
+        plan["routes"] = whole_routes(estimate, plan["routes"], care)
+        plan["staying"] = [
+            {"casualty": name, "hospital": end.hospital, "care": care[name]}
+            for name, (crew, _, end) in estimate.journeys.items()
+            if crew is None and end and name in care and name not in estimate.transfers
+        ] + plan.get("staying", [])
+        plan |= self._reasons.lists(plan, names, service) | self._incident(service)
+        for name, (unpinned, pinned) in self._unpinned.items():
+            gain = left.whole.objective.gain(value if pinned is None else pinned, unpinned)
+            self._costs[name] = printed(max(0, gain))
+        plan["pins"] = pin_results(estimate, plan["routes"], self._costs)
         self._note_progress(plan)
-        plan["pins"] = self.pins.results(plan)
         return plan | {
-            "notes": plan["notes"] + on_plan(plan, past.finished),
+            "notes": plan["notes"] + live_notes(estimate.record, plan, self._context.set_aside),
             "history": self._history,
-            "revision": self._entry.revision,
-            "events": self._entry.events,
-            "clock": printed(self._entry.clock),
-            "changes": Orders(plan["routes"], past.finished).changes_since(self._before),
+            "changes": self._changes(plan["routes"]),
+            **self.entry.model_dump(include={"revision", "events"}),
+            "clock": printed(self.entry.clock),
         }
 
-    def _delivery(self, stop: Document, care: dict[str, float]) -> Document:
-        stop = stop | {"care": [care[name] for name in stop["casualties"]]}
-        overruled = {rule for name in stop["casualties"] for rule in self.pins.breaks.get(name, ())}
-        return stop | {"over_capacity": True} if overruled - {"level"} else stop
+    def _bound(self, bound: float | None, value: float) -> float | None:
+        """Exact solvers may leave someone aboard to keep a pin, so their bound needs all kept."""
+        left, best = self.remainder, self.planner.best.score
+        lapsed = best.carried and best.pins_kept < left.problem.casualties.pinned.sum()
+        return None if bound is None or lapsed else left.backlog.bound_with(left.problem, bound)
+
+    def _incident(self, service: Service) -> Document:
+        left, estimate = self.remainder, self.remainder.estimate
+        crews, estimates = estimate.crews.values(), estimate.estimates()
+        settled = service.hospital[: len(service.hospital)][~np.isin(service.casualty, left.rows)]
+        came = np.bincount(settled[settled != NOBODY], minlength=left.whole.hospital_count).tolist()
+        sites = zip(estimate.record.hospitals.values(), came, strict=True)
+        beds = ((s, estimate.beds.free(s)[None] + n) for s, n in sites if s.beds is not None)
+        return {
+            "withdrawn": sorted(estimate.record.withdrawn),
+            "abandoned": [entry for crew in crews for entry in crew.abandoned],
+            "beds": {site.id: count for site, count in beds if count != site.beds},
+            "overdue": estimate.overdue(),
+            "estimates": estimates and estimates.model_dump(),
+            "forecast": estimates
+            and forecast_of(left.whole, service, estimate.now, estimates).model_dump(),
+        }
+
+    def _changes(self, routes: list[Document]) -> Document:
+        finished, earlier = finished_in(routes, self.entry.clock), self._context.earlier
+        if self._before is None:
+            self._before = Assignments(earlier["routes"], finished)
+            if earlier.get("revision") == self.entry.revision:
+                self._before.undo(earlier["changes"])
+        return Assignments(routes, finished).changes_since(self._before)
 
     def _note_progress(self, plan: Document) -> None:
         point = {"value": plan["value"], "bound": plan["bound"]}
@@ -163,25 +183,25 @@ class Revision(Draft):
             self._history = [*self._history, {"seconds": seconds, **point, "solver": solver}]
 
 
+def _repaired(
+    estimate: Estimate, context: RevisionContext, *, settles: bool
+) -> tuple[Remainder, Routes]:
+    remainder = Remainder(estimate, settles=settles, free=context.afresh and not estimate.now)
+    problem = remainder.problem
+    start = repair(problem, remainder.agenda)
+    if context.unpublished:
+        found = repair(problem, remainder.adopted(*context.unpublished))
+        start = max(start, found, key=lambda routes: score(problem, routes).merit)
+    if problem.aboard[start.served()].sum() < problem.aboard.sum():
+        # The search would then be free to leave a patient aboard.
+        return _repaired(estimate, context, settles=True)
+    return remainder, start
+
+
 def _revising(remainder: Remainder, context: RevisionContext) -> Revising:
     outcomes = {
         remainder.hospital_number[r["hospital"]]: RaceResult(r["value"], r["bound"], r["winner"])
         for r in context.earlier["regions"]
         if r["hospital"] in remainder.hospital_number
     }
-    touched = partial(touched_regions, remainder, events=context.events)
-    return Revising(remainder.problem, outcomes, touched)
-
-
-def _reopened(remainder: Remainder, events: Sequence[Event]) -> list[int]:
-    """Return the hospitals in the news that open, or have beds while nobody is bound for them."""
-    news = [event for event in events if isinstance(event, HospitalEvent)]
-    opened = {event.id for event in news if event.to_dict().get("status") == "open"}
-    known = remainder.hospital_number
-    numbers = {event.id: known[event.id] for event in news if event.id in known}
-    return [
-        site
-        for name, site in numbers.items()
-        if remainder.problem.hospitals.beds[site]
-        and (name in opened or ~site not in remainder.agenda.stops)
-    ]
+    return Revising(outcomes, partial(touched_regions, remainder, events=context.events))

@@ -16,19 +16,18 @@ from goldenhour.model.events import (
     HospitalEvent,
     MissionEvent,
     PinEvent,
-    RoadEvent,
-    SiteEvent,
-    UndoEvent,
 )
 from goldenhour.planning.regions import Regions, find_regions
 
 
 def touched_regions(remainder: Remainder, regions: Regions, events: Sequence[Event]) -> set[int]:
     """Return the hospitals whose regions have gained or lost a casualty, a bed or an ambulance."""
-    if any(isinstance(event, RoadEvent | SiteEvent | UndoEvent) for event in events):
+    if any(event.type in ("road", "site", "undo", "policy", "estimate") for event in events):
         return set(regions.hospitals.tolist())
     sites, people, units = _named(events)
-    named = np.array([remainder.hospital_number[name] for name in sites], np.int64)
+    named = np.array(
+        [number for name, number in remainder.hospital_number.items() if name in sites], np.int64
+    )
     # Those who have left the remainder are no longer in `regions`, so all are placed afresh.
     everyone = np.flatnonzero([person.id in people for person in remainder.reported.casualties])
     fleet = np.flatnonzero([unit.id in units for unit in remainder.scenario.ambulances])
@@ -42,8 +41,8 @@ def touched_regions(remainder: Remainder, regions: Regions, events: Sequence[Eve
     return touched - {NOBODY}
 
 
-def _named(events: Iterable[Event]) -> tuple[set[str], set[str], set[str | None]]:
-    sites, people, units = set[str](), set[str](), set[str | None]()
+def _named(events: Iterable[Event]) -> tuple[set[str], set[str | None], set[str | None]]:
+    sites, people, units = set[str](), set[str | None](), set[str | None]()
     for event in events:
         match event:
             case HospitalEvent():

@@ -1,6 +1,6 @@
 """A casualty, and a site at which casualties are counted by colour."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, TypeAlias, get_args
 
 from pydantic import Field
@@ -64,16 +64,16 @@ class Site(_Injured):
 
     def person(self, group: Counted, number: int) -> Casualty:
         """Return the casualty with this number, from 1, in one of the counted groups."""
-        return next(iter(self._numbered(group, [number])))
+        return next(iter(self.numbered(group, [number])))
 
     def people(self) -> list[Casualty]:
         return [
             person
             for group in get_args(Counted)
-            for person in self._numbered(group, range(1, self.counts.get(group, 0) + 1))
+            for person in self.numbered(group, range(1, self.counts.get(group, 0) + 1))
         ]
 
-    def _numbered(self, group: Counted, numbers: Iterable[int]) -> Iterable[Casualty]:
+    def numbered(self, group: Counted, numbers: Iterable[int]) -> Iterator[Casualty]:
         own = {"name", "counts", "expected_counts"}
         shared = {n: getattr(self, n) for n in self.model_fields_set - own}
         triage = (

@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, JsonValue
 from goldenhour.model.casualty import Counted, Site
 from goldenhour.model.local_time import LocalTime, nearest_minute
 from goldenhour.model.record import MAX_MINUTES, Colour, Id, Minutes, Point, Record
-from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange
+from goldenhour.model.scenario import Ambulance, Casualty, Hospital, RoadChange, Scenario
 from goldenhour.model.survival import CurveSet
 from goldenhour.model.triage import TriageRule
 
@@ -54,10 +54,6 @@ class BaseEvent(Record):
     def ignored(self) -> tuple[str, ...]:
         """The names of the fields that the reader did not know, and moved under `extra`."""
         return self._written.ignored
-
-    @property
-    def gives_times_of_day(self) -> bool:
-        return bool(self._written.local_times)
 
     def as_written(self, written: Written) -> Self:
         """Return the event with what its reader has noted."""
@@ -151,6 +147,16 @@ class PolicyEvent(BaseEvent):
     red_first: bool | None = None
     curves: CurveSet | None = None
     triage: dict[Colour, TriageRule] | None = None
+    """Each colour's rule changes only in the fields that are given."""
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        rules = dict(scenario.triage)
+        for colour, rule in (self.triage or {}).items():
+            given = {name: getattr(rule, name) for name in rule.model_fields_set}
+            rules[colour] = rules.get(colour, rule).model_copy(update=given)
+        curves = self.curves or scenario.curves
+        scenario = scenario.model_copy(update={"triage": rules, "curves": curves})
+        return scenario if self.red_first is None else scenario.with_reds_first(self.red_first)
 
 
 class EstimateEvent(BaseEvent):

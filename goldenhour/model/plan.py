@@ -9,6 +9,7 @@ from goldenhour.model.record import ObjectiveName, Record
 Number: TypeAlias = int | float
 StopState: TypeAlias = Literal["planned", "under_way", "assumed", "confirmed"]
 """A stop is `assumed` once its time has passed, and `confirmed` once its crew has reported it."""
+FINISHED = ("assumed", "confirmed")
 
 
 class PlanRecord(Record):

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 MAX_MINUTES = 1_000_000
+COORDINATES = ("x", "y", "lat", "lon")
+NOWHERE = dict.fromkeys(COORDINATES)
 
 Id: TypeAlias = Annotated[str, Field(min_length=1)]
 Minutes: TypeAlias = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
@@ -44,6 +46,9 @@ class Point(Record):
         if self.lon is not None and self.lat is not None:
             return self.lon, self.lat
         return None
+
+    def coordinates(self) -> dict[str, Any]:
+        return {name: value for name in COORDINATES if (value := getattr(self, name)) is not None}
 
 
 class _Named(Record):

@@ -1,7 +1,7 @@
 """The scenario: hospitals, ambulances, casualties, and how long it takes to drive between them."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 from pydantic import (
     AfterValidator,
@@ -56,6 +56,12 @@ class Hospital(Located):
     helipad: bool = False
     accepts: tuple[Literal["adult", "child"], ...] = ("adult", "child")
 
+    def accepts_age_of(self, person: Casualty) -> bool:
+        return ("child" if person.child else "adult") in self.accepts
+
+    def offers_needs_of(self, person: Casualty) -> bool:
+        return set(person.needs) <= set(self.offers)
+
 
 class Ambulance(Located):
     """Any vehicle that fetches casualties: an ambulance, a bus or a helicopter."""
@@ -74,6 +80,10 @@ class Ambulance(Located):
     @property
     def starts_at_base(self) -> bool:
         return self.base is not None and self.point is None
+
+    def is_equipped_for(self, person: Casualty) -> bool:
+        levels = get_args(Level)
+        return levels.index(self.level) >= levels.index(person.least_level)
 
 
 class RoadChange(Located):

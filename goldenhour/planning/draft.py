@@ -32,8 +32,6 @@ class Draft:
         self._scope = "regions" if confined else "city"
         self.scenario = scenario
         self.planner = planner
-        self.proofs = planner.best
-        """Holds the bounds on `problem`. Those of a planner with a narrower one do not count."""
         self.began = began
         self.notes = notes + planner.notes()
 
@@ -89,7 +87,7 @@ class Draft:
         return {
             "format": "goldenhour-plan/1",
             "objective": found.objective.name,
-            **claims(found.value, self.proofs.bound_for(found)),
+            **claims(found.value, best.bound_for(found)),
             "scope": self._scope,
             **self._writer.write(routes),
             "regions": [

@@ -48,8 +48,6 @@ MOST_LAST_PASS_SHARE = 0.1
 class Revising(NamedTuple):
     """What a planner needs to revise an earlier plan, which it does not build anew."""
 
-    problem: Problem
-    """The one to divide into regions. The planner's own may be narrower."""
     outcomes: Mapping[int, RaceResult]
     """How the regions' races ended before, by hospital."""
     touched: Callable[[Regions], set[int]]
@@ -89,7 +87,7 @@ class Planner:
 
     @cached_property
     def _division(self) -> Regions:
-        return find_regions(self._revising.problem if self._revising else self._given)
+        return find_regions(self._given)
 
     @property
     def _regions(self) -> RegionStage:

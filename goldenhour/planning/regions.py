@@ -39,11 +39,21 @@ class Regions(NamedTuple):
         people, hospitals, fleet = problem.casualties, problem.hospitals, problem.ambulances
         own = np.arange(problem.hospital_count)
         care, share = self._narrow(people.care, hospitals.share, own)
+        _, offers = self._narrow(people.care, hospitals.offers, own)
         crew, serves = self._narrow(people.crew, fleet.serves, self.of_ambulance)
+        inbound = problem.inbound
+        if inbound:  # Their kinds of care stay as they were, after the new ones.
+            patients = inbound.patients._replace(care=inbound.patients.care + share.shape[1])
+            inbound = inbound._replace(patients=patients)
+            share, offers = (
+                np.hstack([share, hospitals.share]),
+                np.hstack([offers, hospitals.offers]),
+            )
         return replace(
             problem,
+            inbound=inbound,
             casualties=people._replace(care=care, crew=crew),
-            hospitals=hospitals._replace(offers=share > 0, share=share),
+            hospitals=hospitals._replace(offers=offers, share=share),
             ambulances=fleet._replace(serves=serves),
         )
 

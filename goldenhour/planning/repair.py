@@ -8,7 +8,7 @@ from goldenhour.travel import NO_ROAD
 
 
 def repair(problem: Problem, routes: Routes) -> Routes:
-    """Return routes that keep the rules and, under `saved`, hold only the on time and at stake.
+    """Return routes that keep the rules and, under `saved`, hold only the on time and the ordered.
 
     Leaving a stop out can make a route later, so it goes round until nothing is wrong.
     """
@@ -53,4 +53,5 @@ def _worthless(problem: Problem, routes: Routes, timeline: Timeline) -> Bools:
     if problem.objective.on_time_only:
         visits, late = visits_of(problem, routes), ~service_of(problem, routes, timeline).on_time
         worthless[visits.stop] = late | ~problem.at_stake[visits.casualty]
+        worthless[visits.stop] &= ~problem.kept_if_late[visits.casualty]
     return worthless

@@ -13,10 +13,9 @@ from goldenhour.core.columns import NO_CURVE, TOLERANCE
 from goldenhour.core.survival import chance_at
 from goldenhour.io.check import check
 from goldenhour.io.untimed import UntimedPlan, with_times
-from goldenhour.live.ledger import NOWHERE
 from goldenhour.model.local_time import ClockChange, clock_changes
 from goldenhour.model.plan import Abandoned, Delivery, Plan, Route, Stay, Visit
-from goldenhour.model.record import MAX_MINUTES
+from goldenhour.model.record import MAX_MINUTES, NOWHERE
 from goldenhour.model.scenario import Ambulance, Casualty, Hospital, Scenario
 from goldenhour.model.triage import TriageRule
 from goldenhour.report.fate import Arrival, Disposition, Fate

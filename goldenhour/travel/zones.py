@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from goldenhour.arrays import Arrays, Floats, Ints, prefixed, under
+from goldenhour.arrays import Arrays, Bools, Floats, Ints, prefixed, under
 from goldenhour.model.record import Located
 from goldenhour.model.scenario import RoadChange
 from goldenhour.travel.base import Travel
@@ -23,6 +23,11 @@ class Zones(NamedTuple):
     radius: Floats
     factor: Floats
     """inf where it is closed."""
+    avoidable: Bools
+
+
+class SlowArea(RoadChange):
+    """A zone that was measured on the ways that crews really take, so that none goes around it."""
 
 
 def with_zones(travel: Travel, places: Sequence[Located], changes: Sequence[RoadChange]) -> Travel:
@@ -34,6 +39,7 @@ def with_zones(travel: Travel, places: Sequence[Located], changes: Sequence[Road
         np.array([zone.point for zone in discs], float),
         np.array([zone.radius_km for zone in discs], float),
         np.array([np.inf if zone.closed else zone.factor for zone in discs], float),
+        np.array([not isinstance(zone, SlowArea) for zone in discs]),
     )
     # A place with no coordinates, as a matrix allows, is taken to be clear of every zone.
     points = np.array([place.point or (np.nan, np.nan) for place in places], float).reshape(-1, 2)
@@ -66,12 +72,12 @@ class ZonedTravel(Travel):
         clear = self.clear.minutes(origins, destinations)
         starts, ends = (places.ravel() for places in np.broadcast_arrays(origins, destinations))
         stretch = np.ones(clear.size)
-        for offsets, sides, radius, factor in zip(
-            self._offsets, self._sides, self.zones.radius, self.zones.factor, strict=True
+        for offsets, sides, _, radius, factor, avoidable in zip(
+            self._offsets, self._sides, *self.zones, strict=True
         ):
             near = np.flatnonzero((sides[origins] & sides[destinations]) == 0)
             start, end = offsets.take(starts[near], axis=1), offsets.take(ends[near], axis=1)
-            crossing, share = _added_share(start, end, radius, factor)
+            crossing, share = _added_share(start, end, radius, factor, avoidable)
             stretch[near[crossing]] += share
         return clear * stretch.reshape(clear.shape)
 
@@ -104,7 +110,9 @@ def _sides(offsets: Floats, radius: float) -> NDArray[np.uint8]:
     return np.packbits(beyond, axis=0).ravel()
 
 
-def _added_share(start: Floats, end: Floats, radius: float, factor: float) -> tuple[Ints, Floats]:
+def _added_share(
+    start: Floats, end: Floats, radius: float, factor: float, avoidable: bool
+) -> tuple[Ints, Floats]:
     """Return the legs that cross a disc at the origin, and the share of its length each gains."""
     step = end - start
     length_squared = (step * step).sum(axis=0)
@@ -121,6 +129,8 @@ def _added_share(start: Floats, end: Floats, radius: float, factor: float) -> tu
     half_chord = np.sqrt(room[legs]) / length_squared
     inside = np.minimum(closest + half_chord, 1) - np.maximum(closest - half_chord, 0)
     crosses = inside > 0
+    if not avoidable:
+        return legs[crosses], inside[crosses] * (factor - 1)
     start, end, inside = start[:, crosses], end[:, crosses], inside[crosses]
     starts_in, ends_in = np.hypot(*start) < radius, np.hypot(*end) < radius
     around = _way_around(start, end, radius) / np.sqrt(length_squared[crosses]) - 1

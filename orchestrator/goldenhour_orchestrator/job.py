@@ -9,10 +9,9 @@ from celery import Celery
 from goldenhour.collector import collector_paused
 from goldenhour.farm import metrics
 from goldenhour.farm.journal import Journal
-from goldenhour.farm.store import JobStore, server_time
-from goldenhour.live.pin_cost import Pricing
+from goldenhour.farm.store import JobStore, parse_plan, server_time
+from goldenhour.live.incident import Incident
 from goldenhour.live.revision import Revision
-from goldenhour.model.events import stored_event
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
 from goldenhour_orchestrator.pace import SPELL_SECONDS, Pace, burst
@@ -70,7 +69,7 @@ class JobRunner:
         ):
             draft = self._resume() if publisher.status.revision else self._open()
         while self._searcher.has_news():
-            draft = self._revise(draft)
+            draft = self._follow_news(draft)
         if publisher.status.state == "idle" and self._store.cancelled():
             publisher.announce({"state": "cancelled"})
 
@@ -90,51 +89,60 @@ class JobRunner:
     def _first_plan(self) -> Draft:
         store, scenario = self._store, self._stored.scenario
         # After a takeover, the published plan is the one to go on from.
-        earlier = store.plan() or store.plan("warm_start")
+        earlier = store.plan_json() or store.field("warm_start")
         submitted = store.submitted() + self._clock_offset
-        draft = Draft.first(scenario, self._options, submitted, earlier)
+        draft = Draft.first(
+            scenario, self._options, submitted, parse_plan(earlier) if earlier else None
+        )
         self._publisher.publish(draft, "solving", self._budget(draft))
         if self._publisher.status.plans == 1:
             metrics.FIRST_PLAN.observe(time.monotonic() - submitted)
         return draft
 
-    def _revise(self, interrupted: Draft | None) -> Draft:
-        """Take in the events that wait, as one revision."""
-        stored, began = self._stored, time.monotonic()
+    def _incident(self) -> Incident:
+        return self._stored.incident(self._journal, self._publisher.status, self._options)
+
+    def _follow_news(self, last: Draft | None) -> Draft | None:
+        """Take in the events that wait, as one revision. Return its draft, if it needs one."""
+        publisher, stored, began = self._publisher, self._stored, time.monotonic()
         with collector_paused():
-            draft, pricing = self._repair(interrupted)
+            incident = self._incident()
+            entries = burst(self._journal, publisher.status.events, self._farm_time)
+            incident.hear(entries)
+            amendment = publisher.status.at_rest and incident.amendment(publisher.plan()[0])
+            if amendment:
+                publisher.amend(amendment, incident.entry)
+            else:
+                draft = self._repair(incident, last, entries[-1].received + self._clock_offset)
+        for each in entries:
+            metrics.EVENT_LAG.observe(self._farm_time() - each.received)
+        if amendment:
+            return None
         gap, stored.repaired_at = began - stored.repaired_at, time.monotonic()
-        self._after_outage |= draft.began < self._taken_up - OUTAGE_SECONDS
+        self._after_outage |= (
+            entries[-1].received + self._clock_offset < self._taken_up - OUTAGE_SECONDS
+        )
         self._recover()
-        value = self._publisher.status.value or 0
         if not self._searcher.is_compiling():  # A pin's cost may take a search.
-            pricing.price(draft.pins, value, self._searcher.try_out, self._budget(draft))
+            incident.price_pins(draft, self._searcher.try_out, self._budget(draft))
         self._search(draft, Pace(gap, stored.repaired_at - began))
         return draft
 
-    def _repair(self, interrupted: Draft | None) -> tuple[Revision, Pricing]:
+    def _repair(self, incident: Incident, last: Draft | None, began: float) -> Revision:
         """Publish a revision's first plan."""
-        publisher, status = self._publisher, self._publisher.status
-        dispatch = self._stored.dispatch(self._journal, status, self._options)
-        entries = burst(self._journal, status.events, self._farm_time)
-        events, found = [stored_event(entry.event) for entry in entries], None
-        if interrupted and publisher.is_behind(interrupted):
-            found = interrupted.scenario, interrupted.planner.best.routes
-        began = entries[-1].received + self._clock_offset
-        draft, pricing = dispatch.revise(
-            publisher.plan(), events, began, found, afresh=self._unopened
-        )
-        publisher.publish(draft, "solving", self._budget(draft))
-        for each in entries:
-            metrics.EVENT_LAG.observe(self._farm_time() - each.received)
-        return draft, pricing
+        publisher, found = self._publisher, None
+        if last and not publisher.status.at_rest:
+            found = (last.scenario, last.planner.best.routes) if publisher.is_behind(last) else None
+            # Quiet news earns a search no more time, or a stream of fixes would never let it end.
+            began = last.began if incident.is_quiet else began
+        draft, plan = incident.revise(*publisher.plan(), began, found, afresh=self._unopened)
+        publisher.publish(draft, "solving", self._budget(draft), plan)
+        return draft
 
     def _resume(self) -> Draft:
         """Go on with the revision that another orchestrator left unfinished."""
-        publisher, status = self._publisher, self._publisher.status
-        dispatch = self._stored.dispatch(self._journal, status, self._options)
-        draft = dispatch.resume(publisher.plan(), time.monotonic())
-        publisher.publish(draft, "solving", self._budget(draft))
+        draft, plan = self._incident().resume(*self._publisher.plan(), time.monotonic())
+        self._publisher.publish(draft, "solving", self._budget(draft), plan)
         self._recover()
         self._search(draft, Pace())
         return draft
@@ -161,5 +169,5 @@ class JobRunner:
         return Budget(end)
 
     def _search(self, draft: Draft, pace: Pace) -> None:
-        self._searcher.improve(draft, self._budget(draft), pace)
-        self._unopened &= draft.planner.phase in _EARLY_PHASES and self._searcher.has_news()
+        finished = self._searcher.improve(draft, self._budget(draft), pace)
+        self._unopened &= draft.planner.phase in _EARLY_PHASES and not finished

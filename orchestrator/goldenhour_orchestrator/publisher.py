@@ -6,7 +6,8 @@ from pydantic_core import from_json, to_json
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.farm.messages import Status
-from goldenhour.farm.store import JobStore
+from goldenhour.farm.store import FORMAT, JobStore
+from goldenhour.live.log import RevisionEntry, as_fields
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
 
@@ -22,15 +23,24 @@ class Publisher:
         self.status = store.status()
         self.cost = 0.0
         """The seconds that the last plan took to publish."""
-        self.latest: Document | None = None
-        """The published plan, where it is at hand."""
+        self.latest: tuple[Document, Document | None] | None = None
+        """The last full plan and its amendment, where they are at hand."""
         self._published_steps = 0
         self._next_plan_at = self._next_status_at = 0.0
 
-    def plan(self) -> Document:
-        """Return the published plan. There must be one."""
-        self.latest = self.latest or from_json(self._store.field("plan") or b"")
+    def plan(self) -> tuple[Document, Document | None]:
+        """Return the last full plan, of which there must be one, and its amendment."""
+        if self.latest is None:
+            plan, amendment = self._store.plan_and_amendment()
+            self.latest = from_json(plan or b""), from_json(amendment) if amendment else None
         return self.latest
+
+    def amend(self, amendment: Document, entry: RevisionEntry) -> None:
+        """Publish quiet news, which leaves the last full plan in force."""
+        changes = entry.model_dump(include={"revision", "events", "clock"})
+        fields = as_fields(entry) | {"amendment": to_json(amendment), "format": b"%d" % FORMAT}
+        self.latest = self.plan()[0], amendment
+        self.announce(changes | {"plans": self.status.plans + 1}, fields=fields)
 
     def is_behind(self, draft: Draft) -> bool:
         return len(draft.planner.best.steps) > self._published_steps
@@ -49,13 +59,16 @@ class Publisher:
         elif now >= self._next_status_at:
             self.announce(draft.progress("solving", budget))
 
-    def publish(self, draft: Draft, state: str, budget: Budget) -> None:
+    def publish(
+        self, draft: Draft, state: str, budget: Budget, plan: Document | None = None
+    ) -> None:
+        """`plan` is the draft's own, if it has been written already."""
         began, working = time.monotonic(), time.thread_time()
-        plan = draft.document(draft.routes(final=state != "solving"))
+        plan = plan or draft.document(draft.routes(final=state != "solving"))
         self._published_steps = len(draft.planner.best.steps)
         changes = draft.progress(state, budget) | {"plans": self.status.plans + 1}
         self.announce(changes, to_json(plan), draft.fields(plan))
-        self.latest = plan
+        self.latest = plan, None
         self.cost = time.monotonic() - began
         self._next_plan_at = began + (time.thread_time() - working) / PUBLISHING_SHARE
 

@@ -1,21 +1,23 @@
 """Runs a draft's planner on the farm, and listens for what should call it off."""
 
+import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
 
 from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.journal import Journal
-from goldenhour.farm.messages import COMPILING
+from goldenhour.farm.messages import COMPILING, Status
 from goldenhour.farm.presence import is_compiling, worker_slots
-from goldenhour.farm.store import JobStore
+from goldenhour.farm.store import JobStore, LeaseLostError
+from goldenhour.live.quiet import QUIET_EVENTS
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
 from goldenhour.planning.planner import Planner
-from goldenhour.planning.provers import Provers
 from goldenhour_orchestrator.pace import Pace
 from goldenhour_orchestrator.publisher import Publisher
 
@@ -24,6 +26,10 @@ FINISHING_COST = 3.0
 LOOK_SECONDS = 0.05
 # A worker that dies while it compiles may be started again, and would keep jobs waiting for ever.
 LONGEST_COMPILE_SECONDS = 600
+QUIET_PATIENCE_SECONDS = 2.0
+"""For so long a search goes on while only acknowledgements, fixes and wall-clock ticks wait."""
+
+log = logging.getLogger(__name__)
 
 
 class ShutdownError(Exception):
@@ -32,6 +38,28 @@ class ShutdownError(Exception):
 
 class _CalledOffError(Exception):
     """The job is cancelled, or has events to take in."""
+
+
+class _WaitingNews:
+    """The events that have come since the plan that is being searched."""
+
+    def __init__(self, journal: Journal, status: Status) -> None:
+        self._journal, self._seen, self._clock = journal, status.events, status.clock
+        self._since, self._quiet = math.inf, True
+
+    def is_quiet(self, events: int) -> bool:
+        for entry in self._journal.entries(self._seen, events) if self._quiet else ():
+            moves_clock = (
+                entry.clock is None
+                and entry.event.get("at", 0) not in (None, 0)
+                and entry.event["at"] > self._clock
+            )
+            self._quiet &= entry.event["type"] in QUIET_EVENTS and not moves_clock
+            self._seen, self._since = events, min(self._since, time.monotonic())
+        return self._quiet
+
+    def is_pressing(self, events: int) -> bool:
+        return not self.is_quiet(events) or time.monotonic() > self._since + QUIET_PATIENCE_SECONDS
 
 
 class Searcher:
@@ -75,34 +103,41 @@ class Searcher:
         self._unless_stopping()
         return True
 
-    def improve(self, draft: Draft, budget: Budget, pace: Pace) -> None:
-        """Improve the published plan, and finish it unless events overtake it."""
+    def improve(self, draft: Draft, budget: Budget, pace: Pace) -> bool:
+        """Improve the published plan, and finish it unless events overtake it. Say if it is."""
         publisher, planner = self._publisher, draft.planner
+        waiting = _WaitingNews(self._journal, publisher.status)
 
         def attend() -> None:
             self._unless_stopping()
             wishes = self._journal.wishes()
-            overtaken = wishes.events > publisher.status.events
+            overtaken = waiting.is_pressing(wishes.events)
             if wishes.cancelled or (overtaken and not pace.sheltered):
                 raise _CalledOffError
             if not overtaken:
                 publisher.keep_up(draft, budget)
 
-        searching = budget.less(FINISHING_COST * publisher.cost)
-        with (
-            CeleryExecutor(self._store, self._app, planner.problem, attend) as farm,
-            suppress(_CalledOffError),
-            self._proving(draft, searching, attend),
-        ):
-            for spell in pace.spells(searching, draft.began):
-                attend()
-                planner.run(farm, spell)
-                if planner.best.proven:
-                    break
-                publisher.hurry()
-        if not self.has_news():
-            draft.note_failures(farm.failures)
-            publisher.publish(draft, "cancelled" if self._store.cancelled() else "idle", budget)
+        searching, ended = budget.less(FINISHING_COST * publisher.cost), True
+        with CeleryExecutor(self._store, self._app, planner.problem, attend) as farm:
+            try:
+                for spell in pace.spells(searching, draft.began):
+                    attend()
+                    planner.run(farm, spell)
+                    if planner.best.proven:
+                        break
+                    publisher.hurry()
+            except _CalledOffError:
+                ended = False
+            except (ShutdownError, LeaseLostError, RedisError, OperationalError):
+                raise
+            except Exception as error:  # The published plan is valid, so the job can go on.
+                log.exception("search failed", extra={"job": self._store.id})
+                farm.failures["The search"] = repr(error)
+        if self.has_news() and not (ended and waiting.is_quiet(self._journal.wishes().events)):
+            return False
+        draft.note_failures(farm.failures)
+        publisher.publish(draft, "cancelled" if self._store.cancelled() else "idle", budget)
+        return True
 
     def try_out(self, planner: Planner, budget: Budget) -> None:
         """Run a short search whose plans are not published."""
@@ -112,15 +147,3 @@ class Searcher:
     def _unless_stopping(self) -> None:
         if self._stop.is_set():
             raise ShutdownError
-
-    @contextmanager
-    def _proving(self, draft: Draft, budget: Budget, attend: Callable[[], None]) -> Iterator[None]:
-        """Seek a bound beside the search, if the planner's own would not count."""
-        if draft.proofs is draft.planner.best:
-            yield
-            return
-        with CeleryExecutor(self._store, self._app, draft.proofs.problem, attend) as farm:
-            provers = Provers(farm, draft.proofs, seed=0)
-            provers.start_bound(budget)
-            yield
-            provers.wait()

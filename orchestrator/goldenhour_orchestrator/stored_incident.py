@@ -7,7 +7,7 @@ from goldenhour.core.plan_writer import Document
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.live.dispatch import Dispatch
+from goldenhour.live.incident import Incident
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.options import Options
 
@@ -20,22 +20,24 @@ SHELVED_CASUALTIES = 25_000
 class StoredIncident:
     scenario: Scenario
     """As it was submitted."""
-    plan: Document | None = None
-    """The published plan, where it is at hand."""
+    plan: tuple[Document, Document | None] | None = None
+    """The last full plan and its amendment, where they are at hand."""
     repaired_at: float = -float("inf")
     """When a revision last published its first plan, by `time.monotonic`."""
-    _dispatch: Dispatch | None = None
+    _incident: Incident | None = None
 
-    def dispatch(self, journal: Journal, status: Status, options: Options) -> Dispatch:
+    def incident(self, journal: Journal, status: Status, options: Options) -> Incident:
         """Return the incident as of the published plan."""
-        if self._dispatch is None:
-            events, revisions = journal.events(0, status.events), journal.revisions(status.revision)
-            self._dispatch = Dispatch(self.scenario, options, events, revisions)
-        return self._dispatch
+        if self._incident is None:
+            last = journal.revisions(max(0, status.revision - 1), status.revision)
+            self._incident = Incident(
+                self.scenario, options, journal.entries(0, status.events), *last
+            )
+        return self._incident
 
     @property
     def size(self) -> int:
-        return len((self._dispatch.incident.ledger if self._dispatch else self.scenario).casualties)
+        return len((self._incident.record if self._incident else self.scenario).casualties)
 
 
 _shelf: dict[tuple[str, int], StoredIncident] = {}

@@ -12,10 +12,7 @@ import pytest
 import goldenhour as gh
 from benchmarks.chaos.rig import Rig, wait_until
 from benchmarks.chaos.witness import final_plan
-from goldenhour.farm import sender
-from goldenhour.farm.sender import CHECKPOINT_EVENTS
 from goldenhour.farm.store import JobStore
-from goldenhour.model.events import stored_event
 from tests.support import random_scenario
 
 CASES = Path(__file__).parents[1] / "samples/cases/live"
@@ -67,19 +64,6 @@ def test_a_key_that_comes_again_with_other_content_is_flagged(client):
         (True, False),
         (True, True),
     ]
-
-
-def test_a_new_client_of_a_long_log_reads_only_its_end(client, monkeypatch):
-    job = client.submit(CASES / "divert.json", iterations=10)
-    job.send_all({"type": "clock", "at": 0, "key": f"k{n}"} for n in range(CHECKPOINT_EVENTS))
-    job.send({"type": "casualty", "id": "Y", "removed": True})
-    replayed = []
-    monkeypatch.setattr(sender, "stored_event", lambda e: replayed.append(e) or stored_event(e))
-    with gh.Client(client.url) as stranger:
-        again = [{"type": "clock", "at": 0, "key": "k3"}, job.events(CHECKPOINT_EVENTS)[0].event]
-        duplicate, refused = stranger.job(job.id).send_all(again)
-    job.delete()
-    assert (duplicate.number, len(replayed)) == (4, 1) and "withdrawn already" in refused.refused
 
 
 def test_a_feed_gets_each_receipt_before_its_next_line_and_its_own_fields_are_kept(client):

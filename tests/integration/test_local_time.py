@@ -161,3 +161,21 @@ def test_on_the_wall_clock_a_time_of_day_is_today_s(farm_url):
         job.send({"type": "hospital", "id": "H", "beds": 3, "at": f"{now:%H:%M:%S}"})
         assert job.events()[0].event["at"] == 2 * 1440
         job.delete()
+
+
+def test_a_crew_cannot_move_the_clock_far_with_a_time_of_day_on_the_second_day(service):
+    body = {"scenario": TOWN | {"start": "2026-02-06T04:00Z"}, "options": {"iterations": 1}}
+    job = f"/v1/jobs/{service.http.post('/v1/jobs', json=body).json()['id']}"
+    service.http.post(f"{job}/events", json={"type": "clock", "at": 1740})
+    assert service.plan(job)["clock"] == 1740
+    token = service.http.post(f"{job}/tokens", json={"role": "crew", "subject": "A"}).json()[
+        "token"
+    ]
+
+    def status_of(at):
+        event = {"type": "acknowledge", "ambulance": "A", "at": at}
+        crew = {"Authorization": f"Bearer {token}"}
+        return service.http.post(f"{job}/events", json=event, headers=crew).status_code
+
+    assert (status_of("19:00"), status_of("09:05")) == (403, 200)
+    service.http.delete(job)

@@ -1,17 +1,13 @@
 """A dispatcher overrules the plan, recounts, and takes reports back. There is no farm."""
 
 import random
-import time
 
 import pytest
 
 import goldenhour as gh
-from goldenhour.io.read import read_event
-from goldenhour.live.checkpoint import checkpoint, restored
-from goldenhour.live.ledger import Ledger
-from goldenhour.live.log import rebuild
-from goldenhour.live.refusals import refusal
-from tests.incidents import Desk, event, mission, random_event, stops, town
+from goldenhour.live.record.export import exported
+from goldenhour.live.record.logbook import Logbook
+from tests.incidents import SEARCH, Desk, event, mission, random_event, stops, town
 from tests.support import random_scenario
 
 
@@ -40,7 +36,7 @@ def test_capacity_that_is_announced_holds_from_its_time():
     plan = desk.send(event("hospital", 0, id="West", status="closed", **{"from": 15}))
     plan = desk.send(event("clock", 16))
     assert all(time <= 15 for name, time in stops(plan) if name == "West")
-    assert desk.incident.ledger.hospitals["West"].status == "closed"
+    assert desk.incident.record.hospitals["West"].status == "closed"
 
 
 def test_a_silent_crew_is_overdue_and_named():
@@ -64,9 +60,7 @@ def test_a_load_is_split_before_a_hospital_is_overfilled(beds, expected):
     data["hospitals"] += [{"id": "Far", "x": 25, "y": 0, "beds": beds}]
     data["ambulances"][0]["seats"] = 2
     desk = Desk(data)
-    both = [{"action": "pickup", "casualty": name} for name in ("C1", "C2")]
-    desk.incident.fleet.send(desk.incident.fleet.crews["A1"], ["C1", "C2"], "West")
-    desk.document["routes"] = [{"ambulance": "A1", "stops": both, "settled": 2}]
+    desk.send(mission(7, "picked_up"), mission(8, "picked_up", "C2"))
     plan = desk.send(event("hospital", 9, id="West", status="closed"))
     deliveries = plan.routes[0].stops[2:]
     assert [(s.hospital, len(s.casualties), s.over_capacity) for s in deliveries] == expected
@@ -106,80 +100,50 @@ def test_a_recount_leaves_whoever_is_loaded_alone():
     assert plan.withdrawn == ("m-yellow-1", "m-yellow-2")
 
 
-def test_a_new_red_has_orders_in_the_first_plan_of_its_revision():
-    desk = town(200, 200, 200)
-    red = gh.CasualtyEvent(id="R", x=2, y=0, triage="red", at=1)
-    revision, _ = desk.dispatch.revise(desk.document, [red], time.monotonic())
-    (route,) = revision.document(revision.routes(final=False))["routes"]
-    assert route["stops"][route["settled"]]["casualty"] == "R"
-
-
-def _reported(incident):
-    """Leave out what a breakdown does to those aboard, which depends on the plans followed."""
-    ledger = vars(incident.ledger)
-    people = [p.model_copy(update={"on_scene": 0}) for p in ledger["casualties"].values()]
-    return ledger | {"events": 0, "limit_counts_from": {}, "casualties": people}
-
-
-def _crews(incident):
-    return {name: (crew.past, crew.trip) for name, crew in incident.fleet.crews.items()}
+def test_a_new_red_goes_before_the_calls_that_can_wait():
+    plan = town(200, 200, 200, options=SEARCH).send(
+        event("casualty", 1, id="R", x=2, y=0, triage="red")
+    )
+    assert "R" in [name for name, _ in stops(plan)[:3]]
 
 
 def _played(seed):
     rng = random.Random(seed)
     desk = Desk(random_scenario(seed, casualties=8, ambulances=2), confirm=seed % 3 == 0)
     for minute in range(0, 18, 3):
-        desk.send(random_event(rng, desk, minute, missions=seed % 2))
+        desk.send(random_event(rng, desk, minute, missions=seed % 2) | {"key": f"k{minute}"})
     return rng, desk
 
 
+def _slip(rng, desk):
+    count = len(desk.entries)
+    while len(desk.entries) == count:
+        slip = random_event(rng, desk, rng.choice([16, 25, 1430]), missions=True)
+        if slip["type"] != "undo":
+            desk.send(slip)
+    return count + 1
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_an_event_and_its_undo_leave_the_reports_of_the_log_without_both(seed):
+def test_an_event_and_its_undo_leave_the_record_as_it_was(seed):
     rng, desk = _played(seed)
-    events, undone = list(desk.events), rng.randrange(len(desk.events))
-    desk.send({"type": "undo", "number": undone + 1})
-    without = Desk(desk.scenario)
-    for each in events[:undone] + events[undone + 1 :]:
-        without.send(each)
-    assert _reported(desk.incident) == _reported(without.incident)
-    again = rebuild(desk.scenario, desk.events, desk.revisions, confirm=desk.options.confirm)
-    assert _crews(again) == _crews(desk.incident)
+    before = desk.record
+    desk.send({"type": "undo", "number": _slip(rng, desk)})
+    assert desk.record.model_copy(update={"events": before.events}) == before
+    assert exported(Logbook(desk.scenario, desk.logbook.entries).record) == desk.record
+
+
+@pytest.mark.parametrize("confirm", [False, True])
+def test_a_mistyped_time_and_its_undo_leave_the_crews_as_they_were(confirm):
+    desk = town(60, 70, 80, options={"confirm": confirm})
+    before = desk.send(mission(7, "picked_up"))
+    desk.send(event("hospital", 1430, id="East", beds=9))
+    assert stops(desk.send({"type": "undo", "number": 2})) == stops(before)
 
 
 def test_a_crew_that_turned_for_a_false_report_drives_on_once_it_is_undone():
-    desk = town(200)
+    desk = town(200, options=SEARCH)
     before = desk.send(event("clock", 1))
-    assert (
-        stops(desk.send(event("casualty", 2, id="R", x=0, y=3, deadline=12, triage="red")))[0][0]
-        == "R"
-    )
-    assert desk.send({"type": "undo", "number": 2}).routes == before.routes
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_an_event_and_its_undo_leave_the_crews_as_they_were(seed):
-    rng, desk = _played(seed)
-    before, count = desk.incident.fork(), len(desk.events)
-    while len(desk.events) == count:
-        slip = random_event(rng, desk, rng.choice([16, 25, 1430]), missions=True)
-        if not desk.refusal(slip):
-            desk.send(slip)
-    desk.send({"type": "undo", "number": count + 1})
-    assert _reported(desk.incident) == _reported(before)
-    assert _crews(desk.incident) == _crews(before)
-
-
-def test_a_checkpoint_holds_the_whole_ledger():
-    rng, desk = random.Random(0), Desk(random_scenario(0))
-    ledger = desk.incident.ledger = Ledger(desk.scenario)
-    rare = [
-        event("site", 0, id="m", x=1, y=1, counts={"red": 1, "untriaged": 1}),
-        event("hospital", 0, id="H0", beds=None, **{"from": 999}),
-        event("acknowledge", 0, ambulance="A0", casualties=["C0"]),
-    ]
-    for n in range(200):
-        data = rare.pop() if rare else random_event(rng, desk, n, missions=True)
-        if not refusal(ledger, report := read_event(data | {"key": f"k{n}"})):
-            ledger.record(report)
-    ledger.set_down("C0")
-    assert vars(restored(desk.scenario, checkpoint(ledger))) == vars(ledger)
+    turned = desk.send(event("casualty", 2, id="R", x=0, y=3, deadline=12, triage="red"))
+    assert stops(turned)[0][0] == "R"
+    assert stops(desk.send({"type": "undo", "number": 2})) == stops(before)

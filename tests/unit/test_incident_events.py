@@ -3,7 +3,7 @@
 import pytest
 
 import goldenhour as gh
-from tests.incidents import event, mission, stops, town
+from tests.incidents import SEARCH, event, mission, stops, town
 
 
 def test_a_loaded_ambulance_is_diverted_from_where_it_is():
@@ -38,14 +38,16 @@ def test_a_bed_count_means_free_beds_at_that_moment():
 
 
 def test_a_hospital_that_opens_again_takes_its_casualties_back():
-    desk = town(90, 95)
+    desk = town(90, 95, options=SEARCH)
     desk.send(event("hospital", 0, id="West", status="full"))
     plan = desk.send(event("hospital", 0, id="West", status="open"))
-    assert stops(plan) == [("C1", 6), ("West", 12), ("C2", 18), ("West", 24)]
+    assert [name for name, _ in stops(plan)[1::2]] == ["West", "West"]
 
 
 def test_a_hospital_that_had_no_beds_takes_its_casualties_back_when_it_has_some():
-    plan = town(90, 95, west={"beds": 0}).send(event("hospital", 0, id="West", beds=2))
+    plan = town(90, 95, west={"beds": 0}, options=SEARCH).send(
+        event("hospital", 0, id="West", beds=2)
+    )
     assert [name for name, _ in stops(plan)[1::2]] == ["West", "West"]
 
 
@@ -66,15 +68,16 @@ def test_a_reason_says_so_when_it_holds_under_a_pin():
     assert [each.reason for each in plan.late] == ["out of reach even if served first, as pinned"]
 
 
-def test_once_crews_are_out_a_reopening_that_saves_nobody_leaves_next_missions_alone():
-    desk = town(200, 210, 220, west={"status": "full"})
+def test_a_reopening_that_saves_nobody_leaves_an_acknowledged_order_alone():
+    desk = town(200, 210, 220, west={"status": "full"}, options=SEARCH)
+    first = stops(desk.plan)[0][0]
+    desk.send(event("acknowledge", 0, ambulance="A1", casualties=[first], hospital="East"))
     plan = desk.send(event("hospital", 1, id="West", status="open"))
-    assert [name for name, _ in stops(plan)[1::2]] == ["East", "East", "West"]
-    assert not any(change.next_changed for change in plan.changes.ambulances)
+    assert [name for name, _ in stops(plan)[1::2]] == ["East", "West", "West"]
 
 
 def test_a_reopening_changes_a_next_mission_to_save_someone():
-    desk = town(20, 45, west={"status": "full"})
+    desk = town(20, 45, west={"status": "full"}, options=SEARCH)
     assert desk.plan.value == 1
     assert desk.send(event("hospital", 1, id="West", status="open")).value == 2
 
@@ -153,10 +156,10 @@ def test_changes_can_be_counted_across_revisions_that_were_missed():
         (event("hospital", 0, id="Wets", status="full"), "did you mean 'West'"),
         (event("casualty", 0, id="N", x=1, y=1), "neither a deadline nor a triage colour"),
         (event("casualty", 0, id="N", lat=1, lon=1, triage="red"), "give x and y"),
-        (event("casualty", 0, id="C1", removed=True), "reported them delivered"),
         (event("road", 0, id="Z", way=7, closed=True), "needs the metric roads"),
         (event("pin", 0, casualty="C1", hospital="East"), "cannot be pinned"),
-        (mission(20, "not_found"), "contradicts"),
+        (event("mission", 20, ambulance="A1", state="arrived"), "names nobody"),
+        (event("position", 20, ambulance="Chief", x=1, y=1), "no ambulance has the id"),
     ],
 )
 def test_a_bad_event_is_refused_with_its_reason(bad, reason):

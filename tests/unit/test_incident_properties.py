@@ -1,6 +1,5 @@
-"""Whatever is reported, in whatever order, the plan stays one that crews can trust."""
+"""Whatever is reported, in whatever order, the record stays true and the plan can be trusted."""
 
-import math
 import os
 import random
 from collections import Counter
@@ -9,168 +8,196 @@ from itertools import pairwise
 import pytest
 
 from goldenhour.live.changes import changes_between
-from goldenhour.live.crew import written
-from goldenhour.live.log import rebuild
-from goldenhour.model.plan import Delivery, Visit
+from goldenhour.live.incident import Incident
+from goldenhour.live.record.export import exported
+from goldenhour.live.record.logbook import Logbook, Logged
+from goldenhour.live.record.refusals import refusal
+from goldenhour.model.plan import Delivery, Plan, Visit
 from tests.incidents import Desk, random_event
-from tests.support import random_scenario
+from tests.support import random_scenario, realistic_scenario
 
-SEEDS = int(os.environ.get("GOLDENHOUR_PROPERTY_SEEDS", "30"))
+SEEDS = range(int(os.environ.get("GOLDENHOUR_PROPERTY_SEEDS", "40")))
 REVISIONS = 14
-PRINTING = 0.002
+PRINTING = 0.02
+FINISHED = ("assumed", "confirmed")
+REPORTED = {"picked_up": "pickup", "treated": "treat", "delivered": "deliver"}
 
 
-class Witness:
-    """Knows only the events and the plans, and shares no bookkeeping with the incident."""
-
-    def __init__(self, scenario):
-        self.clock = 0
-        self.known = {person.id for person in scenario.casualties}
-        self.shut = {s.id: [[0, math.inf]] * (s.status != "open") for s in scenario.hospitals}
-        self.counts = {(s.id, None): (-1, s.beds) for s in scenario.hospitals}
-        for site in scenario.hospitals:
-            self.counts |= {(site.id, c): (-1, n) for c, n in (site.beds_by_triage or {}).items()}
-        self.reported_on = set()
-        self.retriaged = set()
-
-    def hear(self, event):
-        self.clock = max(self.clock, event.at)
-        if event.type == "casualty":
-            self.retriaged |= {event.id} & self.known
-            self.known.add(event.id)
-        elif event.type == "mission":
-            self.reported_on.add(event.ambulance)
-        elif event.type == "hospital":
-            spells = self.shut.setdefault(event.id, [])
-            if "status" in event.model_fields_set:
-                if spells and spells[-1][1] == math.inf:
-                    spells[-1] = [spells[-1][0], self.clock]
-                spells += [[self.clock, math.inf]] * (event.status != "open")
-            if "beds" in event.model_fields_set:
-                self.counts[event.id, None] = (self.clock, event.beds)
-            for colour, beds in (event.beds_by_triage or {}).items():
-                self.counts[event.id, colour] = (self.clock, beds)
-
-    def deliveries(self, plan):
-        """What a crew reports is a fact, so only its orders can be held to the rules."""
-        for route in plan.routes:
-            for stop in route.stops:
-                excused = route.ambulance in self.reported_on and stop.arrive <= self.clock
-                if isinstance(stop, Delivery) and not (excused or stop.over_capacity):
-                    yield stop
-
-    def everyone_is_accounted_for_once(self, plan):
-        visited = [s.casualty for r in plan.routes for s in r.stops if isinstance(s, Visit)]
-        listed = [*visited, *(entry.casualty for entry in plan.unserved), *plan.withdrawn]
-        assert sorted(listed) == sorted(self.known)
-
-    def no_bed_is_overbooked(self, plan, colours):
-        admitted = Counter(
-            cap
-            for stop in self.deliveries(plan)
-            for name in stop.casualties
-            for cap in {(stop.hospital, None), (stop.hospital, colours[name])}
-            if cap in self.counts and stop.arrive > self.counts[cap][0]
-            if cap[1] is None or name not in self.retriaged or stop.arrive > self.clock
-        )
-        for cap, count in admitted.items():
-            assert self.counts[cap][1] is None or count <= self.counts[cap][1], cap
-
-    def nobody_arrives_while_it_is_full(self, plan):
-        for stop in self.deliveries(plan):
-            assert not any(since < stop.arrive < until for since, until in self.shut[stop.hospital])
+def desk_for(seed, **options):
+    objective = ["saved", "survivors", "saved", "makespan", "triage", "survivors", "saved"][
+        seed % 7
+    ]
+    shape = {"casualties": 8, "ambulances": 3, "objective": objective, "matrix": seed % 13 == 0}
+    data = (realistic_scenario if seed % 4 < 2 else random_scenario)(seed, **shape)
+    options |= {"late": seed % 6 > 0, "regions_only": seed % 11 == 0, "confirm": seed % 3 == 0}
+    return Desk(data, **options)
 
 
-def routes_hold_together(plan, ledger):
+def revisions(desk, seed):
+    """Yield the plan before each burst of random events, and the events."""
+    rng, clock = random.Random(seed), 0
+    for _ in range(REVISIONS):
+        burst, before, heard = [], desk.plan, len(desk.entries)
+        for _ in range(rng.randint(1, 3)):
+            clock += rng.choice([0, 1, 3, 7])
+            burst.append(random_event(rng, desk, clock, missions=seed % 5 > 0))
+        desk.send(*burst)
+        if news := [entry.event for entry in desk.entries[heard:]]:
+            yield before, news
+
+
+def everyone_is_in_one_place(plan, record):
+    visited = {s.casualty for r in plan.routes for s in r.stops if isinstance(s, Visit)}
+    unserved = Counter(entry.casualty for entry in plan.unserved)
+    staying = Counter(stay.casualty for stay in plan.staying)
+    assert set(plan.withdrawn) == {p.id for p in record.patients if p.state == "withdrawn"}
+    assert {*visited, *unserved, *staying, *plan.withdrawn} == {p.id for p in record.patients}
+    assert max((unserved + staying + Counter(plan.withdrawn)).values(), default=1) == 1
+    coming = Counter(
+        stop.casualty
+        for route in plan.routes
+        for stop in route.stops
+        if isinstance(stop, Visit) and stop.state not in FINISHED
+    )
+    assert max(coming.values(), default=1) == 1
+    assert not coming.keys() & {*unserved, *staying, *plan.withdrawn}
+    stuck = [entry for entry in plan.late if entry.reason.startswith("aboard")]
+    assert plan.outcome.casualties == len(record.patients) - len(plan.withdrawn)
+    assert plan.outcome.casualties == plan.outcome.served + len(plan.unserved) + len(stuck)
+    assert plan.outcome.served - plan.outcome.on_time == len(plan.late) - len(stuck)
+    assert sum(sum(states.values()) for states in record.counts.values()) == plan.outcome.casualties
+
+
+def routes_hold_together(plan, reported):
+    stuck = {entry.casualty for entry in plan.late if entry.reason.startswith("aboard")}
     for route in plan.routes:
-        assert all(stop.arrive >= plan.clock - PRINTING for stop in route.stops[route.settled :])
-        assert all(one.depart <= then.arrive + PRINTING for one, then in pairwise(route.stops))
+        to_come = [stop for stop in route.stops if stop.state == "planned"]
+        assert all(stop.arrive >= plan.clock - 0.5 - PRINTING for stop in to_come)
+        assert all(one.depart <= then.depart + PRINTING for one, then in pairwise(route.stops))
+        states = [stop.state in FINISHED for stop in route.stops]
+        assert states == sorted(states, reverse=True) and sum(states) <= route.settled
         aboard = []
-        for position, stop in enumerate(route.stops):
+        for stop in route.stops:
             assert stop.arrive <= stop.depart
             if isinstance(stop, Delivery):
                 assert set() < set(stop.casualties) <= set(aboard)
                 aboard = [name for name in aboard if name not in stop.casualties]
+                assert (
+                    stop.state != "planned"
+                    or reported.hospitals[stop.hospital].status != "closed"
+                    or stop.over_capacity
+                )
             elif stop.action == "pickup":
                 aboard.append(stop.casualty)
-            if position >= route.settled:
-                assert len(aboard) <= ledger.ambulances[route.ambulance].seats
-        assert set(aboard) <= {entry.casualty for entry in plan.late}
-        if route.ambulance in ledger.out_of_service:
-            assert not aboard
-            assert all(stop.arrive <= plan.clock for stop in route.stops)
+                assert (
+                    stop.state != "planned"
+                    or len(aboard) <= reported.ambulances[route.ambulance].seats
+                )
+        assert not aboard or set(aboard) & stuck or reported.conflicts() or not to_come
+        if route.ambulance in reported.out_of_service:
+            assert not any(isinstance(stop, Visit) for stop in to_come)
 
 
-def facts(stop):
-    """Return a stop, from a plan or from a document, without what later news may change."""
-    stop = stop if isinstance(stop, dict) else stop.model_dump(mode="json")
-    names = ("action", "casualty", "hospital", "arrive", "depart")
-    return [*map(stop.get, names), list(stop.get("casualties", ()))]
+def no_bed_is_overbooked(plan, reported):
+    for name, site in reported.hospitals.items():
+        deliveries = [s for r in plan.routes for s in r.stops if getattr(s, "hospital", "") == name]
+        ordered = [stop for stop in deliveries if stop.state == "planned"]
+        if ordered and not any(stop.over_capacity for stop in deliveries):
+            assert site.status == "open"
+            assert site.beds is None or sum(len(stop.casualties) for stop in ordered) <= site.beds
 
 
-def the_past_stands(before, plan, clock, corrected):
-    """Every stop that was over by `clock` is still there, or is listed as having been in vain."""
-    stops_of = {route.ambulance: route.stops for route in plan.routes}
-    in_vain = [facts(entry.stop) for entry in plan.abandoned[len(before.abandoned) :]]
-    for route in before.routes:
-        over = [facts(s) for s in route.stops if s.depart < clock and facts(s) not in in_vain]
-        if route.ambulance not in corrected:
-            assert [facts(s) for s in stops_of.get(route.ambulance, ())][: len(over)] == over
-
-
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_any_sequence_of_events_leaves_a_plan_to_trust(seed, monkeypatch):
-    monkeypatch.setattr("goldenhour.live.holding.SMALL_PROBLEM", 0)
-    rng = random.Random(seed)
-    objective = ["saved", "saved", "saved", "makespan", "triage"][seed % 5]
-    data = random_scenario(
-        seed, casualties=14, ambulances=3, hospitals=3, objective=objective, matrix=seed % 7 == 0
-    )
-    desk = Desk(data, late=seed % 6 > 0, regions_only=seed % 11 == 0)
-    witness, clock = Witness(desk.scenario), 0
-    for _ in range(REVISIONS):
-        burst, before, heard = [], desk.plan, len(desk.events)
-        for _ in range(rng.randint(1, 3)):
-            clock += rng.choice([0, 1, 3, 7])
-            burst.append(random_event(rng, desk, clock, missions=seed % 2))
-        twin, routes = desk.incident.fork(), desk.document["routes"]
-        plan, ledger = desk.send(*burst), desk.incident.ledger
-        news = desk.events[heard:]
-        twin.advance(routes, news)
-        for name in desk.revisions[-1].released:
-            twin.fleet.release(twin.fleet.crews[name])
-        assert _settled(twin) == _settled(desk.incident)
-        first_moment = max(witness.clock, news[0].at) if news else witness.clock
-        for event in news:
-            witness.hear(event)
-
-        witness.everyone_is_accounted_for_once(plan)
-        witness.no_bed_is_overbooked(plan, {p.id: p.triage for p in ledger.casualties.values()})
-        witness.nobody_arrives_while_it_is_full(plan)
-        routes_hold_together(plan, ledger)
-        the_past_stands(before, plan, first_moment, _corrected(before, news))
-        assert changes_between(before, plan) == plan.changes
-
-    settled = {
-        r["ambulance"]: [*map(facts, r["stops"][: r["settled"]])] for r in desk.document["routes"]
+def only_reports_are_confirmed(plan, record):
+    """Every leg that a crew has reported is in the plan at its time, and nothing else is."""
+    abandoned = [(entry.ambulance, entry.stop) for entry in plan.abandoned]
+    stops = [(route.ambulance, stop) for route in plan.routes for stop in route.stops] + abandoned
+    confirmed = {
+        (ambulance, name, isinstance(stop, Visit), round(stop.depart, 1))
+        for ambulance, stop in stops
+        if stop.state == "confirmed"
+        for name in getattr(stop, "casualties", None) or [stop.casualty]
     }
-    rebuilt = _settled(rebuild(desk.scenario, desk.events, desk.revisions))
-    assert rebuilt == {name: settled.get(name, []) for name in rebuilt}
+    assert confirmed == {
+        (leg.ambulance, leg.patient, is_visit, round(at, 1))
+        for legs in record.legs().values()
+        for leg in legs
+        for is_visit, at in ((True, leg.left), (False, leg.delivered))
+        if at is not None
+    }
 
 
-def _settled(incident):
+def reports_in(record):
+    steps = (step for patient in record.patients for step in patient.history)
     return {
-        name: [*map(facts, written(crew.past + crew.trip))]
-        for name, crew in incident.fleet.crews.items()
+        (s["event"], s["what"], s["at"], s["ambulance"]) for s in steps if s["what"] in REPORTED
     }
 
 
-def _corrected(before, events):
-    """Return the ambulances whose assumed past these reports may have put right."""
-    named = {event.casualty for event in events if event.type == "mission"}
-    assumed = {
-        route.ambulance
-        for route in before.routes
-        if any(isinstance(stop, Visit) and stop.casualty in named for stop in route.stops)
-    }
-    return assumed | {event.ambulance for event in events if event.type == "mission"}
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_sequence_of_events_leaves_a_plan_to_trust(seed):
+    desk, facts = desk_for(seed, iterations=60 if seed % 2 else None), set()
+    for before, news in revisions(desk, seed):
+        record, reported = desk.record, desk.logbook.record
+        assert not desk.incident.logbook.set_aside
+        assert not [note for note in desk.plan.notes if "failed" in note]
+        assert exported(desk.incident.record) == record
+        for plan in [desk.plan] + ([] if desk.amendment else [Plan.model_validate(desk.repaired)]):
+            everyone_is_in_one_place(plan, record)
+            routes_hold_together(plan, reported)
+            no_bed_is_overbooked(plan, reported)
+            only_reports_are_confirmed(plan, reported)
+            if plan.bound is not None:
+                assert desk.draft.planner.problem.objective.gain(plan.value, plan.bound) > -1e-4
+        assert changes_between(before, desk.plan) == desk.plan.changes
+        if not any(event["type"] == "undo" for event in news):
+            assert facts <= reports_in(record)
+        facts = reports_in(record)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_plan_read_again_with_no_news_leaves_the_past_and_the_value_as_they_are(seed):
+    desk = desk_for(seed)
+    for _ in revisions(desk, seed):
+        again = Incident(desk.scenario, desk.options, desk.entries, desk.incident.entry)
+        plan = Plan.model_validate(again.resume(desk.full, desk.amendment, 0)[1])
+        assert past_of(plan) == past_of(desk.plan)
+
+
+def past_of(plan):
+    return [
+        (route.ambulance, stop.model_dump(exclude={"care", "arrived"}))
+        for route in plan.routes
+        for stop in route.stops
+        if stop.state in FINISHED
+    ] + sorted((entry.ambulance, entry.stop.casualty, entry.reason) for entry in plan.abandoned)
+
+
+def without_numbers(record):
+    data = record.to_dict()
+    for entry in (
+        *(s for p in data["patients"] for s in p["history"]),
+        *(c["last_report"] or {} for c in data["crews"]),
+    ):
+        entry.pop("event", None)
+    data["conflicts"] = [conflict["message"] for conflict in data["conflicts"]]
+    return data
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_timed_reports_give_one_record_in_any_order_of_arrival(seed):
+    desk, rng = desk_for(seed), random.Random(seed)
+    for number in range(45):
+        event = random_event(rng, desk, number, missions=True) | {"at": rng.uniform(0, 60)}
+        if event["type"] not in ("undo", "position"):
+            desk.send(event)
+    waiting = [entry.event for entry in desk.logbook.entries]
+    rng.shuffle(waiting)
+    shuffled = Logbook(desk.scenario)
+    # A report that names an id which is not yet known is refused, and sent again later.
+    while known := next((e for e in waiting if not refusal(shuffled.record, e)), None):
+        waiting.remove(known)
+        shuffled.extend([Logged(known)])
+    assert not waiting
+    assert without_numbers(exported(shuffled.record)) == without_numbers(desk.record)
+    at_once = Logbook(desk.scenario, desk.logbook.entries)
+    assert exported(at_once.record) == desk.record

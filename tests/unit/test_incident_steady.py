@@ -5,60 +5,17 @@ from types import SimpleNamespace
 import pytest
 
 from goldenhour.core import Routes
-from goldenhour.live.changes import Orders
-from goldenhour.live.remainder import Remainder
-from goldenhour.live.steady import steadied
+from goldenhour.live.changes import Assignments
 from goldenhour.planning.budget import Budget
 from goldenhour_orchestrator.pace import Pace
 from tests.incidents import Desk
-from tests.support import problem_of, random_scenario
+from tests.support import random_scenario
 
 TOWN = {
     "hospitals": [{"id": f"H{n}", "x": n, "y": 0} for n in range(2)],
     "ambulances": [{"id": f"A{n}", "base": "H0"} for n in range(3)],
     "casualties": [{"id": f"C{n}", "x": 5, "y": 0, "deadline": 60} for n in range(4)],
 }
-PROBLEM = problem_of(TOWN)
-
-
-def merit(_routes, found):
-    return found.merit
-
-
-def test_a_swap_that_saves_nobody_is_undone_and_a_gain_elsewhere_is_kept():
-    told = Routes.from_lists([[0, ~0], [1, ~0], [2, ~0]])
-    found = Routes.from_lists([[1, ~0], [0, ~0], [3, ~0, 2, ~0]])
-    assert steadied(PROBLEM, told, found, merit).to_lists() == [[0, ~0], [1, ~0], [3, ~0, 2, ~0]]
-
-
-def test_a_next_mission_keeps_its_hospital_while_later_ones_improve():
-    told = Routes.from_lists([[0, ~0], [], []])
-    found = Routes.from_lists([[0, ~1, 1, ~1], [], []])
-    assert steadied(PROBLEM, told, found, merit).to_lists()[0] == [0, ~0, 1, ~1]
-
-
-def test_under_triage_a_gain_that_a_settled_trip_hides_does_not_worsen_the_value():
-    desk = Desk(
-        {
-            "objective": "triage",
-            "hospitals": [{"id": "H", "x": 0, "y": 0}],
-            "ambulances": [{"id": "A0", "base": "H"}],
-            "casualties": [{"id": "Far", "x": 50, "y": 0, "triage": "red"}],
-        }
-    )
-    desk.send(
-        {"type": "ambulance", "id": "A1", "base": "H", "at": 1},
-        {"type": "casualty", "id": "Yellow", "x": 5, "y": 0, "triage": "yellow"},
-        {"type": "casualty", "id": "Red", "x": 5, "y": 0, "triage": "yellow"},
-    )
-    before = desk.send({"type": "casualty", "id": "Red", "triage": "red"})
-    # The last red is in at minute 100 whatever A1 does, so taking Red first only delays Yellow.
-    red_first = Routes.from_lists([[], [1, ~0, 0, ~0]])
-    best = desk.draft.planner.best
-    best.offer(red_first, "test")
-    assert best.routes is red_first
-    after = desk.draft.document(desk.draft.routes(final=True))
-    assert after["value"] == before.value == pytest.approx(0.6 * 100 + 0.3 * 11)
 
 
 def test_time_passing_changes_nobodys_orders():
@@ -73,7 +30,7 @@ def test_a_plans_changes_lead_back_to_the_orders_before():
     desk.send({"type": "hospital", "id": desk.plan.routes[0].stops[1].hospital, "status": "full"})
     routes, changes = desk.document["routes"], desk.document["changes"]
     assert changes["ambulances"] and changes["hospitals"]
-    assert Orders(routes, ()).changes_since(Orders(routes, ()).undo(changes)) == changes
+    assert Assignments(routes, ()).changes_since(Assignments(routes, ()).undo(changes)) == changes
 
 
 @pytest.fixture
@@ -107,4 +64,4 @@ def test_what_a_search_found_is_adopted_after_casualties_and_crews_have_gone():
         {"type": "casualty", "id": "C0", "removed": True},
         {"type": "ambulance", "id": "A0", "in_service": False},
     )
-    assert Remainder(desk.incident).adopted(*found).to_lists() == [[~1, 1, ~1], [0, ~0]]
+    assert desk.draft.remainder.adopted(*found).to_lists() == [[~1, 1, ~1], [0, ~0]]

@@ -8,6 +8,7 @@ import pytest
 
 from goldenhour.core import Routes, build_problem, judge, replay, visits_of
 from goldenhour.core.build import Pin
+from goldenhour.core.columns import Orders
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.append import append_on_time
 from goldenhour.solvers import load
@@ -31,9 +32,10 @@ def answer(name, problem, start=None, **control):
 
 
 def with_promises(problem, promised):
-    return replace(
-        problem, ambulances=problem.ambulances._replace(promised=np.array(promised, int))
-    )
+    """Each ambulance has been told to fetch this casualty first, at the price of a tenth."""
+    rows = [(c, a, 0, -1, False, 0.1, 0.0) for a, c in enumerate(promised) if c >= 0]
+    orders = Orders._make(map(np.array, zip(*rows, strict=True))) if rows else problem.orders
+    return replace(problem, orders=orders, serves_late=False)
 
 
 def directed_problem(seed, **options):

@@ -26,6 +26,7 @@ def submit(
     warm_start: options.WarmStart = None,
     confirm: options.Confirm = False,
     wall_clock: options.WallClock = False,
+    learn: options.Learn = None,
     url: options.Url = None,
 ) -> None:
     """Start a job on a running farm, and print its id.
@@ -46,5 +47,6 @@ def submit(
             warm_start=warm_start,
             confirm=confirm,
             wall_clock=wall_clock,
+            learn=learn,
         )
     typer.echo(job.id)

@@ -12,6 +12,8 @@ from goldenhour.model.record import ObjectiveName
 
 # Sums of the same weights in another order must tie.
 DECIMALS = 6
+ABOARD_IN_PINS = 1 << 24
+"""Whoever is aboard outranks any number of pins."""
 
 
 def same_value(one: float, other: float) -> bool:
@@ -40,7 +42,10 @@ class Score(NamedTuple):
     value: float = 0
     served: int = 0
     pins_kept: int = 0
-    orders_changed: int = 0
+    carried: int = 0
+    """How many of those who are aboard at the start reach a hospital."""
+    change_price: float = 0
+    """What the orders that it changes count for against the value."""
     reds_on_time: int = 0
     waiting: int = 0
     """The seconds from report to care, times urgency, summed over the served."""
@@ -49,13 +54,17 @@ class Score(NamedTuple):
     @property
     def merit(self) -> tuple[float, ...]:
         """The rank without its tie-breakers."""
-        return self.pins_kept, *self.objective.merit(self.value, self.served)
+        price = -self.change_price if self.objective.maximises else self.change_price
+        value = round(self.value + price, DECIMALS)
+        return ABOARD_IN_PINS * self.carried + self.pins_kept, *self.objective.merit(
+            value, self.served
+        )
 
     @property
     def rank(self) -> tuple[float, ...]:
         """Greater is better."""
         ties = self.objective.tie_breakers(self)
-        return *self.merit, -self.orders_changed, *ties, -self.waiting, -self.driving
+        return *self.merit, *ties, -self.waiting, -self.driving
 
 
 class Bound(NamedTuple):

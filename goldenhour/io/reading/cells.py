@@ -107,6 +107,8 @@ def reader_for(name: str, cells: Collection[Any], context: Context) -> Reader:
     """Return the reader for a field, suited to these cells of it."""
     if name in _OF_PATIENTS:
         return _OF_PATIENTS[name]
+    if name == "triage" and not context.has_flags:  # A crew may load someone who is untriaged.
+        return partial(word, COUNTED)
     if name in WORDS:
         return partial(word, WORDS[name])
     if name not in NUMBERS:

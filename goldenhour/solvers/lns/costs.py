@@ -1,6 +1,5 @@
 """What the search minimises: a smooth stand-in for the objective that adds up over routes."""
 
-from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
 from goldenhour.solvers.lns.care import loss_at
 from goldenhour.solvers.lns.queues import cost_of_admission
@@ -13,7 +12,7 @@ _LEVELLING_ROUNDS = 20
 @inlined
 def route_cost(state: State, route: int) -> float:
     summary, costs = state.routes[route], state.costs
-    cost: float = costs.busy * summary.busy + costs.changed_order * changes_order(state, route)
+    cost: float = costs.busy * summary.busy - costs.changed_order * orders_kept(state, route)
     if costs.waiting > 0:
         cost += costs.waiting * waiting_in(state, route)
     if costs.counts_care:
@@ -46,16 +45,42 @@ def _useful_slack(state: State, route: int) -> float:
 
 
 @inlined
-def changes_order(state: State, route: int) -> bool:
-    promised = state.routes[route].promised
-    return bool(promised != NOBODY and promised != state.visits[route, 1].casualty)
+def orders_kept(state: State, route: int) -> float:
+    """Return the price of the orders that a route keeps."""
+    summary, kept = state.routes[route], 0.0
+    for position in range(1, min(summary.ordered, summary.length) + 1):
+        visit = state.visits[route, position]
+        kept += _price_kept(state, summary.ambulance, position, visit.casualty, visit.hospital)
+    return kept
 
 
 @inlined
-def cost_of_going_first(state: State, route: int, casualty: int) -> float:
-    promised = state.routes[route].promised
-    changes = promised != NOBODY and promised != casualty
-    return float(state.costs.changed_order * (int(changes) - int(changes_order(state, route))))
+def _price_kept(state: State, ambulance: int, position: int, casualty: int, hospital: int) -> float:
+    person = state.people[casualty]
+    if person.ordered_route != ambulance or person.ordered_position != position:
+        return 0.0
+    return float(person.call_price + person.hospital_price * (person.ordered_hospital == hospital))
+
+
+@inner
+def cost_of_reordering(state: State, route: int, gap: int, casualty: int) -> float:
+    """Return what a visit after this gap costs in changed orders, if it goes where it was told."""
+    summary, hospital = state.routes[route], state.people[casualty].ordered_hospital
+    price = -_price_kept(state, route, gap + 1, casualty, hospital)
+    for position in range(gap + 1, min(summary.ordered, summary.length) + 1):
+        visit = state.visits[route, position]
+        price += _price_kept(state, route, position, visit.casualty, visit.hospital)
+        price -= _price_kept(state, route, position + 1, visit.casualty, visit.hospital)
+    return float(state.costs.changed_order * price)
+
+
+@inlined
+def cost_of_diverting(state: State, person: Record, route: int, gap: int, hospital: int) -> float:
+    """Return what is to be added to `cost_of_reordering` for a visit that ends at this hospital."""
+    as_told = person.ordered_route == route and person.ordered_position == gap + 1
+    if not as_told or person.ordered_hospital == hospital:
+        return 0.0
+    return float(state.costs.changed_order * person.hospital_price)
 
 
 @inner

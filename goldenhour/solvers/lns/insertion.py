@@ -43,7 +43,7 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
 def build(problem: Problem, state: State, start: Routes, control: Control) -> State:
     """Try a sweep and cheapest insertion, where each suits. The state keeps the better plan."""
     breadth = state.tuning["hospitals"]
-    directed = problem.casualties.pinned.any() or (problem.ambulances.promised != NOBODY).any()
+    directed = problem.casualties.pinned.any() or len(problem.orders.casualty)
     if not problem.objective.maximises or len(start.stops) or directed:
         return construct(state, control, breadth)
     if problem.objective.on_time_only and problem.plain:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from goldenhour.arrays import Table
-from goldenhour.core import Problem, Routes, build_problem
+from goldenhour.core import Problem, Routes, build_problem, service_of
 from goldenhour.core.columns import NO_LIMIT, NOBODY, URGENCY
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers.lns.care import patients_of
@@ -29,7 +29,7 @@ from goldenhour.solvers.lns.state import (
     State,
 )
 from goldenhour.solvers.lns.tuning import Tuning
-from goldenhour.solvers.lns.weighing import costs_of, set_scale, weigh_value
+from goldenhour.solvers.lns.weighing import costs_of, counts_care, set_scale, weigh_value
 
 _SPARE_VISITS = 16
 # Added to the time of a hospital that cannot admit someone, so that it ranks after all that can.
@@ -44,6 +44,7 @@ def prepare(
     flight = problem.legs_by(problem.flight).reach if problem.flight else reach
     nearest = _nearest(problem)
     people = _people(problem, everyone)
+    _note_orders(problem, people, start, everyone)
     _note_prospects(problem, people, nearest, flight, everyone)
     costs = costs_of(problem, people, tuning, everyone)
     patients, chances = patients_of(problem)
@@ -136,6 +137,26 @@ def _people(problem: Problem, everyone: bool) -> Records:
     return people
 
 
+def _note_orders(problem: Problem, people: Records, start: Routes, everyone: bool) -> None:
+    orders = problem.orders
+    people["aboard"], people["ordered_route"] = problem.aboard, NOBODY
+    for field, column in (
+        ("ordered_route", orders.ambulance),
+        ("ordered_position", orders.turn + 1),
+        ("ordered_hospital", orders.hospital),
+        ("call_price", np.round(orders.call_price * 1e6)),
+        ("hospital_price", np.round(orders.hospital_price * 1e6)),
+    ):
+        people[field][orders.casualty] = column
+    if counts_care(problem, everyone):
+        people["deadline"][problem.kept_if_late] = NO_LIMIT
+    elif problem.objective.on_time_only and problem.kept_if_late.any():
+        # This search knows only hard deadlines, so whoever is late at the start is given up.
+        service = service_of(problem, start)
+        late = service.casualty[~service.on_time & problem.kept_if_late[service.casualty]]
+        people["deadline"][late], people["weight"][late] = NO_LIMIT, 0
+
+
 def _note_prospects(
     problem: Problem, people: Records, nearest: Table, flight: Table, everyone: bool
 ) -> None:
@@ -156,13 +177,11 @@ def _note_prospects(
         # The way to a hospital past another casualty can be shorter than the direct one.
         least = fetch + given.on_scene
     people["last_call"] = np.minimum(people["deadline"] - least, given.reach_hard - fetch)
-    serves, promised = problem.ambulances.serves, problem.ambulances.promised
+    serves = problem.ambulances.serves
     crews = serves.sum(axis=0)[given.crew]
     people["choosy"] = crews < len(serves)
-    people["promised_by"] = NOBODY
-    people["promised_by"][promised[promised != NOBODY]] = np.flatnonzero(promised != NOBODY)
     people["wanted"] = (
-        (problem.at_stake | everyone)
+        (problem.at_stake | problem.kept_if_late | everyone)
         & (crews > 0)
         & (given.reported_at <= people["last_call"])
         & admitted
@@ -191,8 +210,10 @@ def _queues(problem: Problem) -> tuple[Records, int]:
 def _routes(problem: Problem) -> Records:
     fleet = problem.ambulance_count
     routes = np.zeros(fleet + MOST_OPEN_ROUTES, ROUTE)
-    for field in ("seats", "promised", "speed", "flies"):
+    for field in ("seats", "speed", "flies"):
         routes[field][:fleet] = getattr(problem.ambulances, field)
+    routes["ambulance"][:fleet] = np.arange(fleet)
+    np.maximum.at(routes["ordered"], problem.orders.ambulance, problem.orders.turn + 1)
     return routes
 
 

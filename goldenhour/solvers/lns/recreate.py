@@ -9,7 +9,8 @@ from goldenhour.solvers.lns.care import loss_at
 from goldenhour.solvers.lns.costs import (
     cost_of_care,
     cost_of_delay,
-    cost_of_going_first,
+    cost_of_diverting,
+    cost_of_reordering,
     estimate_of_delay,
 )
 from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
@@ -96,24 +97,22 @@ def seek_offer(state: State, casualty: int, route: int) -> None:
     if state.costs.mixed_fleet and not _shortlist(state, route, casualty):
         return
     shares, least = summary.seats > 1 and person.transport, state.offer.least
-    fee = cost_of_going_first(state, route, casualty)
     window = state.step.window if person.route != NOBODY else 0
     for gap in range(summary.length + 1):
         before, after = visits[gap], visits[gap + 1]
         if window and gap < summary.length and abs(before.free - person.moment) > window:
-            fee = 0.0
             continue
         sets_off = before.leave if shares else before.free
         if sets_off > person.last_call or _is_hopeless(state, casualty, sets_off):
             break
+        fee = cost_of_reordering(state, route, gap, casualty) if gap < summary.ordered else 0.0
         if room_between(before, after) >= least and before.closes:
             _try_own_trip(state, casualty, route, gap, fee)
         if shares:
             if 0 < before.load <= summary.seats - person.seats:
-                _try_ending_trip(state, casualty, route, gap)
+                _try_ending_trip(state, casualty, route, gap, fee)
             if after.hospital != NOBODY:
                 _try_joining_trip(state, casualty, route, gap, fee)
-        fee = 0.0
 
 
 @inlined
@@ -172,6 +171,7 @@ def _try_own_trip(state: State, casualty: int, route: int, gap: int, fee: float)
         onward = drive_to(state, route, after, origin)
         resume = arrival(after, done, onward)
         cost = fixed + busy * (choice.delivery + onward) + choice.price
+        cost += cost_of_diverting(state, person, route, gap, choice.hospital)
         if resume <= after.latest and cost < least:
             if not (state.costs.counts_care or state.step.capricious):
                 least = cost
@@ -186,7 +186,7 @@ def _try_own_trip(state: State, casualty: int, route: int, gap: int, fee: float)
 
 
 @inlined
-def _try_ending_trip(state: State, casualty: int, route: int, gap: int) -> None:
+def _try_ending_trip(state: State, casualty: int, route: int, gap: int, fee: float) -> None:
     """Try the casualty as a trip's last pickup. Any later pickups become a trip of their own."""
     person, offer = state.people[casualty], state.offer
     before, after = state.visits[route, gap], state.visits[route, gap + 1]
@@ -210,6 +210,7 @@ def _try_ending_trip(state: State, casualty: int, route: int, gap: int) -> None:
         resume = arrival(after, done, onward)
         cost = state.costs.busy * (fetch + work + delivery + onward - replaced)
         cost += (before.aboard + 1) * site.price - refund
+        cost += fee + cost_of_diverting(state, person, route, gap, hospital)
         if (
             resume <= after.latest
             and cost < offer.cost

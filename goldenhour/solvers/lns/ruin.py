@@ -57,14 +57,14 @@ def _gather(state: State, seed: int, strings: int, draws: int) -> None:
 def _open_far_route(state: State, casualty: int) -> None:
     """Open a route, however far away, that may serve a casualty. Make room if few others may."""
     person, fleet = state.people[casualty], len(state.serves)
-    owed = person.promised_by != NOBODY and person.promised_by != person.route
-    route = person.promised_by if owed else below(state.step, fleet)
+    owed = person.ordered_route != NOBODY and person.ordered_route != person.route
+    route = person.ordered_route if owed else below(state.step, fleet)
     while not state.serves[route, person.crew]:
         route = (route + 1) % fleet
     opened = open_route(state, route)
     length, wanting = state.routes[route].length, person.route == NOBODY and person.choosy
     if opened and length > 0 and (owed or wanting):
-        position = 1 if owed else 1 + below(state.step, length)
+        position = min(person.ordered_position, length) if owed else 1 + below(state.step, length)
         _cut_string(state, route, position, length if person.pinned else state.tuning.string_length)
 
 

@@ -5,10 +5,11 @@ import numpy as np
 from goldenhour.arrays import Floats, Ints, Table
 from goldenhour.core import Routes
 from goldenhour.core.columns import NOBODY, RED
+from goldenhour.core.objectives.base import ABOARD_IN_PINS
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
 from goldenhour.solvers.lns.beds import book_route
 from goldenhour.solvers.lns.care import note_shortfall
-from goldenhour.solvers.lns.costs import changes_order, route_cost
+from goldenhour.solvers.lns.costs import orders_kept, route_cost
 from goldenhour.solvers.lns.queues import (
     announce,
     announce_route,
@@ -20,7 +21,7 @@ from goldenhour.solvers.lns.queues import (
     withdraw_if_unannounced,
 )
 from goldenhour.solvers.lns.route import begin_visit, mend, room_between, waiting_in
-from goldenhour.solvers.lns.state import MOST_OPEN_ROUTES, ORDERS, RANK_FIELDS, TIME, State
+from goldenhour.solvers.lns.state import MOST_OPEN_ROUTES, RANK_FIELDS, REDS, TIME, State
 
 # Finer than a plan's value is given, and coarser than the noise of adding in another order.
 _TIME_STEPS_PER_SECOND = 1e5
@@ -181,14 +182,14 @@ def rerank(state: State, route: int) -> None:
         driving += visit.drive
         if visit.closes and person.transport:
             driving += visit.delivery - state.sites[visit.hospital].handover
-        pins += person.pinned
+        pins += person.pinned + ABOARD_IN_PINS * person.aboard
         weight += person.weight
         reds += person.colour == RED
+    summary.kept = orders_kept(state, route)
     share = (
         float(pins),
-        weight,
+        weight + (0.0 if state.costs.counts_time else summary.kept),
         0.0,
-        -1.0 * changes_order(state, route),
         float(reds * state.costs.counts_reds),
         float(summary.length),
         -float(waiting_in(state, route)),
@@ -217,7 +218,7 @@ def keep_if_best(state: State) -> bool:
     if not _outranks(standing.rank, standing.best_rank):
         return False
     for field in range(RANK_FIELDS):
-        if field < ORDERS and standing.rank[field] != standing.best_rank[field]:
+        if field < REDS and standing.rank[field] != standing.best_rank[field]:
             standing.last_gain = standing.steps
         standing.best_rank[field] = standing.rank[field]
     standing.improvements += 1
@@ -258,7 +259,7 @@ def _time_value(state: State) -> float:
             last = max(last, state.routes[route].finish[peak])
         value += state.costs.peak_weight[peak] * last
     for route in range(len(state.serves)):
-        value += state.routes[route].lateness
+        value += state.routes[route].lateness - state.costs.changed_order * state.routes[route].kept
     return value
 
 

@@ -15,9 +15,9 @@ PEAKS = 3
 """Last completions that the objective can count: one under `makespan`, a colour's in `triage`."""
 MOST_OPEN_ROUTES = 12
 MOST_POOLED = 64
-RANK_FIELDS = 8
+RANK_FIELDS = 7
 # One order serves all objectives. A field that an objective does not count stays 0.
-PINS, WEIGHT, TIME, ORDERS, REDS, SERVED, WAITING, DRIVING = range(RANK_FIELDS)
+PINS, WEIGHT, TIME, REDS, SERVED, WAITING, DRIVING = range(RANK_FIELDS)
 NUMBER_BITS = 13
 """An entry of `State.nearest` has the hospital in these low bits, and the time above them."""
 NUMBER_MASK = (1 << NUMBER_BITS) - 1
@@ -42,12 +42,15 @@ PERSON = record_type(
     ("route", "i4"),  # as of the last commit
     ("slot", "i4"),  # where they stand in `State.unserved`
     ("moment", "i4"),  # when they are reached, or else the last time that they could be
-    ("promised_by", "i4"),  # the ambulance that was told to fetch them next, or NOBODY
+    ("ordered_route", "i4"),  # with the next two, what a crew was told, or NOBODY
+    ("ordered_position", "i4"),
+    ("ordered_hospital", "i4"),
     ("colour", "i1"),
     ("urgency", "i1"),  # what a second of their waiting counts for
     ("peak", "i1"),  # the last completion that they count towards, or NOBODY
     ("transport", "?"),
     ("pinned", "?"),
+    ("aboard", "?"),
     ("wanted", "?"),  # at stake, and not plainly out of reach
     ("choosy", "?"),  # not every ambulance may serve them
     ("prize", "f8"),
@@ -55,6 +58,8 @@ PERSON = record_type(
     ("weight", "f8"),  # in whole millionths, so that sums are exact
     ("reach_soft", "f8"),
     ("late_cost", "f8"),
+    ("call_price", "f8"),  # with the next, as in `Orders`, in whole millionths
+    ("hospital_price", "f8"),
 )
 
 PATIENT = record_type(
@@ -149,7 +154,9 @@ VISIT = record_type(
 ROUTE = record_type(
     ("length", "i8"),
     ("seats", "i8"),
-    ("promised", "i8"),
+    ("ambulance", "i8"),
+    ("ordered", "i8"),  # how many of the first positions its orders speak of
+    ("kept", "f8"),  # the price of the orders that it keeps, as of the last commit
     ("speed", "f8"),
     ("flies", "?"),
     ("busy", "i8"),  # driving and work
@@ -179,7 +186,7 @@ COSTS = record_type(
     ("busy", "f8"),  # for each second
     ("waiting", "f8"),  # for each second until someone's care, times their urgency
     ("slack", "f8"),  # earned for each second
-    ("changed_order", "f8"),
+    ("changed_order", "f8"),  # for each millionth of its price
     ("counts_time", "?"),  # the objective is `makespan` or `triage`
     ("counts_care", "?"),  # what a casualty is worth depends on where and when care starts
     ("counts_delay", "?"),  # `counts_time`, or waiting has a cost

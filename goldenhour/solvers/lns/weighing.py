@@ -1,4 +1,4 @@
-"""Puts lives, pins, promises and time on one scale of costs."""
+"""Puts lives, pins, orders and time on one scale of costs."""
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from goldenhour.solvers.lns.costs import mean_cost_of_delay
 from goldenhour.solvers.lns.state import COSTS, PEAKS, Record, Records, State
 from goldenhour.solvers.lns.tuning import Tuning
 
-# In typical trips. Under `makespan` and `triage` a promise only breaks ties.
+# In typical trips.
 _SERVING_PRIZE = 1e5
-_CHANGED_ORDER_IN_TIME = 0.02
-_CHANGED_ORDER_IN_LIVES = 0.1
+_SECONDS_IN_A_MILLIONTH = 60e-6
+# With no more casualties than this, the search can afford to weigh making an ordered patient late.
+_FEW_FOR_SOFT_DEADLINES = 60
 # In typical trips, for a casualty who weighs as much as the mean of those left out.
 _MARGINAL_PRIZE = 20.0
 # When ties are settled: what each term of the rank counts for, beside its neighbour.
@@ -27,6 +28,14 @@ _A_DAY = 24 * 3600
 _FAR_BEYOND_TYPICAL = 20
 
 
+def counts_care(problem: Problem, everyone: bool) -> bool:
+    """Whether what a casualty is worth depends on where and when their care starts."""
+    objective = problem.objective
+    soft = problem.casualty_count <= _FEW_FOR_SOFT_DEADLINES and problem.kept_if_late.any()
+    by_deadline_alone = objective.on_time_only and not (problem.fallback or everyone or soft)
+    return problem.queues or (objective.maximises and not by_deadline_alone)
+
+
 def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) -> Record:
     costs = np.zeros(1, COSTS)[0]
     trip = costs["trip"] = _typical_trip(people)
@@ -35,14 +44,12 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) 
     objective = problem.objective
     costs["mixed_fleet"], costs["has_queues"] = problem.mixed_fleet, problem.queues
     costs["counts_reds"] = objective.on_time_only
-    by_deadline_alone = objective.on_time_only and not (problem.fallback or everyone)
-    costs["counts_care"] = problem.queues or (objective.maximises and not by_deadline_alone)
+    costs["counts_care"] = counts_care(problem, everyone)
     if objective.maximises:
         costs["busy"] = 1 if objective.on_time_only else tuning.thrift * tuning.life
         costs["scale"] = trip
-        costs["changed_order"] = _CHANGED_ORDER_IN_LIVES * tuning.life * trip
         return costs
-    costs["changed_order"] = _CHANGED_ORDER_IN_TIME * trip
+    costs["changed_order"] = _SECONDS_IN_A_MILLIONTH
     costs["softness"] = tuning.softness * trip
     costs["counts_time"] = costs["counts_delay"] = True
     costs["counts_lateness"] = (people["reach_soft"] < NO_LIMIT).any()
@@ -114,6 +121,9 @@ def _set_prizes(state: State, *, life: float, red: float, serving: float) -> Non
     prize = per_weight * people["weight"] + red * (people["colour"] == RED) + serving
     pin = prize.sum() + state.costs["trip"]
     people["prize"] = np.maximum(prize, 1e-9) + pin * people["pinned"]
+    people["prize"] += pin * (1 + people["pinned"].sum()) * people["aboard"]
+    if life:
+        state.costs["changed_order"] = per_weight or life / 1e6
     patients["stake"] = per_weight * patients["weight"]
     patients["late_cost"] = red * patients["counts_as_red"] + pin * patients["counts_as_pin"]
 
@@ -128,11 +138,8 @@ def weigh_ties(state: State) -> None:
     costs["busy"] = _DRIVING_BESIDE_WAITING * costs["waiting"]
     state.sites["price"] = 0
     term = _NEXT_TERM * unit * _typical_trip(people)
-    if costs["counts_time"]:
-        costs["changed_order"] = term
-    else:
+    if not costs["counts_time"]:
         _set_prizes(state, life=_NEXT_TERM**3 * term, red=_NEXT_TERM * term, serving=term)
-        costs["changed_order"] = _NEXT_TERM**2 * term
 
 
 def opening_prizes(state: State) -> Floats:
@@ -147,4 +154,4 @@ def opening_prizes(state: State) -> Floats:
         return prizes
     share = weight / weight[waiting].mean()
     lowered = state.costs["trip"] * _MARGINAL_PRIZE * share * np.minimum(1, share) ** 2
-    return np.where(people["pinned"], prizes, np.minimum(prizes, lowered))
+    return np.where(people["pinned"] | people["aboard"], prizes, np.minimum(prizes, lowered))

@@ -18,7 +18,6 @@ from goldenhour.solvers.registry import check_choice
 from goldenhour.solvers.task import PolicyPlugin
 from goldenhour.studies.drill import by_hand
 from goldenhour.studies.drill.outlook import Outlook
-from goldenhour.studies.drill.reported import submit
 from goldenhour.studies.drill.surprises import AS_TOLD, Surprises, surprises_of
 from goldenhour.studies.drill.world import World
 
@@ -49,7 +48,7 @@ class Conditions(NamedTuple):
 def by_live_job(client: Client, world: World, policy: str, conditions: Conditions) -> Plan:
     """Play the world out, and return the job's plan once it had heard of the last casualty."""
     scenario = world.start.with_reds_first() if policy == "goldenhour-red-first" else world.start
-    job = submit(client, scenario, **_options(scenario, policy, conditions))
+    job = client.submit(scenario, **_options(scenario, policy, conditions))
     try:
         plan = informed = job.result()
         for number, _ in enumerate(_rounds(world, conditions)):

@@ -1,0 +1,203 @@
+"""One patient's way, as a chain of legs, and where the reports of it disagree."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from goldenhour.live.record.report import Report
+from goldenhour.model.events import MissionEvent
+from goldenhour.model.incident_record import PatientState
+from goldenhour.model.record import Located
+
+
+@dataclass(eq=False)
+class Leg:
+    """What one crew has reported of one journey with a patient. Times are minutes."""
+
+    patient: str
+    ambulance: str
+    number: int
+    """That of its latest report."""
+    heard_at: float
+    from_hospital: str | None = None
+    """Where the patient was in hospital when it began."""
+    transfer: bool = False
+    """They were to be moved from there, or had come there by themselves."""
+    reached: float | None = None
+    outcome: Literal["picked_up", "treated", "not_found"] | None = None
+    left: float | None = None
+    """None for a pickup that only a later report implies."""
+    hospital: str | None = None
+    at_door: float | None = None
+    delivered: float | None = None
+
+    @property
+    def carries(self) -> bool:
+        return self.outcome == "picked_up" and self.delivered is None
+
+
+class Conflict(NamedTuple):
+    events: tuple[int, ...]
+    message: str
+    unless_out: tuple[str, float, float] | None = None
+    """It is none if this ambulance went out of service between these minutes."""
+    unless_evacuated: str | None = None
+
+
+class Step(NamedTuple):
+    """An entry of a patient's history."""
+
+    what: str
+    at: float
+    event: int
+    details: dict[str, str]
+
+
+@dataclass(eq=False)
+class Patient:
+    id: str
+    state: PatientState = "scene"
+    ambulance: str | None = None
+    hospital: str | None = None
+    since: float = 0
+    """With the next, when and by which event they came to be in their state."""
+    number: int = 0
+    legs: list[Leg] = field(default_factory=list)
+    history: list[Step] = field(default_factory=list)
+    conflicts: dict[str, Conflict] = field(default_factory=dict)
+    """By their kind, so that a later report can settle one."""
+    missed: bool = False
+    """The last crew that came for them found nobody."""
+    transfer_at: float | None = None
+    """When a transfer was last allowed or required."""
+    retriaged_at: float = 0
+    moved: tuple[int, Located] | None = None
+    """The last event that put them somewhere else, and where they were before."""
+    placed: tuple[float, int] = (0, 0)
+    """The minute and the number of the last event that gave their position."""
+    same_as: str | None = None
+
+    @property
+    def has_left(self) -> bool:
+        return self.state in ("aboard", "hospital")
+
+    def enter(self, state: PatientState, report: Report, where: str | None = None) -> None:
+        self.state, self.since, self.number = state, report.at, report.number
+        self.ambulance = where if state == "aboard" else None
+        self.hospital = where if state == "hospital" else None
+
+    def note(self, what: str, report: Report, **details: str | None) -> None:
+        given = {name: value for name, value in details.items() if value is not None}
+        self.history.append(Step(what, report.at, report.number, given))
+
+    def disagree(self, kind: str, report: Report, said: str, **unless: object) -> None:
+        """Note that a report, which says this, does not fit the state that they are in."""
+        events = tuple(number for number in (self.number, report.number) if number)
+        message = f"{self.standing()} at {self.since:g}, and {said} at {report.at:g}"
+        self.conflicts[kind] = Conflict(events, message, **unless)  # type: ignore[arg-type]
+
+    def standing(self) -> str:
+        if self.state == "aboard":
+            return f"{self.ambulance} had {self.id} aboard"
+        if self.state != "hospital":
+            return f"{self.id} was {self.state.replace('_', ' ')}"
+        where = f"at {self.hospital}" if self.hospital else "at a hospital"
+        if leg := next((leg for leg in self.legs if leg.delivered == self.since), None):
+            return f"{leg.ambulance} handed {self.id} over {where}"
+        return f"{self.id} was in hospital {where}"
+
+    def admit(self, report: Report, hospital: str) -> None:
+        """Take a hospital's word that they are there."""
+        self.note("at_hospital", report, hospital=hospital)
+        self.conflicts.clear()
+        last = next((leg for leg in self.legs[::-1] if leg.outcome == "picked_up"), None)
+        if last and (last.carries or (self.state == "hospital" and self.hospital is None)):
+            last.hospital, last.delivered = hospital, last.delivered or report.at
+            last.number, last.heard_at = report.number, report.at
+        elif self.state == "hospital" and self.hospital == hospital:
+            return
+        elif self.state == "hospital" and self.transfer_at is None:
+            said = f"was reported at {hospital}"
+            self.disagree("hospital", report, said, unless_evacuated=self.hospital)
+        self.enter("hospital", report, hospital)
+
+    def follow(self, report: Report, event: MissionEvent) -> None:
+        """Take in what a crew reports."""
+        self.note(event.state, report, ambulance=event.ambulance, hospital=event.hospital)
+        last = next((leg for leg in self.legs[::-1] if leg.ambulance == event.ambulance), None)
+        if last and last.delivered is not None and self._repeats(last, report, event):
+            return
+        if last is None or not (last.carries or last.outcome is None):
+            last = Leg(self.id, event.ambulance, report.number, report.at)
+            self.legs.append(last)
+        last.number, last.heard_at = report.number, report.at
+        self.missed = event.state == "not_found" and not last.carries
+        if event.state == "arrived":
+            self._arrive(last, report, event.hospital)
+        elif event.state in ("treated", "not_found"):
+            self._leave(last, report, event.state)
+        else:
+            self._load(last, report)
+            last.hospital = event.hospital or last.hospital
+            if event.state == "delivered":
+                self._deliver(last, report)
+            elif last.left is None:
+                last.left = report.at
+
+    def _repeats(self, leg: Leg, report: Report, event: MissionEvent) -> bool:
+        """Whether a report is about a delivery that is over. It may then correct the hospital."""
+        if self.state != "hospital" or event.state not in ("arrived", "delivered"):
+            return False
+        elsewhere = None not in (event.hospital, leg.hospital) and event.hospital != leg.hospital
+        if self.transfer_at is not None and (elsewhere or event.state == "arrived"):
+            return False
+        if event.state == "delivered" and event.hospital:
+            self.conflicts.pop("hospital", None)
+            if elsewhere:
+                self.disagree("hospital", report, f"handed them over at {event.hospital}")
+            self.hospital = leg.hospital = event.hospital
+        return True
+
+    def _arrive(self, leg: Leg, report: Report, hospital: str | None) -> None:
+        comes_for_them = self.state == "hospital" and hospital == self.hospital
+        if leg.carries and hospital is None and report.at == leg.left:
+            leg.reached = leg.reached or report.at
+        elif leg.carries or (hospital and not comes_for_them):
+            self._load(leg, report)
+            if leg.at_door is None or hospital not in (None, leg.hospital):
+                leg.at_door, leg.hospital = report.at, hospital or leg.hospital
+        elif leg.reached is None:
+            leg.reached = report.at
+
+    def _leave(self, leg: Leg, report: Report, outcome: Literal["treated", "not_found"]) -> None:
+        if leg.carries or (outcome == "treated" and self.has_left):
+            said = "treated them on scene" if outcome == "treated" else "did not find them"
+            self.disagree(outcome, report, f"{leg.ambulance} {said}")
+        if not leg.carries:
+            leg.outcome, leg.left = outcome, report.at
+            self.conflicts.pop("elsewhere", None)
+        if self.state == "scene" or (outcome == "treated" and not self.has_left):
+            self.enter(outcome, report)
+
+    def _load(self, leg: Leg, report: Report) -> None:
+        if leg.carries:
+            return
+        said = f"{leg.ambulance} loaded them"
+        if self.state == "aboard" and self.ambulance:
+            self.disagree(said, report, said, unless_out=(self.ambulance, self.since, report.at))
+        elif self.state == "hospital" and "elsewhere" not in self.conflicts:
+            leg.from_hospital = self.hospital
+            walked_in = all(each.delivered is None for each in self.legs)
+            leg.transfer = walked_in or self.transfer_at is not None
+            if not leg.transfer:
+                self.disagree("hospital", report, said, unless_evacuated=self.hospital)
+        self.conflicts.pop("withdrawn", None)
+        self.conflicts.pop("elsewhere", None)
+        leg.outcome = "picked_up"
+        self.enter("aboard", report, leg.ambulance)
+
+    def _deliver(self, leg: Leg, report: Report) -> None:
+        if leg.left is not None or leg.at_door is not None:
+            for kind in ("hospital", "treated", "not_found", "removed"):
+                self.conflicts.pop(kind, None)
+        leg.delivered = report.at
+        self.enter("hospital", report, leg.hospital)

@@ -1,0 +1,316 @@
+"""Who is who: the reports about people who may be taken for each other, in order of time.
+
+Those at one site are one such group, and so are two reports that may be of one person.
+"""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import count, islice
+from typing import Any, get_args
+
+from goldenhour.live.record.patient import Conflict, Patient
+from goldenhour.live.record.report import SAME_PLACE_KM, Report, km_between
+from goldenhour.live.record.retriage import Prognosis, retriaged
+from goldenhour.model.casualty import Casualty, Counted, Site
+from goldenhour.model.events import CasualtyEvent, MissionEvent, PinEvent, SiteEvent
+from goldenhour.model.record import COORDINATES
+from goldenhour.model.scenario import Scenario
+
+
+def first_seen(person: Casualty) -> Patient:
+    """Return a patient of whom nothing but the scenario speaks."""
+    patient = Patient(person.id, since=person.reported_at)
+    if person.at_hospital:
+        patient.state, patient.hospital = "hospital", person.at_hospital
+    if person.transfer:
+        patient.transfer_at = person.reported_at
+    return patient
+
+
+class People:
+    def __init__(
+        self,
+        rules: Scenario,
+        sites: Iterable[Site],
+        casualties: Iterable[Casualty],
+        reports: Sequence[Report],
+        taken: Container[str],
+    ) -> None:
+        """`sites` and `casualties` are as the scenario has them. Others have the ids `taken`."""
+        self._rules, self._reports, self._taken = rules, reports, taken
+        self.sites = {site.id: site for site in sites}
+        self.casualties = {person.id: person for person in casualties}
+        self.patients: dict[str, Patient] = {}
+        """Those of whom some report speaks."""
+        self.tags = {person.tag: person.id for person in self.casualties.values() if person.tag}
+        self.pins: dict[str, Report] = {}
+        self.conflicts: dict[tuple[str, str], Conflict] = {}
+        """Those of counts, by site and colour."""
+        self._prognoses: dict[str, Prognosis] = {}
+        self._named_by: defaultdict[str, set[str | None]] = defaultdict(set)
+        """Which crews name each one in any report, earlier or later. None is for anyone else."""
+        for _, _, event in reports:
+            if isinstance(event, MissionEvent) and event.casualty:
+                self._named_by[event.casualty].add(event.ambulance)
+            elif isinstance(event, CasualtyEvent) and (event.name or event.tag):
+                self._named_by[event.id].add(None)
+        for report in reports:
+            self._take(report)
+        for name, prognosis in self._prognoses.items():
+            self.casualties[name] = prognosis.completing(self.casualties[name])
+
+    def _take(self, report: Report) -> None:
+        match event := report.event:
+            case SiteEvent():
+                self._recount(report, event)
+            case CasualtyEvent():
+                self._casualty(report, event)
+            case MissionEvent():
+                for patient in self._meant_by(report, event):
+                    self._mission(patient, report, event)
+            case PinEvent():
+                name = self._patient(event.casualty, report).id
+                self.pins.pop(name, None)
+                if event.ambulance or event.hospital:
+                    self.pins[name] = report
+
+    def _patient(self, name: str, report: Report) -> Patient:
+        """Return whom an id or a tag stands for, even if only a later report brings them in."""
+        if name not in self.casualties:
+            name = self.tags.get(name) or self._brought_forward(name, report)
+        if name not in self.patients:
+            self.patients[name] = first_seen(self.casualties[name])
+        patient = self.patients[name]
+        return self._patient(patient.same_as, report) if patient.same_as else patient
+
+    def _brought_forward(self, name: str, report: Report) -> str:
+        events = [event for *_, event in self._reports]
+        for event in events:
+            if isinstance(event, CasualtyEvent) and event.tag == name != event.id:
+                return self._patient(event.id, report).id
+            if isinstance(event, MissionEvent) and event.tag == name != event.casualty:
+                patient = self._meant_by(report, event.model_copy(update={"tag": None}))[0]
+                self._change(patient, report, {"tag": name})
+                return patient.id
+        own = [event for event in events if isinstance(event, CasualtyEvent) and event.id == name]
+        placed = next((event for event in own if event.point or event.at_hospital), None)
+        site, _, group = name.rpartition("-")[0].rpartition("-")
+        if not placed and group in get_args(Counted) and (known := self._site(site, report)):
+            person = known.person(group, 0).model_copy(update={"id": name})  # type: ignore[arg-type]
+        else:
+            given = (placed or own[0]).given(Casualty) | {"transfer": None}
+            given = {name: value for name, value in given.items() if value is not None}
+            person = Casualty(**{"reported_at": report.at, **given})
+        self._add(person, report)
+        return name
+
+    def _site(self, name: str, report: Report) -> Site | None:
+        later = (e for *_, e in self._reports if isinstance(e, SiteEvent) and e.id == name)
+        if name not in self.sites and (events := list(later)):
+            first = next((event for event in events if event.point), events[0])
+            self.sites[name] = Site(**first.given(Site) | {"counts": {}})
+        site = self.sites.get(name)
+        return site and site.model_copy(update={"reported_at": report.at})
+
+    def _add(self, person: Casualty, report: Report) -> Patient:
+        self.casualties[person.id] = person
+        patient = self.patients[person.id] = Patient(person.id, since=report.at)
+        patient.note("reported", report, triage=person.triage)
+        return patient
+
+    def _newcomers(self, site: Site, group: Counted) -> Iterator[Casualty]:
+        names = ((number, f"{site.id}-{group}-{number}") for number in count(1))
+        return site.numbered(
+            group, (n for n, name in names if not (name in self.casualties or name in self._taken))
+        )
+
+    def _casualty(self, report: Report, event: CasualtyEvent) -> None:
+        patient, given = self._patient(event.id, report), event.given(Casualty)
+        del given["id"]
+        if "triage" in given and self.casualties[patient.id].untriaged:
+            given["untriaged"] = event.untriaged
+        if patient.state == "treated" and "triage" in given:
+            given.setdefault("transport", None)
+        if event.at_hospital and any(leg.outcome == "picked_up" for leg in patient.legs):
+            del given["at_hospital"]  # The field says where their first leg begins.
+        self._change(patient, report, given)
+        if event.same_as:
+            self._merge(patient, self._patient(event.same_as, report), report)
+        elif event.removed:
+            self._withdraw(patient, report)
+        elif event.at_hospital:
+            patient.admit(report, event.at_hospital)
+        else:
+            self._call_again(patient, report, event)
+
+    def _change(self, patient: Patient, report: Report, given: dict[str, Any]) -> None:
+        name, before = patient.id, self.casualties[patient.id]
+        if (tag := given.get("tag")) and self.tags.setdefault(tag, name) != name:
+            holder = self._patient(tag, report)
+            message = f"{holder.id} and {name} both have the tag {tag}"
+            if holder is not patient:
+                tagged = (step.event for step in holder.history if step.what == "tagged")
+                patient.conflicts["tag"] = Conflict((*tagged, report.number), message)
+        elif tag:
+            patient.conflicts.pop("tag", None)
+        person = self.casualties[name] = before.model_copy(update=given)
+        if person.tag != before.tag and person.tag:
+            patient.note("tagged", report, tag=person.tag)
+        if person.triage != before.triage:
+            earlier = self._prognoses.get(name, Prognosis())
+            self._prognoses[name] = retriaged(self._rules, before, person, report.at, earlier)
+            patient.retriaged_at = report.at
+            patient.note("triaged", report, triage=person.triage)
+        elif "deadline" in given:
+            self._prognoses.pop(name, None)
+        if "transfer" in given:
+            patient.transfer_at = report.at if person.transfer else None
+            patient.conflicts.pop("hospital", None)
+            patient.note("transfer", report, transfer=person.transfer)
+        if given.keys() & COORDINATES:
+            patient.placed = report[:2]
+        if before.point and person.point and km_between(before, person) > SAME_PLACE_KM:
+            patient.moved = report.number, before
+            if patient.has_left:
+                stranded = patient.ambulance and (patient.ambulance, patient.since, report.at)
+                said = "was reported at another scene"
+                patient.disagree("elsewhere", report, said, unless_out=stranded)
+
+    def _call_again(self, patient: Patient, report: Report, event: CasualtyEvent) -> None:
+        """Any word of someone who was given up means that they wait."""
+        person, given = self.casualties[patient.id], event.model_fields_set
+        patient.missed = False
+        if "removed" in given:
+            patient.conflicts.pop("withdrawn", None)
+            patient.conflicts.pop("removed", None)
+        elif patient.state == "withdrawn" and event.point is None:
+            patient.disagree("withdrawn", report, "was reported again")
+        walked_out = "at_hospital" in given and person.point and not patient.legs
+        needs_more = patient.state == "treated" and person.needs_transport
+        if patient.state in ("withdrawn", "not_found") or needs_more or walked_out:
+            patient.enter("scene", report)
+            patient.note("reported", report, triage=person.triage)
+
+    def _withdraw(self, patient: Patient, report: Report) -> None:
+        patient.note("withdrawn", report)
+        patient.conflicts.pop("withdrawn", None)
+        patient.conflicts.pop("elsewhere", None)
+        if any(leg.outcome in ("picked_up", "treated") for leg in patient.legs):
+            patient.disagree("removed", report, "was withdrawn")
+        else:
+            patient.enter("withdrawn", report)
+            self.pins.pop(patient.id, None)
+
+    def _merge(self, second: Patient, first: Patient, report: Report) -> None:
+        """The first keeps what is known of them, and the state of whichever has got further."""
+        if second is first:
+            return
+        known, more = self.casualties[first.id], self.casualties[second.id]
+        lacking = {n: getattr(more, n) for n in more.to_dict().keys() - known.to_dict().keys()}
+        for field in ("site", "untriaged", *COORDINATES * bool(known.point)):
+            lacking.pop(field, None)
+        lacking["reported_at"] = min(known.reported_at, more.reported_at)
+        self.casualties[first.id] = known.model_copy(update=lacking)
+        if (second.has_left, second.since) > (first.has_left, first.since) and second.has_left:
+            since = report._replace(at=second.since, number=second.number)
+            first.enter(second.state, since, second.ambulance or second.hospital)
+        for leg in second.legs:
+            leg.patient = first.id
+        first.legs = sorted(first.legs + second.legs, key=lambda leg: leg.heard_at)
+        first.history = sorted(first.history + second.history, key=lambda step: step.at)
+        first.note("merged", report, casualty=second.id)
+        first.conflicts.pop("tag", None)
+        merged = self.patients[second.id] = Patient(second.id, same_as=first.id)
+        merged.enter("withdrawn", report)
+        merged.note("merged", report, casualty=first.id)
+        self.pins.pop(second.id, None)
+
+    def _mission(self, patient: Patient, report: Report, event: MissionEvent) -> None:
+        given: dict[str, Any] = {"tag": event.tag} if event.tag else {}
+        if event.triage not in (None, "untriaged"):
+            given |= {"triage": event.triage, "untriaged": False}
+        patient.follow(report, event)
+        carried = self.casualties[patient.id].model_copy(update=given).needs_transport
+        if patient.state in ("aboard", "hospital", "treated") and carried != patient.has_left:
+            given["transport"] = patient.has_left
+        if given:
+            self._change(patient, report, given)
+
+    def _meant_by(self, report: Report, event: MissionEvent) -> list[Patient]:
+        """Return whom a crew speaks of: one person, or with `not_found` perhaps a whole site."""
+        known = event.tag if event.tag in self.tags or not event.site else None
+        if name := event.casualty or known:
+            return [self._patient(name, report)]
+        site = self._site(event.site or "", report)
+        assert site
+        there = self._there(site.id)
+        if event.state == "not_found" and event.triage is None:
+            return [self._patient(person.id, report) for person in there]
+        if event.state in ("arrived", "delivered"):
+            aboard = (p for p in self.patients.values() if p.ambulance == event.ambulance)
+            there[:0] = [self.casualties[patient.id] for patient in aboard]
+        fitting = [person for person in there if event.triage in (None, _group(person))]
+        if event.state != "not_found":
+            fitting = fitting or [person for person in there if person.untriaged]
+        fitting = [p for p in fitting if not (p.tag and event.tag)]
+
+        def unlikelihood(person: Casualty) -> tuple[bool, bool, bool]:
+            crews = self._named_by.get(person.id, set())
+            left = person.id in self.patients and self.patients[person.id].has_left
+            return not left, event.ambulance not in crews, bool(crews or person.name or person.tag)
+
+        if fitting:
+            return [self._patient(min(fitting, key=unlikelihood).id, report)]
+        if event.state == "not_found":
+            return []
+        return [self._add(next(self._newcomers(site, event.triage or "untriaged")), report)]
+
+    def _there(self, site: str) -> list[Casualty]:
+        patients = self.patients
+        return [
+            person
+            for name, person in self.casualties.items()
+            if person.site == site and (name not in patients or patients[name].state == "scene")
+        ]
+
+    def _recount(self, report: Report, event: SiteEvent) -> None:
+        given = {name: value for name, value in event.given(Site).items() if name != "counts"}
+        self._site(event.id, report)
+        site = self.sites[event.id] = self.sites[event.id].model_copy(update=given)
+        loaded = set(event.loaded or ())
+        there = [person for person in self._there(site.id) if person.id not in loaded]
+        shared = {n: v for n, v in given.items() if n in Casualty.model_fields.keys() - {"name"}}
+        del shared["id"]
+        for person in there if shared else ():
+            self._change(self._patient(person.id, report), report, shared)
+        site = site.model_copy(update={"reported_at": given.get("reported_at", report.at)})
+        for group, wanted in event.counts.items():
+            members = [person for person in there if _group(person) == group]
+            for person in islice(self._newcomers(site, group), max(0, wanted - len(members))):
+                self._add(person, report)
+            self._withdraw_surplus(members, wanted, report, (site.id, group))
+
+    def _withdraw_surplus(
+        self, members: list[Casualty], wanted: int, report: Report, counted: tuple[str, str]
+    ) -> None:
+        """A count never withdraws anyone who is known by name or by tag."""
+        nameless = [
+            person
+            for person in members
+            if not (person.name or person.tag or None in self._named_by.get(person.id, ()))
+        ]
+        nameless.sort(key=lambda person: person.id not in self._named_by)
+        named = len(members) - len(nameless)
+        for person in nameless[max(0, wanted - named) :]:
+            self._withdraw(self._patient(person.id, report), report)
+        self.conflicts.pop(counted, None)
+        if named > wanted:
+            site, group = counted
+            message = (
+                f"{site} counted {wanted} {group} at {report.at:g}, and {named} are named there"
+            )
+            self.conflicts[counted] = Conflict((report.number,), message)
+
+
+def _group(person: Casualty) -> str | None:
+    return "untriaged" if person.untriaged else person.triage
