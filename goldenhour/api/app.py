@@ -44,6 +44,8 @@ def create_app(url: str, token: str = "", roads: Roads | None = None) -> FastAPI
     app.include_router(router)
     app.get("/healthz")(healthz)
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
+    app.head("/healthz", include_in_schema=False)(healthz)
+    app.head("/readyz", include_in_schema=False)(readyz)
     app.get("/", include_in_schema=False)(board)
     app.get("/static/{name}", include_in_schema=False)(static)
     add_formats(app)

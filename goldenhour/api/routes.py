@@ -4,7 +4,6 @@ import asyncio
 import time
 from collections.abc import Sequence
 from typing import Annotated, Any
-from urllib.parse import quote
 
 import segno
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
@@ -24,6 +23,7 @@ from goldenhour.api.access import (
     reader,
     require,
 )
+from goldenhour.api.addresses import link_for, public_path
 from goldenhour.api.limits import MOST_EVENT_BYTES
 from goldenhour.api.openapi import EVENTS_BODY, JOB_BODY, TOKEN_BODY, giving
 from goldenhour.api.problems import RESPONSES
@@ -82,21 +82,23 @@ async def submit(
     """Start a job."""
     submission = await submission_in(request)
     job = await run_in_threadpool(submit_once, service, submission, idempotency_key)
-    response.headers["Location"] = f"/v1/jobs/{job}"
+    response.headers["Location"] = public_path(request, f"/v1/jobs/{job}")
     return await run_in_threadpool(lambda: _status(service.client.job(job)))
 
 
 @router.get("/jobs", dependencies=_ADMINISTRATOR)
 def jobs(
+    request: Request,
     service: Served,
     offset: Annotated[int, Query(ge=0)] = 0,
     limit: Annotated[int, Query(ge=1, le=200)] = 50,
 ) -> JobPage:
     """The jobs, the newest first."""
     names, end = job_ids(service.redis)[::-1], offset + limit
+    following = public_path(request, f"/v1/jobs?offset={end}&limit={limit}")
     return JobPage(
         jobs=[_status(service.client.job(name)) for name in names[offset:end]],
-        next=f"/v1/jobs?offset={end}&limit={limit}" if end < len(names) else None,
+        next=following if end < len(names) else None,
     )
 
 
@@ -244,7 +246,7 @@ async def new_token(request: Request, store: Stored) -> NewToken:
         raise InputError(f"subject: {quoted(asked.subject)} is not the id of {whose} in this job")
     subject = None if subjects is None else asked.subject
     token, grant = await run_in_threadpool(tokens.issue, store, asked.role, subject)
-    url = f"{request.base_url}#token={quote(token)}"
+    url = link_for(request, token)
     qr = segno.make(url).svg_data_uri(scale=5, light="white")
     return NewToken(**grant.model_dump(), token=token, url=url, qr=qr)
 
