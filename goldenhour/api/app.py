@@ -34,11 +34,17 @@ _PAGE_HEADERS = {
 
 def create_app(url: str, token: str = "", roads: Roads | None = None) -> FastAPI:
     """Serve the farm at `url`. Without a `token`, the administrator's is the farm's own."""
-    app = FastAPI(title="goldenhour", version=version("goldenhour"), docs_url=None, redoc_url=None)
+    app = routed_app()
     redis = connect(url)
     with reaching(url):
         token = token or administrators_token(redis)
     app.state.service = ApiContext(Client(url), redis, token, Feeds(), roads)
+    return app
+
+
+def routed_app() -> FastAPI:
+    """Return the application with all its routes, and no farm behind them yet."""
+    app = FastAPI(title="goldenhour", version=version("goldenhour"), docs_url=None, redoc_url=None)
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     explain_errors(app)
     app.include_router(router)
