@@ -42,6 +42,11 @@ class Sender:
         with self._lock:
             return self._caught_up(None)[0].record.snapshot()
 
+    def undone(self) -> frozenset[int]:
+        """Return the numbers of the events that have been taken back."""
+        with self._lock:
+            return frozenset(self._caught_up(None)[0].undone)
+
     def send(
         self, events: Sequence[Event], batch: str, role: str | None, subject: str | None
     ) -> list[Receipt]:

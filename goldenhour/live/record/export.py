@@ -14,7 +14,7 @@ def exported(record: Record) -> IncidentRecord:
     everyone = [record.patient(name) for name in record.casualties]
     # Sorted, so that the order in which reports arrived leaves no trace.
     everyone.sort(key=lambda p: (0, "") if p.id in first else (1 + p.history[0].at, p.id))
-    patients = [_patient(record, record.casualties[each.id], each) for each in everyone]
+    patients = [exported_patient(record, record.casualties[each.id], each) for each in everyone]
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for patient in patients:
         if patient["state"] != "withdrawn":
@@ -31,13 +31,13 @@ def exported(record: Record) -> IncidentRecord:
             "patients": patients,
             "counts": {group: {s: counts[group][s] for s in states} for group in sorted(counts)},
             "crews": [_crew(record, name, legs[name]) for name in sorted(record.ambulances)],
-            "hospitals": [_hospital(record, name, held[name]) for name in sorted(record.hospitals)],
+            "hospitals": [exported_hospital(record, h, held[h]) for h in sorted(record.hospitals)],
             "conflicts": [{"events": c.events, "message": c.message} for c in record.conflicts()],
         }
     )
 
 
-def _patient(record: Record, person: Casualty, patient: Patient) -> dict[str, Any]:
+def exported_patient(record: Record, person: Casualty, patient: Patient) -> dict[str, Any]:
     wheres = {
         "aboard": {"ambulance": patient.ambulance},
         "hospital": {"hospital": patient.hospital},
@@ -80,7 +80,7 @@ def _crew(record: Record, name: str, legs: list[Leg]) -> dict[str, Any]:
     }
 
 
-def _hospital(record: Record, name: str, patients: list[str]) -> dict[str, Any]:
+def exported_hospital(record: Record, name: str, patients: list[str]) -> dict[str, Any]:
     ward, fields = record.wards.get(name), {"id", "name", "status", "beds", "bays"}
     known = record.hospitals[name].model_dump(include=fields) | {"patients": patients}
     if ward is None:
