@@ -14,14 +14,19 @@ from goldenhour.farm.presence import is_compiling, orchestrators, worker_slots
 from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
-from goldenhour.live.log import EventEntry, Log
+from goldenhour.live.log import EventEntry, Log, RevisionEntry
+from goldenhour.live.preview import policy_event, previewed, search_options
+from goldenhour.live.published import Published
 from goldenhour.live.record.export import exported
 from goldenhour.live.record.logbook import Logbook
 from goldenhour.live.record.record import Record
-from goldenhour.model.events import Event
+from goldenhour.live.why import explained
+from goldenhour.model.events import Event, PolicyEvent
+from goldenhour.model.explanation import Explanation, PolicyPreview
 from goldenhour.model.incident_record import IncidentRecord
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.options import Options
 
 LISTEN_SECONDS = 0.5
 # How long a service may be missing before the client gives up.
@@ -173,6 +178,32 @@ class Job:
         """Return what has been reported, and nothing that was planned, estimated or assumed."""
         return exported(self._reported())
 
+    def why(self, casualty: str | None = None, *, ambulance: str | None = None) -> Explanation:
+        """Explain the order for one patient, by id or tag, or for one crew.
+
+        It gives the next best hospital and crew, and what each loses when it is replayed.
+        """
+        plan, record = self._plan_with_all_events(), self._reported()
+        options, last = self._basis_of(plan)
+        aside = last.set_aside if last else ()
+        if aside or plan.events != record.events:
+            logged = (entry.logged() for entry in self.events(0, plan.events))
+            record = Logbook(record.start, logged, aside).record
+        return explained(Published(record, plan.to_dict(), options), casualty, ambulance)
+
+    def preview(
+        self, policy: PolicyEvent | Mapping[str, Any], *, seconds: float | None = None
+    ) -> PolicyPreview:
+        """Compare the plan with the one that a policy would bring. The job does not change.
+
+        The search takes `seconds`: by default 2, or the job's own budget if that is less.
+        """
+        event, plan = policy_event(policy), self._plan_with_all_events()
+        options, last = self._basis_of(plan)
+        scenario, entries = self._reported().start, self.events(0, plan.events)
+        options = search_options(options, seconds)
+        return previewed(scenario, options, entries, last, plan.to_dict(), event)
+
     def log(self) -> Log:
         """Return all that the incident can be rebuilt from."""
         return self._ask(self._journal.log)
@@ -205,6 +236,24 @@ class Job:
 
     def _reported(self) -> Record:
         return self._ask(self._sender.reported)
+
+    def _plan_with_all_events(self) -> Plan:
+        """Or the latest there is, if the farm cannot bring it up to date."""
+        sent, plan = self._reported().events, self.best()
+        if plan and plan.events >= sent:
+            return plan
+        try:
+            return next(self.watch(), None) or self.result()
+        except FarmError:
+            if plan is None:
+                raise
+            return plan
+
+    def _basis_of(self, plan: Plan) -> tuple[Options, RevisionEntry | None]:
+        """Return the job's options, and the log's entry for a plan's revision."""
+        before = max(0, plan.revision - 1)
+        entries = self._ask(lambda: self._journal.revisions(before, plan.revision))
+        return self._ask(self._store.options), next(iter(entries), None)
 
     def _await_news(self, position: bytes) -> bytes:
         return self._ask(lambda: self._store.await_news(position, LISTEN_SECONDS))

@@ -131,6 +131,11 @@ class LocalJob(Job):
         with self._lock:
             return self._logbook.record.snapshot() if self._logbook else Record(self._scenario)
 
+    def _basis_of(self, plan: Plan) -> tuple[Options, RevisionEntry | None]:
+        return self._options, next(
+            (e for e in self._revisions if e.revision == plan.revision), None
+        )
+
     def _store_events(
         self, events: list[Event], role: str | None, subject: str | None
     ) -> list[Receipt]:
