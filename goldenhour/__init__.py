@@ -35,6 +35,10 @@ if TYPE_CHECKING:
         SiteEvent as SiteEvent,
         UndoEvent as UndoEvent,
     )
+    from goldenhour.model.explanation import (
+        Explanation as Explanation,
+        PolicyPreview as PolicyPreview,
+    )
     from goldenhour.model.incident_record import IncidentRecord as IncidentRecord
     from goldenhour.model.plan import (
         Delivery as Delivery,
@@ -47,6 +51,11 @@ if TYPE_CHECKING:
         Casualty as Casualty,
         Hospital as Hospital,
         Scenario as Scenario,
+    )
+    from goldenhour.report.incident_files import (
+        write_after_action as write_after_action,
+        write_record as write_record,
+        write_tracking_list as write_tracking_list,
     )
     from goldenhour.report.write import data_frames as data_frames, write_plan as write_plan
     from goldenhour.solvers.task import Task as Task
@@ -68,6 +77,7 @@ _NAMES_BY_MODULE = {
     "studies.generate": ["generate"],
     "errors": ["FarmError", "GoldenhourError", "InputError"],
     "io.read": ["read_plan", "read_scenario"],
+    "report.incident_files": ["write_after_action", "write_record", "write_tracking_list"],
     "report.write": ["data_frames", "write_plan"],
     "live.changes": ["changes_between"],
     "model.events": [
@@ -85,6 +95,7 @@ _NAMES_BY_MODULE = {
         "SiteEvent",
         "UndoEvent",
     ],
+    "model.explanation": ["Explanation", "PolicyPreview"],
     "model.incident_record": ["IncidentRecord"],
     "model.plan": ["Delivery", "Plan", "Route", "Visit"],
     "farm.messages": ["Status"],

@@ -53,6 +53,7 @@ JOB_BODY = _body(
     **{"multipart/form-data": {"schema": _FORM}},
 )
 EVENTS_BODY = _body({"anyOf": [_EVENT, {"type": "array", "items": _EVENT}]})
+POLICY_BODY = _body(_named("PolicyEvent"))
 TOKEN_BODY = _body(_named("TokenRequest"))
 
 

@@ -17,6 +17,7 @@ FARM_FAILED = 3
 COMMANDS = (
     *("demo", "solve", "check", "report", "convert", "generate", "allocate", "drill", "assess"),
     *("submit", "jobs", "status", "send", "plan", "log", "restore", "cancel", "delete"),
+    *("why", "preview", "record", "tracking", "after-action"),
     *("serve", "farm", "worker", "orchestrator", "flower"),
 )
 """In the order of --help. Each is the function of its name, in the module of its name."""
@@ -30,7 +31,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for name in COMMANDS:
-    command = getattr(import_module(f"{commands.__name__}.{name}"), name)
+    spelt = name.replace("-", "_")
+    command = getattr(import_module(f"{commands.__name__}.{spelt}"), spelt)
     # Left to itself, the list of commands cuts a long sentence short.
     app.command(name, short_help=command.__doc__.partition(".")[0] + ".")(command)
 

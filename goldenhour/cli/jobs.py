@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The id that `submit` printed.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Names = Annotated[bool, typer.Option(help="Show the patients' names and tags.")]
+Exercise = Annotated[bool, typer.Option("--exercise", help="Mark it as an exercise.")]
 
 
 def running_farm(url: str | None) -> "Client":

@@ -1,0 +1,29 @@
+"""An incident without its patients' names and tags, for those who may not see them."""
+
+import re
+
+from goldenhour.model.incident_record import IncidentRecord
+from goldenhour.model.scenario import Scenario
+
+_NAMELESS = {"name": None, "tag": None}
+_SHARED_TAG = re.compile(r" both have the tag .*", re.DOTALL)
+
+
+def without_names(record: IncidentRecord) -> IncidentRecord:
+    def untagged(step: dict[str, str | float]) -> dict[str, str | float]:
+        return {name: value for name, value in step.items() if name != "tag"}
+
+    patients = tuple(
+        each.model_copy(update=_NAMELESS | {"history": tuple(map(untagged, each.history))})
+        for each in record.patients
+    )
+    conflicts = tuple(
+        each.model_copy(update={"message": _SHARED_TAG.sub(" have one tag", each.message)})
+        for each in record.conflicts
+    )
+    return record.model_copy(update={"patients": patients, "conflicts": conflicts})
+
+
+def scenario_without_names(scenario: Scenario) -> Scenario:
+    people = tuple(person.model_copy(update=_NAMELESS) for person in scenario.casualties)
+    return scenario.model_copy(update={"casualties": people})
