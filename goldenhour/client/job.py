@@ -134,19 +134,29 @@ class Job:
         return plan
 
     def send(
-        self, event: EventLike, *, role: str | None = None, subject: str | None = None
+        self,
+        event: EventLike,
+        *,
+        role: str | None = None,
+        subject: str | None = None,
+        name: str | None = None,
     ) -> Receipt:
         """Store an event, for the plan to follow. A bad one raises InputError.
 
-        `role` and `subject` are kept in the log, to say who sent it.
+        `role`, `subject` and `name` are kept in the log, to say who sent it.
         """
-        (receipt,) = self._store_events([read_event(event, self.start)], role, subject)
+        (receipt,) = self._store_events([read_event(event, self.start)], role, subject, name)
         if receipt.refused:
             raise InputError(receipt.refused)
         return receipt
 
     def send_all(
-        self, events: Iterable[EventLike], *, role: str | None = None, subject: str | None = None
+        self,
+        events: Iterable[EventLike],
+        *,
+        role: str | None = None,
+        subject: str | None = None,
+        name: str | None = None,
     ) -> list[Receipt]:
         """Store events in one step, so that they make one revision. Return a receipt for each.
 
@@ -159,7 +169,7 @@ class Job:
             except InputError as error:
                 read.append(Receipt(refused="; ".join(error.problems)))
         good = [each for each in read if not isinstance(each, Receipt)]
-        stored = iter(self._store_events(good, role, subject))
+        stored = iter(self._store_events(good, role, subject, name))
         return [each if isinstance(each, Receipt) else next(stored) for each in read]
 
     def scenario(self, plan: Plan | None = None) -> Scenario:
@@ -229,10 +239,10 @@ class Job:
         return self._ask(lambda: sender_for(self._store))
 
     def _store_events(
-        self, events: list[Event], role: str | None, subject: str | None
+        self, events: list[Event], role: str | None, subject: str | None, name: str | None
     ) -> list[Receipt]:
         sender, batch = self._sender, new_batch()
-        return self._ask(lambda: sender.send(events, batch, role, subject))
+        return self._ask(lambda: sender.send(events, batch, role, subject, name))
 
     def _reported(self) -> Record:
         return self._ask(self._sender.reported)

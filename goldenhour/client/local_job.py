@@ -137,7 +137,7 @@ class LocalJob(Job):
         )
 
     def _store_events(
-        self, events: list[Event], role: str | None, subject: str | None
+        self, events: list[Event], role: str | None, subject: str | None, name: str | None
     ) -> list[Receipt]:
         with self._lock:
             if self._cancelled:
@@ -149,7 +149,7 @@ class LocalJob(Job):
             )
             receipts = [intake.take(event) for event in events]
             self._entries += intake.entries(
-                received=received, batch=new_batch(), role=role, subject=subject
+                received=received, batch=new_batch(), role=role, subject=subject, name=name
             )
             if self._news() and self._done.is_set():
                 self._done.clear()

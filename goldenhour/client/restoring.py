@@ -15,7 +15,7 @@ from goldenhour.errors import InputError
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
 from goldenhour.io.read import as_scenario, read_json
-from goldenhour.live.log import Log, as_fields
+from goldenhour.live.log import Log, actions_as_fields, as_fields
 from goldenhour.live.record.logbook import Logbook, Logged
 from goldenhour.live.record.record import Record
 from goldenhour.live.record.refusals import refusal
@@ -42,6 +42,7 @@ def replayed_log(given: LogLike) -> tuple[Scenario, Options, dict[str, bytes]]:
     logged = _checked_events(scenario, log)
     entries = [entry.model_copy(update={"number": n}) for n, entry in enumerate(log.events, 1)]
     fields = as_fields(*entries, *log.revisions) | {"events": str(len(entries)).encode()}
+    fields |= actions_as_fields(log.actions)
     if plan := log.plan:
         if not _leads_to(plan, Logbook(scenario, logged[: plan.events]).record, log):
             raise InputError(f"the log's events and revisions do not lead to its plan: {_CURE}")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from redis import Redis, ResponseError
 
 from goldenhour.errors import FarmError
+from goldenhour.farm.actions import actions_of
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
 from goldenhour.live.log import (
@@ -118,7 +119,8 @@ class Journal:
             self.entries(0, self.wishes().events),
             self.revisions(0, plan.revision if plan else 0),
         )
-        return Log.of(store.scenario(), store.options(), events, revisions, plan)
+        log = Log.of(store.scenario(), store.options(), events, revisions, plan)
+        return log.model_copy(update={"actions": tuple(actions_of(store.redis, store.key()))})
 
     def _read(self, names: Sequence[str]) -> Any:
         return self._store.redis.hmget(self._store.key(), list(names)) if names else []

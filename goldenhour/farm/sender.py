@@ -47,8 +47,18 @@ class Sender:
         with self._lock:
             return frozenset(self._caught_up(None)[0].undone)
 
+    def number_of(self, key: str) -> int | None:
+        """Return the number of the event that had this key, if one had."""
+        with self._lock:
+            return self._caught_up(None)[0].keys.get(key)
+
     def send(
-        self, events: Sequence[Event], batch: str, role: str | None, subject: str | None
+        self,
+        events: Sequence[Event],
+        batch: str,
+        role: str | None,
+        subject: str | None,
+        name: str | None = None,
     ) -> list[Receipt]:
         """Store the events in one step. To repeat the call with the same `batch` is harmless."""
         with self._lock:
@@ -60,7 +70,9 @@ class Sender:
                 self._logbook, received = None, server_time(self._store.redis)
                 intake = Intake(logbook, self._options, self.minute_at(received), self._routes)
                 receipts = [intake.take(event) for event in events]
-                entries = intake.entries(received=received, batch=batch, role=role, subject=subject)
+                entries = intake.entries(
+                    received=received, batch=batch, role=role, subject=subject, name=name
+                )
                 if stored or (not entries and any(receipt.duplicate for receipt in receipts)):
                     self._journal.confirm()
                 if stored or not entries or self._journal.append(entries):

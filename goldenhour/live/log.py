@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -33,6 +33,8 @@ class EventEntry(_Entry):
     """The role of whoever sent it, if they said: `dispatcher`, `crew` or `hospital`, say."""
     subject: str | None = None
     """The ambulance or the hospital for which they spoke."""
+    name: str | None = None
+    """Who they are: the name of their token, say."""
     event: Document
 
     def logged(self) -> Logged:
@@ -60,6 +62,19 @@ class RevisionEntry(_Entry):
     overflows: bool = False
 
 
+class Action(_Entry):
+    """Something that was done through the service, and is no event."""
+
+    at: float
+    """Unix time."""
+    role: str
+    name: str | None = None
+    did: str
+    """`started`, `ended`, `exported`, `made_link`, `revoked_link`, `accepted` or `dismissed`;
+    for a preset also `saved`."""
+    what: str = ""
+
+
 class Log(_Entry):
     """All that a farm keeps of a job."""
 
@@ -73,6 +88,7 @@ class Log(_Entry):
     """The latest."""
     network: str | None = None
     """In base64: the road network of a job on roads, so that restoring it needs no extract."""
+    actions: tuple[Action, ...] = ()
 
     @classmethod
     def of(
@@ -94,7 +110,8 @@ class Log(_Entry):
         )
 
     def to_dict(self) -> Document:
-        return self.model_dump(mode="json", exclude=None if self.network else {"network"})
+        empty = {name for name in ("network", "actions") if not getattr(self, name)}
+        return self.model_dump(mode="json", exclude=empty)
 
     def to_json(self) -> str:
         """Return JSON with a line for each event and each revision."""
@@ -113,6 +130,15 @@ def as_fields(*entries: EventEntry | RevisionEntry) -> dict[str, bytes]:
         else revision_field(entry.revision): entry.model_dump_json().encode()
         for entry in entries
     }
+
+
+def actions_as_fields(actions: Sequence[Action]) -> dict[str, bytes]:
+    fields = {action_field(n): each.model_dump_json().encode() for n, each in enumerate(actions, 1)}
+    return fields | {"actions": str(len(actions)).encode()}
+
+
+def action_field(number: int) -> str:
+    return f"action:{number}"
 
 
 def event_field(number: int) -> str:
