@@ -2,7 +2,7 @@ import pytest
 
 from goldenhour.farm.embedded import EmbeddedFarm
 from tests.browser import chromium
-from tests.service import serving
+from tests.service import TOKEN, serving
 
 QUICK = ("test_incident_", "test_rules", "test_survival", "test_formats", "test_headline")
 
@@ -31,6 +31,15 @@ def _own_cache_folder(tmp_path_factory):
 def service(farm_url):
     with serving("--url", farm_url) as running:
         yield running
+
+
+@pytest.fixture(params=["redis", "http"])
+def either_url(request, monkeypatch):
+    """The farm's Redis, and then its service, with the administrator's token at hand."""
+    if request.param == "redis":
+        return request.getfixturevalue("farm_url")
+    monkeypatch.setenv("GOLDENHOUR_TOKEN", TOKEN)
+    return request.getfixturevalue("service").url
 
 
 @pytest.fixture(scope="module")

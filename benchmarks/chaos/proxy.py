@@ -13,9 +13,9 @@ _CHUNK = 2**14
 
 
 class Proxy:
-    def __init__(self, target: Path) -> None:
+    def __init__(self, target: Path | int) -> None:
         self.target = target
-        """The socket for new connections. Those already made stay where they are."""
+        """The socket, or the port of loopback, for new connections. Those already made stay where they are."""
         self.bytes_a_second: float | None = None
         """The speed towards the server."""
         self.swallow_reply_to: bytes | None = None
@@ -38,8 +38,10 @@ class Proxy:
                 threading.Thread(target=self._relay, args=(near,), daemon=True).start()
 
     def _relay(self, near: socket.socket) -> None:
-        with near, socket.socket(socket.AF_UNIX) as far, suppress(OSError):
-            far.connect(str(self.target))
+        target = str(self.target) if isinstance(self.target, Path) else (LOOPBACK, self.target)
+        family = socket.AF_UNIX if isinstance(target, str) else socket.AF_INET
+        with near, socket.socket(family) as far, suppress(OSError):
+            far.connect(target)
             near.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             threading.Thread(target=_copy, args=(far, near), daemon=True).start()
             while data := near.recv(_CHUNK):

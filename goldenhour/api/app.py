@@ -7,7 +7,7 @@ from importlib.resources import files
 from fastapi import FastAPI, HTTPException, Response
 from starlette.middleware.gzip import GZipMiddleware
 
-from goldenhour.api import patients
+from goldenhour.api import client_routes, patients
 from goldenhour.api.access import ApiContext, Served
 from goldenhour.api.feed import Feeds
 from goldenhour.api.openapi import add_formats
@@ -50,6 +50,7 @@ def routed_app() -> FastAPI:
     explain_errors(app)
     app.include_router(router)
     app.include_router(patients.router)
+    app.include_router(client_routes.router)
     app.get("/healthz")(healthz)
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
     app.head("/healthz", include_in_schema=False)(healthz)

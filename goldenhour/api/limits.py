@@ -6,8 +6,11 @@ from collections import OrderedDict
 from fastapi import HTTPException, Request
 from starlette.types import Message
 
+from goldenhour.client.messages import MOST_EVENT_BYTES as MOST_EVENT_BYTES
+
 MOST_SCENARIO_BYTES = 50_000_000
-MOST_EVENT_BYTES = 2_000_000
+MOST_LOG_BYTES = 200_000_000
+"""A log holds a plan and a road network as well as its scenario."""
 REQUESTS_A_SECOND = 50
 BURST = 300
 _MOST_CALLERS = 100_000

@@ -54,6 +54,7 @@ JOB_BODY = _body(
 )
 EVENTS_BODY = _body({"anyOf": [_EVENT, {"type": "array", "items": _EVENT}]})
 POLICY_BODY = _body(_named("PolicyEvent"))
+LOG_BODY = _body(_named("Log"))
 TOKEN_BODY = _body(_named("TokenRequest"))
 
 

@@ -1,10 +1,12 @@
 """Turns the body of POST /v1/jobs into a job, once for each Idempotency-Key."""
 
 import hashlib
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fastapi import HTTPException, Request
 from pydantic_core import to_json
+from redis import Redis
 from starlette.datastructures import UploadFile
 
 from goldenhour.api.access import ApiContext
@@ -77,20 +79,26 @@ def _object(place: str, given: Any) -> dict[str, Any]:
 
 def submit_once(service: ApiContext, submission: Submission, key: str | None) -> str:
     """Return the id of the new job, or of the one that this key has made before."""
+    digest = submission.digest() if key else ""
+    return once(service.redis, key, digest, lambda: _submit(service, submission))
+
+
+def once(redis: Redis, key: str | None, digest: str, start: Callable[[], str]) -> str:
+    """Start a job, unless a body with this digest has done so under this key. Return its id."""
     if not key:
-        return _submit(service, submission)
-    redis = service.redis
-    name, digest = f"goldenhour:request:{fingerprint(key)}", submission.digest()
+        return start()
+    name = f"goldenhour:request:{fingerprint(key)}"
     if not redis.set(name, f"{digest}:", nx=True, ex=_READING_SECONDS):
         kept: Any = redis.get(name) or f"{digest}:".encode()
         earlier, _, job = kept.decode().partition(":")
         if earlier != digest:
             raise InputError("Idempotency-Key: it was used with another body; choose a new key")
         if not job:
-            raise HTTPException(409, "The first request with this key is still being read.")
+            detail = "The first request with this key is still being read."
+            raise HTTPException(409, detail, {"Retry-After": "1"})
         return str(job)
     try:
-        job = _submit(service, submission)
+        job = start()
     except BaseException:
         redis.delete(name)
         raise

@@ -18,16 +18,16 @@ Names = Annotated[bool, typer.Option(help="Show the patients' names and tags.")]
 Exercise = Annotated[bool, typer.Option("--exercise", help="Mark it as an exercise.")]
 
 
-def running_farm(url: str | None) -> "Client":
+def running_farm(url: str | None, token: str | None = None) -> "Client":
     """An embedded farm would end with the command, and take the job with it."""
     from goldenhour.client import Client
 
     if not url:
         raise InputError(
-            "this command needs a running farm: start one with `goldenhour farm`, "
+            "this command needs a running farm: start one with `goldenhour farm` or `serve`, "
             "and give its URL in --url or GOLDENHOUR_URL"
         )
-    return Client(url)
+    return Client(url, token=token)
 
 
 def farm_url(url: str | None, executor: str) -> str | None:
@@ -36,8 +36,8 @@ def farm_url(url: str | None, executor: str) -> str | None:
 
 
 @contextmanager
-def opened(job_id: str, url: str | None) -> Iterator["Job"]:
-    with running_farm(url) as client:
+def opened(job_id: str, url: str | None, token: str | None = None) -> Iterator["Job"]:
+    with running_farm(url, token) as client:
         yield client.job(job_id)
 
 

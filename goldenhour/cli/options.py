@@ -7,7 +7,15 @@ import typer
 
 Url = Annotated[
     str | None,
-    typer.Option(help="A running farm's Redis.", envvar="GOLDENHOUR_URL", show_default=False),
+    typer.Option(
+        help="A running farm: the https:// address of its service, or its Redis.",
+        envvar="GOLDENHOUR_URL",
+        show_default=False,
+    ),
+]
+Token = Annotated[
+    str | None,
+    typer.Option(help="For the service. Others can see a flag, so prefer GOLDENHOUR_TOKEN."),
 ]
 Workers = Annotated[
     int | None,

@@ -7,18 +7,16 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 from weakref import WeakSet
 
 from pydantic import ValidationError
-from redis import Redis
 
+from goldenhour.client.farms import Farm, RedisFarm
 from goldenhour.client.job import Job
 from goldenhour.client.local_job import NEEDS_A_FARM, LocalJob
-from goldenhour.client.restoring import LogLike, restore_job
+from goldenhour.client.restoring import LogLike
 from goldenhour.client.starting import own_zone, start_note, with_fixed_start
 from goldenhour.errors import InputError
-from goldenhour.farm.connection import connect, reaching
+from goldenhour.farm.address import is_service
 from goldenhour.farm.embedded import EmbeddedFarm
-from goldenhour.farm.roster import job_ids
 from goldenhour.farm.settings import worker_count
-from goldenhour.farm.store import JobStore
 from goldenhour.io.read import as_scenario, read_plan, read_scenario
 from goldenhour.io.reading.faults import complaint_about
 from goldenhour.model.margin import with_margin
@@ -37,6 +35,9 @@ class Client:
     """Works with the farm at `url` or GOLDENHOUR_URL. With neither it starts a farm of its own,
     with `workers` processes (one a core), which ends when the client is closed.
 
+    The URL is that of the farm's Redis, or the `https://` address of its service. The service
+    needs a `token`, or GOLDENHOUR_TOKEN, and allows what the token's role does.
+
     With `executor="local"` there is no farm: jobs are solved in `workers` threads of this process.
     """
 
@@ -44,6 +45,7 @@ class Client:
         self,
         url: str | None = None,
         *,
+        token: str | None = None,
         workers: int | None = None,
         executor: ExecutorName = "celery",
     ) -> None:
@@ -55,13 +57,9 @@ class Client:
         if self.url and workers is not None:
             raise InputError("workers: a running farm has its own. Leave out workers, or the URL.")
         self._workers = worker_count(workers)
-        self._embedded: EmbeddedFarm | None = None
         self._local_jobs: WeakSet[LocalJob] = WeakSet()
-        if executor == "celery" and not self.url:
-            self._embedded = EmbeddedFarm(workers=workers, compiled=False)
-            self._embedded.start()
-            self.url = self._embedded.url
-        self._connection = connect(self.url) if self.url else None
+        self._farm = None if executor == "local" else _farm_at(self.url, token, workers)
+        self.url = self._farm.url if self._farm else ""
 
     def __enter__(self) -> Self:
         return self
@@ -73,10 +71,8 @@ class Client:
         """Disconnect. Jobs on a farm that was given by its URL go on."""
         for job in list(self._local_jobs):
             job.close()
-        if self._connection:
-            self._connection.close()
-        if self._embedded:
-            self._embedded.stop()
+        if self._farm:
+            self._farm.close()
 
     def submit(
         self,
@@ -131,44 +127,51 @@ class Client:
         if not self.url:
             self._local_jobs.add(job := LocalJob(scenario, options, earlier, self._workers))
             return job
-        extras = {"warm_start": earlier.model_dump_json().encode()} if earlier else {}
-        if self._embedded:
-            self._embedded.prepare(options.solvers)
-        with reaching(self.url):
-            return self._job(JobStore.create(self._redis, scenario, options, extras))
+        return self._running_farm.submit(scenario, options, earlier)
 
     def job(self, job_id: str) -> Job:
         """Return a job that any client has submitted to this farm."""
-        with reaching(self.url):
-            return self._job(JobStore.open(self._redis, job_id))
+        return self._running_farm.job(job_id)
 
     def jobs(self) -> list[Job]:
         """Return every job on this farm, the oldest first."""
-        with reaching(self.url):
-            return [self._job(JobStore(self._redis, name)) for name in job_ids(self._redis)]
+        return self._running_farm.jobs()
 
     def restore(self, log: LogLike) -> Job:
         """Rebuild an incident from `Job.log`, or from its file, as a new job."""
-        with reaching(self.url):
-            store = restore_job(self._redis, log)
-            if self._embedded:
-                self._embedded.prepare(store.options().solvers)
-        return self._job(store)
+        return self._running_farm.restore(log)
 
     @property
-    def _redis(self) -> Redis:
-        if self._connection is None:
+    def _running_farm(self) -> Farm:
+        if self._farm is None:
             raise InputError(NEEDS_A_FARM)
-        return self._connection
+        return self._farm
 
-    def _job(self, store: JobStore) -> Job:
-        return Job(store, self.url, supervised=self._embedded is not None)
+
+def _farm_at(url: str, token: str | None, workers: int | None) -> Farm:
+    if is_service(url):
+        from goldenhour.client.http_farm import HttpFarm  # httpx is slow to load
+
+        return HttpFarm(url, token)
+    if token:
+        raise InputError("token: only the service takes one. Give its https:// address as the URL.")
+    if url:
+        return RedisFarm(url)
+    embedded = EmbeddedFarm(workers=workers, compiled=False)
+    embedded.start()
+    return RedisFarm(embedded.url, embedded)
+
+
+def solver_slots(client: Client) -> int:
+    """Return how many solver processes the client's farm has. With no farm there are none."""
+    return client._farm.state().slots if client._farm else 0
 
 
 def solve(
     scenario: ScenarioLike,
     *,
     url: str | None = None,
+    token: str | None = None,
     workers: int | None = None,
     executor: ExecutorName = "celery",
     **options: Any,
@@ -177,7 +180,7 @@ def solve(
     # Checked first, so that bad input never waits for a farm to start.
     scenario = as_scenario(scenario, options.pop("objective", None))
     checked_options(scenario, **{k: v for k, v in options.items() if k in Options.model_fields})
-    with Client(url, workers=workers, executor=executor) as client:
+    with Client(url, token=token, workers=workers, executor=executor) as client:
         return client.submit(scenario, **options).result()
 
 

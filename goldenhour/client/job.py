@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
+from goldenhour.client.messages import FarmState, Progress
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm.connection import patiently, reaching
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
-from goldenhour.farm.presence import is_compiling, orchestrators, worker_slots
 from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
 from goldenhour.farm.store import JobStore, delete_job, parse_plan
 from goldenhour.io.read import read_event
@@ -90,16 +90,16 @@ class Job:
 
     def progress(self) -> Iterator[Status]:
         """Yield the status as it changes, until the job is at rest. Lighter than `watch`."""
-        position, staffed_at, orchestrated = b"0", time.monotonic(), False
+        position, staffed_at, orchestrated = "", time.monotonic(), False
         while True:
-            position = self._await_news(position)
-            status = self.status()
+            progress = self._progress_after(position)
+            status, position = progress.status, progress.position
             if status.state == "failed":
                 raise FarmError(f"job {self.id}: {status.error}")
             yield status
             if status.at_rest:
                 return
-            missing = self._ask(self._missing_service)
+            missing = progress.farm.missing_service
             orchestrated |= missing != "orchestrator"
             restarting = orchestrated and missing == "orchestrator"
             patience = max(self._patience, RESTART_PATIENCE_SECONDS * restarting)
@@ -116,10 +116,10 @@ class Job:
 
         Every plan includes the events that had been sent when the watch began.
         """
-        seen, last, sent = 0, None, self._ask(self._journal.wishes).events
+        seen, last, sent = 0, None, self._events_stored()
         for status in self.progress():
             if status.plans > seen and status.events >= sent:
-                seen, stored = status.plans, self._ask(self._store.plan_json)
+                seen, stored = status.plans, self._plan_json()
                 if stored and stored != last:
                     last = stored
                     yield parse_plan(stored)
@@ -144,6 +144,7 @@ class Job:
         """Store an event, for the plan to follow. A bad one raises InputError.
 
         `role`, `subject` and `name` are kept in the log, to say who sent it.
+        Over HTTP the token decides them.
         """
         (receipt,) = self._store_events([read_event(event, self.start)], role, subject, name)
         if receipt.refused:
@@ -220,7 +221,7 @@ class Job:
 
     def events(self, after: int = 0, limit: int | None = None) -> list[EventEntry]:
         """Return the entries of the log that follow the number `after`, the oldest first."""
-        last = self._ask(self._journal.wishes).events
+        last = self._events_stored()
         last = last if limit is None else min(last, after + limit)
         return self._ask(lambda: self._journal.entries(after, last))
 
@@ -265,14 +266,18 @@ class Job:
         entries = self._ask(lambda: self._journal.revisions(before, plan.revision))
         return self._ask(self._store.options), next(iter(entries), None)
 
-    def _await_news(self, position: bytes) -> bytes:
-        return self._ask(lambda: self._store.await_news(position, LISTEN_SECONDS))
+    def _progress_after(self, position: str) -> Progress:
+        """Wait briefly for news. With no position, any status is news."""
+        seen = position.encode() or b"0"
+        reached = self._ask(lambda: self._store.await_news(seen, LISTEN_SECONDS))
+        farm = self._ask(lambda: FarmState.of(self._store.redis))
+        return Progress(status=self.status(), farm=farm, position=reached.decode())
+
+    def _events_stored(self) -> int:
+        return self._ask(self._journal.wishes).events
+
+    def _plan_json(self) -> bytes | None:
+        return self._ask(self._store.plan_json)
 
     def _ask(self, call: Callable[[], _Result]) -> _Result:
         return patiently(self._url, call)
-
-    def _missing_service(self) -> str | None:
-        if not orchestrators(self._store.redis):
-            return "orchestrator"
-        redis = self._store.redis
-        return None if is_compiling(redis) or worker_slots(redis) else "worker"

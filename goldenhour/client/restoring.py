@@ -14,7 +14,7 @@ from redis import Redis
 from goldenhour.errors import InputError
 from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
-from goldenhour.io.read import as_scenario, read_json
+from goldenhour.io.read import as_scenario, read_json, read_plan
 from goldenhour.live.log import Log, actions_as_fields, as_fields
 from goldenhour.live.record.logbook import Logbook, Logged
 from goldenhour.live.record.record import Record
@@ -34,10 +34,46 @@ def restore_job(redis: Redis, given: LogLike) -> JobStore:
     return JobStore.create(redis, *replayed_log(given))
 
 
+def restore_uploaded(redis: Redis, given: object) -> JobStore:
+    """Like `restore_job`, for a log that came over a network, in which nothing may name a file.
+
+    Beside the log's own fields there may be a plan to start from, as `warm_start`.
+    """
+    if not isinstance(given, Mapping) or not isinstance(given.get("warm_start", {}), Mapping):
+        raise InputError(f"this is not a log: {_CURE}")
+    log, options = _read(given)
+    scenario, options, fields = _replayed(log, options, as_scenario(stored_scenario(log)))
+    if "warm_start" in given:
+        fields["warm_start"] = read_plan(given["warm_start"]).model_dump_json().encode()
+    return JobStore.create(redis, scenario, options, fields)
+
+
+def self_contained(given: LogLike) -> Log:
+    """Return the log with its scenario read here, and any road network inside it."""
+    log, options = _read(given)
+    start = Log.of(with_network(_scenario_of(log)), options, (), (), None)
+    return log.model_copy(update={"scenario": start.scenario, "network": start.network})
+
+
+def with_network(scenario: Scenario) -> Scenario:
+    """Return a scenario that needs no road extract of this machine's."""
+    if scenario.metric != "roads":
+        return scenario
+    from goldenhour.travel.roads import checked_network
+
+    travel = scenario.travel.with_network(checked_network(scenario))
+    return scenario.model_copy(update={"travel": travel})
+
+
 def replayed_log(given: LogLike) -> tuple[Scenario, Options, dict[str, bytes]]:
     """Return what its job is made of, or raise InputError."""
     log, options = _read(given)
-    scenario = _scenario_of(log)
+    return _replayed(log, options, _scenario_of(log))
+
+
+def _replayed(
+    log: Log, options: Options, scenario: Scenario
+) -> tuple[Scenario, Options, dict[str, bytes]]:
     check_choice(options.solvers, scenario)
     logged = _checked_events(scenario, log)
     entries = [entry.model_copy(update={"number": n}) for n, entry in enumerate(log.events, 1)]
@@ -53,17 +89,27 @@ def replayed_log(given: LogLike) -> tuple[Scenario, Options, dict[str, bytes]]:
 
 
 def _scenario_of(log: Log) -> Scenario:
-    if not log.network:
-        return as_scenario(log.scenario, None)
-    from goldenhour.travel.roads import road_map
+    return stored_scenario(log) if log.network else as_scenario(log.scenario, None)
 
+
+def stored_scenario(log: Log) -> Scenario:
+    """Return the log's scenario exactly as it is written. No file is opened."""
     try:
         scenario = Scenario.model_validate(log.scenario)
-        travel = scenario.travel.with_network(base64.b64decode(log.network, validate=True))
-        road_map(travel)
+        if log.network:
+            from goldenhour.travel.roads import road_map
+
+            travel = scenario.travel.with_network(base64.b64decode(log.network, validate=True))
+            road_map(travel)
+            return scenario.model_copy(update={"travel": travel})
     except (ValueError, KeyError, OSError, EOFError, zlib.error, BadZipFile):
         raise InputError(f"the log's scenario or its road network is damaged: {_CURE}") from None
-    return scenario.model_copy(update={"travel": travel})
+    if scenario.metric == "roads" or scenario.travel.osm:
+        raise InputError(
+            "the log names a road extract, but does not hold its network: "
+            "restore it with `goldenhour restore` on the machine that has the extract"
+        )
+    return scenario
 
 
 def _read(given: LogLike) -> tuple[Log, Options]:

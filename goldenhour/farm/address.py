@@ -46,6 +46,11 @@ class Address:
         return f"{scheme}://{hosts}/{self.database}"
 
 
+def is_service(url: str) -> bool:
+    """Whether this is the URL of the HTTP service, and not that of a Redis."""
+    return url.strip().lower().startswith(("http://", "https://"))
+
+
 def host_and_port(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 

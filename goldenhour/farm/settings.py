@@ -11,6 +11,7 @@ from goldenhour.farm.address import URL_VARIABLE
 from goldenhour.machine import usable_cores
 from goldenhour.solvers.registry import SOLVERS
 
+TOKEN_VARIABLE = "GOLDENHOUR_TOKEN"
 WORKERS_VARIABLE = "GOLDENHOUR_WORKERS"
 HTTP_VARIABLE = "GOLDENHOUR_HTTP"
 WARM_VARIABLE = "GOLDENHOUR_WARM"

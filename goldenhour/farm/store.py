@@ -76,12 +76,16 @@ def parse_plan(stored: bytes) -> Plan:
         return Plan.model_validate_json(stored)
 
 
+def checked_job_id(job_id: str) -> str:
+    if not _JOB_ID.fullmatch(job_id):
+        raise UnknownJobError(f"{job_id!r} is not a job's id. `goldenhour jobs` lists them.")
+    return job_id
+
+
 class JobStore:
     def __init__(self, redis: Redis, job_id: str) -> None:
-        if not _JOB_ID.fullmatch(job_id):
-            raise UnknownJobError(f"{job_id!r} is not a job's id. `goldenhour jobs` lists them.")
         self.redis = redis
-        self.id = job_id
+        self.id = checked_job_id(job_id)
         self._job = f"goldenhour:job:{job_id}"
 
     def key(self, *parts: str) -> str:

@@ -74,6 +74,11 @@ class BaseEvent(Record):
         # A null is kept, since it takes a value back: `"beds": null` lifts the limit.
         return {"type": self.type} | self.model_dump(mode="json", exclude_unset=True)
 
+    def as_sent(self) -> dict[str, Any]:
+        """Return `to_dict`, but with times of day as written, for a job to read by its clock."""
+        times = {name.rstrip("_"): shown.isoformat() for name, shown in self._written.local_times}
+        return self.to_dict() | times
+
     def given(self, record: builtins.type[Record]) -> dict[str, Any]:
         """Return the fields of a record that the event sets."""
         names = self.model_fields_set & record.model_fields.keys()

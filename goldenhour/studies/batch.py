@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from goldenhour.client import Client, Job
-from goldenhour.farm.connection import connect, reaching
-from goldenhour.farm.presence import worker_slots
+from goldenhour.client.client import solver_slots
 from goldenhour.machine import usable_cores
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
@@ -17,7 +16,7 @@ def solve_each(client: Client, scenarios: Iterable[Scenario], **options: Any) ->
 
     Jobs with a budget of seconds run in turn, so that each has all the workers for its time.
     """
-    at_once = _slots(client) + 1 if options.get("iterations") else 1
+    at_once = (solver_slots(client) or usable_cores()) + 1 if options.get("iterations") else 1
     running: deque[Job] = deque()
 
     def oldest() -> Plan:
@@ -35,10 +34,3 @@ def solve_each(client: Client, scenarios: Iterable[Scenario], **options: Any) ->
     finally:
         for job in running:
             job.delete()
-
-
-def _slots(client: Client) -> int:
-    if not client.url:
-        return usable_cores()
-    with reaching(client.url), connect(client.url) as redis:
-        return worker_slots(redis) or usable_cores()

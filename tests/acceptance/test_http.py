@@ -119,7 +119,11 @@ def test_every_route_with_every_role(service):
     callers = {role: service.link(job, role, who)["token"] for role, who in subjects.items()}
     callers |= {"stranger": service.link(other, "dispatcher")["token"], "nobody": "", "guess": "x"}
     readers = {"dispatcher", "viewer"}
-    allowed = {f"get {end}": readers for end in ("", "/plan", "/view", "/scenario", "/log")} | {
+    allowed = {f"get {end}": readers for end in ("", "/plan", "/view", "/scenario", "/log")}
+    allowed |= {f"get /{end}": readers for end in ("record", "events", "submission", "progress")}
+    allowed |= {
+        "get /identity": set(subjects),
+        "get /v1/farm": {*subjects, "stranger"},
         "get /v1/me": {*subjects, "stranger"},
         "get /stream": set(subjects),
         "post /events": set(subjects) - {"viewer"},

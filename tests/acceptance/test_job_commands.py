@@ -1,4 +1,4 @@
-"""A dispatcher runs an incident from the command line."""
+"""A dispatcher runs an incident from the command line, over Redis and over HTTP."""
 
 import json
 import os
@@ -20,9 +20,9 @@ TOWN = {
 
 
 @pytest.fixture
-def run(tmp_path, farm_url, monkeypatch):
+def run(tmp_path, either_url, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("GOLDENHOUR_URL", farm_url)
+    monkeypatch.setenv("GOLDENHOUR_URL", either_url)
     return lambda line: CliRunner().invoke(app, line.split(), catch_exceptions=False)
 
 

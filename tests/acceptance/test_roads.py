@@ -31,8 +31,8 @@ def closure(way, minute):
     return {"type": "road", "id": f"bridge {way}", "way": way, "closed": True, "at": minute}
 
 
-def test_a_fallen_bridge_turns_the_ambulance_round(town, farm_url, tmp_path):
-    with gh.Client(farm_url) as client:
+def test_a_fallen_bridge_turns_the_ambulance_round(town, either_url, tmp_path):
+    with gh.Client(either_url) as client:
         job = client.submit(town, seconds=5)
         (tmp_path / "town.osm").unlink()
         plan = job.result()

@@ -15,10 +15,11 @@ def after_action(
     names: Names = True,
     exercise: Exercise = False,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Write a job's after-action report, as a page to print."""
     from goldenhour.report.incident_files import write_after_action
 
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         write_after_action(job.record(), job.log(), output, names=names, exercise=exercise)
     typer.echo(f"Wrote {output}", err=True)

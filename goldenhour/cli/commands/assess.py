@@ -62,6 +62,7 @@ def assess(
     ] = None,
     seed: options.Seed = 0,
     url: options.Url = None,
+    token: options.Token = None,
     workers: options.Workers = None,
     executor: options.Executor = "celery",
 ) -> None:
@@ -104,6 +105,7 @@ def assess(
             iterations=iterations,
             seed=seed,
             url=farm_url(url, executor),
+            token=token,
             workers=workers,
             executor=executor,
             progress=show,

@@ -53,6 +53,7 @@ def drill(
     outputs: options.Tables = None,
     as_json: AsJson = False,
     url: options.Url = None,
+    token: options.Token = None,
     workers: options.Workers = None,
 ) -> None:
     """Play an incident through on a simulated clock, and score what was really done."""
@@ -78,6 +79,7 @@ def drill(
         iterations=iterations,
         seed=seed,
         url=url,
+        token=token,
         workers=workers,
     )
     rows = [list(row.values()) for row in found]

@@ -12,12 +12,12 @@ from goldenhour.errors import InputError
 _COLUMNS = ("job", "submitted", "state", "revision", "events", "value", "name")
 
 
-def jobs(as_json: AsJson = False, url: options.Url = None) -> None:
+def jobs(as_json: AsJson = False, url: options.Url = None, token: options.Token = None) -> None:
     """List a farm's jobs, the oldest first."""
     from goldenhour.cli.summary import table
 
     found = []
-    with running_farm(url) as client:
+    with running_farm(url, token) as client:
         for job in client.jobs():
             with suppress(InputError):  # It was deleted just now.
                 found.append(overview(job))

@@ -31,6 +31,7 @@ def plan(
         typer.Option(metavar="PLAN", help="Count the changes from this plan, fetched earlier."),
     ] = None,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Fetch a job's latest plan that includes every event sent, and say what changed."""
     from goldenhour.cli.progress import console
@@ -44,7 +45,7 @@ def plan(
     for output in outputs:
         ensure_plan_writable(output)
     earlier = read_plan(since) if since else None
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         found = job.result() if wait else _latest(job)
         if earlier:
             found = found.model_copy(update={"changes": changes_between(earlier, found)})

@@ -31,13 +31,14 @@ def preview(
     seconds: Annotated[float | None, typer.Option(help="Of search.  [default: 2]")] = None,
     as_json: AsJson = False,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Show what a change of policy would do to a job, without making it."""
     flags = {"red_first": red_first, "curves": curves}
     given = _read(policy) | {name: value for name, value in flags.items() if value is not None}
     if not given:
         raise InputError("give a policy: --red-first, --no-red-first, --curves or POLICY")
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         found = job.preview(given, seconds=seconds)
     typer.echo(json.dumps(found.to_dict()) if as_json else "\n".join(_lines(found)))
 

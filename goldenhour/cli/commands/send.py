@@ -38,6 +38,7 @@ def send(
         bool, typer.Option("--json", help="Print a receipt for each event.")
     ] = False,
     url: options.Url = None,
+    token: options.Token = None,
     **fields: str | bool | None,
 ) -> None:
     """Report events to a job: one from flags, or many as JSON Lines.
@@ -53,7 +54,7 @@ def send(
         raise InputError("give EVENTS or the flags of one event, not both")
     if not given and not events and sys.stdin.isatty():
         raise InputError("give EVENTS, or flags such as --type hospital --id H7 --status full")
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         tally, start = _Tally(job, as_json), job.start
         if given:
             tally.send([("event", read_event(given, start))])

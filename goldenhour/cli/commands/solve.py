@@ -42,6 +42,7 @@ def solve(
     warm_start: options.WarmStart = None,
     vary: options.Vary = None,
     url: options.Url = None,
+    token: options.Token = None,
     workers: options.Workers = None,
     executor: options.Executor = "celery",
 ) -> None:
@@ -76,7 +77,9 @@ def solve(
     checked_options(scenario, **job_options)
     job_options |= {"ignore_beds": ignore_beds, "warm_start": warm_start and read_plan(warm_start)}
 
-    connect = partial(Client, farm_url(url, executor), workers=workers, executor=executor)
+    connect = partial(
+        Client, farm_url(url, executor), token=token, workers=workers, executor=executor
+    )
     if vary:
         table = print_study(scenario, vary, connect, **job_options)
         write_tables([table], targets)

@@ -8,11 +8,13 @@ from goldenhour.cli import options
 from goldenhour.cli.jobs import AsJson, JobId, opened, overview
 
 
-def status(job_id: JobId, as_json: AsJson = False, url: options.Url = None) -> None:
+def status(
+    job_id: JobId, as_json: AsJson = False, url: options.Url = None, token: options.Token = None
+) -> None:
     """Say how a job stands."""
     from goldenhour.cli.summary import figure, labelled
 
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         facts = overview(job)
     left = "" if facts["seconds_left"] is None else f"{facts['seconds_left']:.0f} s left"
     state = (facts["state"], facts["phase"], left, facts["error"])

@@ -28,12 +28,13 @@ def submit(
     wall_clock: options.WallClock = False,
     learn: options.Learn = None,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Start a job on a running farm, and print its id.
 
     The job stays open for events, and each revision of its plan gets --seconds again.
     """
-    with running_farm(url) as client:
+    with running_farm(url, token) as client:
         job = client.submit(
             scenario,
             seconds=seconds,

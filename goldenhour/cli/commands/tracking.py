@@ -17,10 +17,11 @@ def tracking(
     names: Names = True,
     exercise: Exercise = False,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Write a job's tracking list, which says where each person has been reported."""
     from goldenhour.report.incident_files import write_tracking_list
 
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         write_tracking_list(job.record(), job.log(), output, names=names, exercise=exercise)
     typer.echo(f"Wrote {output}", err=True)

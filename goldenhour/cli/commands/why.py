@@ -52,11 +52,12 @@ def why(
     ambulance: Annotated[str | None, typer.Option(help="Ask about this crew instead.")] = None,
     as_json: AsJson = False,
     url: options.Url = None,
+    token: options.Token = None,
 ) -> None:
     """Say why a patient or a crew has its order, by what the next best choices would lose."""
     from goldenhour.io.reading.faults import escaped
 
-    with opened(job_id, url) as job:
+    with opened(job_id, url, token) as job:
         found = job.why(casualty, ambulance=ambulance)
     typer.echo(json.dumps(found.to_dict()) if as_json else "\n".join(map(escaped, _lines(found))))
 

@@ -77,6 +77,7 @@ def assess(
     iterations: int | None = None,
     seed: int = 0,
     url: str | None = None,
+    token: str | None = None,
     workers: int | None = None,
     executor: ExecutorName = "celery",
     progress: Progress = lambda question, done, total: None,
@@ -101,7 +102,9 @@ def assess(
         if seconds is None and iterations is None:
             planner = planners.quick(scenario, seed, worker_count(workers))
         else:
-            client = stack.enter_context(Client(url, workers=workers, executor=executor))
+            client = stack.enter_context(
+                Client(url, token=token, workers=workers, executor=executor)
+            )
             planner = planners.with_budget(client, options)
         trials = Trials.of(scenario, uncertainty, planner, options, progress)
         sheets = Answers(trials, asked, places).work_out()

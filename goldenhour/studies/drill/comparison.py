@@ -33,6 +33,7 @@ def drill(
     iterations: int | None = None,
     seed: int = 0,
     url: str | None = None,
+    token: str | None = None,
     workers: int | None = None,
 ) -> list[dict[str, Any]]:
     """Play an incident through under each policy, and return a row of figures for each.
@@ -64,7 +65,9 @@ def drill(
     on_a_farm = searches and (url or os.environ.get("GOLDENHOUR_URL"))
     rows = []
     with (
-        Client(url, workers=workers) if on_a_farm else Client(workers=workers, executor="local")
+        Client(url, token=token, workers=workers)
+        if on_a_farm
+        else Client(workers=workers, executor="local")
     ) as client:
         for name, policy in chosen:
             log.info("Playing %s events under %s", f"{len(played):,}", name)
