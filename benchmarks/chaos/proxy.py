@@ -15,7 +15,7 @@ _CHUNK = 2**14
 class Proxy:
     def __init__(self, target: Path | int) -> None:
         self.target = target
-        """The socket, or the port of loopback, for new connections. Those already made stay where they are."""
+        """A socket, or a port of loopback. Connections already made stay where they are."""
         self.bytes_a_second: float | None = None
         """The speed towards the server."""
         self.swallow_reply_to: bytes | None = None
