@@ -84,6 +84,7 @@ services:
     environment:
       <<: *farm
       GOLDENHOUR_TOKEN: ${GOLDENHOUR_TOKEN:-}
+      GOLDENHOUR_PUBLIC_URL: ${GOLDENHOUR_PUBLIC_URL:-}
     healthcheck:
       <<: *ready
       test:
@@ -92,6 +93,19 @@ services:
         - -c
         - import urllib.request as web; web.urlopen('http://127.0.0.1:8080/readyz', timeout=3)
     ports: ["${BOARD_BIND:-127.0.0.1}:${BOARD_PORT:-8080}:8080"]
+
+  caddy:
+    profiles: [tls]
+    image: ${CADDY_IMAGE:-caddy:2}
+    restart: unless-stopped
+    depends_on: [board]
+    environment:
+      SITE: ${SITE:-localhost}
+      SITE_TLS: ${SITE_TLS:-internal}
+    ports: ["${SITE_BIND:-127.0.0.1}:80:80", "${SITE_BIND:-127.0.0.1}:443:443"]
+    volumes:
+      - ./deploy/Caddyfile:/etc/caddy/Caddyfile:ro
+      - certificates:/data
 
   flower:
     <<: *service
@@ -110,4 +124,5 @@ services:
     ports: ["127.0.0.1:${FLOWER_PORT:-5555}:5555"]
 
 volumes:
+  certificates:
   data:

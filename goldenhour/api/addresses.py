@@ -4,6 +4,8 @@ import re
 from urllib.parse import quote, unquote, urlsplit
 
 from fastapi import FastAPI, Request
+from fastapi.responses import RedirectResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from goldenhour.errors import InputError
 
@@ -25,7 +27,24 @@ def checked_public_url(given: str) -> str:
 def publish_at(app: FastAPI, public_url: str) -> None:
     """Make every link begin with this address. A proxy may strip its path, or pass it on."""
     app.state.public_url = checked_public_url(public_url)
-    app.root_path = unquote(urlsplit(app.state.public_url).path).rstrip("/")
+    if prefix := urlsplit(app.state.public_url).path.rstrip("/"):
+        app.add_middleware(_WithoutPrefix, prefix)
+
+
+class _WithoutPrefix:
+    """Takes the public path off a request, so that all further in see one path for a route."""
+
+    def __init__(self, app: ASGIApp, prefix: str) -> None:
+        self._app, self._written, self._prefix = app, prefix, unquote(prefix)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        path, app = scope.get("path", ""), self._app
+        if path == self._prefix:
+            # The board's own addresses are relative to the closing slash.
+            app = RedirectResponse(f"{self._written}/")
+        elif path.startswith(f"{self._prefix}/"):
+            scope = {**scope, "path": path.removeprefix(self._prefix)}
+        await app(scope, receive, send)
 
 
 def public_url(request: Request) -> str:

@@ -2,10 +2,13 @@
 
 import gc
 import socket
+import ssl
+import sys
 from urllib.parse import quote
 
 import uvicorn
 
+from goldenhour.api.addresses import publish_at
 from goldenhour.api.app import create_app
 from goldenhour.api.roads import Roads
 from goldenhour.errors import InputError
@@ -24,7 +27,14 @@ def listening(host: str, port: int) -> socket.socket:
 
 
 def run(
-    farm_url: str, listener: socket.socket, host: str, job: str = "", roads: Roads | None = None
+    farm_url: str,
+    listener: socket.socket,
+    host: str,
+    job: str = "",
+    roads: Roads | None = None,
+    *,
+    public_url: str | None = None,
+    tls: ssl.SSLContext | None = None,
 ) -> None:
     """Print the board's URL, and serve until a signal comes."""
     given = environment().token
@@ -33,8 +43,13 @@ def run(
     fragment = {"token": "" if given else app.state.service.token, "job": job}
     told = "&".join(f"{name}={quote(value)}" for name, value in fragment.items() if value)
     host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    url = f"http://{host}:{listener.getsockname()[1]}/" + (f"#{told}" if told else "")
-    print(f"The board is at {url}", flush=True)
+    url = f"{'https' if tls else 'http'}://{host}:{listener.getsockname()[1]}/"
+    if public_url:
+        publish_at(app, public_url)
+        print(f"The service listens at {url}", file=sys.stderr, flush=True)
+    print(f"The board is at {public_url or url}{f'#{told}' if told else ''}", flush=True)
     gc.freeze()
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_STOP_SECONDS)
+    config.load()
+    config.ssl = tls
     uvicorn.Server(config).run([listener])

@@ -40,11 +40,16 @@ def serve_health(
             else:
                 self._reply(HTTPStatus.SERVICE_UNAVAILABLE, b"no\n")
 
+        def do_HEAD(self) -> None:
+            self.do_GET()
+
         def _reply(self, status: HTTPStatus, body: bytes, kind: str = "text/plain") -> None:
             self.send_response(status)
             self.send_header("Content-Type", kind)
+            self.send_header("Content-Length", str(len(body)))
             self.end_headers()
-            self.wfile.write(body)
+            if self.command != "HEAD":
+                self.wfile.write(body)
 
         def log_message(self, *_: Any) -> None:
             """Probes would drown the log."""

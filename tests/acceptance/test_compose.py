@@ -62,17 +62,18 @@ class Container:
 
     def _local(self, text):
         text = re.sub(r"0\.0\.0\.0|(?<=//)redis", "127.0.0.1", str(text))
-        return re.sub(r"\b(6379|9464|5555)\b", lambda port: str(self.ports[port[0]]), text)
+        return re.sub(r"\b(6379|9464|5555|8080)\b", lambda port: str(self.ports[port[0]]), text)
 
 
 @pytest.fixture(scope="module")
 def stack():
-    ports = {"6379": free_port(), "5555": free_port()}
+    ports = {"6379": free_port(), "5555": free_port(), "8080": free_port()}
     with Rig() as rig:
         rig.url = f"redis://:{SECRETS['GOLDENHOUR_PASSWORD']}@127.0.0.1:{ports['6379']}"
         rig.containers = {
             name: Container(rig, name, service, ports)
             for name, service in compose_services().items()
+            if "profiles" not in service
         }
         rig.flower = f"http://127.0.0.1:{ports['5555']}"
         for container in rig.containers.values():
