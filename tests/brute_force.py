@@ -14,7 +14,7 @@ from goldenhour.core.columns import COLOURS, GREEN, NOBODY, RED, URGENCY, Ambula
 from goldenhour.core.survival import chance_at
 
 # Two routes must be seen together to tell whether these are kept.
-SHARED_RULES = (Rule.SERVED_TWICE, Rule.NO_BED)
+SHARED_RULES = (Rule.SERVED_TWICE, Rule.NO_BED, Rule.CARE_HAS_BEGUN)
 
 
 class Optimum(NamedTuple):
@@ -49,7 +49,9 @@ def optimum(problem, *, stepping_stones=True, pins=True):
         options.append(routes)
 
     best = None
-    hopes = _ranks_without_queues(problem, plans)[:, _within_beds(problem, plans)]
+    hopes = _ranks_without_queues(problem, _with_stays(problem, plans))[
+        :, _within_beds(problem, plans)
+    ]
     chosen, first = chosen[_within_beds(problem, plans)], 0 if pins else 1
     # A queue only delays, so no plan ranks above its hope.
     for plan in np.lexsort(hopes[first:][::-1])[::-1]:
@@ -57,6 +59,9 @@ def optimum(problem, *, stepping_stones=True, pins=True):
             break
         routes = Routes.from_lists([each[n] for each, n in zip(options, chosen[plan], strict=True)])
         score = judge(problem, routes)
+        if score is None:  # A transfer comes too late, given who else is in the queue.
+            assert problem.stays.until_care.any()
+            continue
         assert score.rank <= tuple(hopes[:, plan] + 1e-5)
         if not stepping_stones and not _all_count(problem, routes):
             continue
@@ -66,7 +71,8 @@ def optimum(problem, *, stepping_stones=True, pins=True):
 
 
 def _all_count(problem, routes):
-    return not problem.objective.on_time_only or service_of(problem, routes).on_time.all()
+    on_time = service_of(problem, routes).on_time[: len(routes.served())]
+    return not problem.objective.on_time_only or on_time.all()
 
 
 def holds(bound, score):
@@ -127,6 +133,15 @@ def _disjoint_pairs(left, right):
         for mask in np.unique(left)
     ]
     return (np.concatenate([grid[side].ravel() for grid in grids]) for side in (0, 1))
+
+
+def _with_stays(problem, plans):
+    plans = Outcomes(*(table.copy() for table in plans))
+    for who, hospital, joined in zip(*problem.stays[:3], strict=True):
+        left = plans.served[:, who] == 0
+        plans.served[left, who], plans.hospital[left, who] = 1, hospital + 1
+        plans.reached[left, who] = plans.done[left, who] = joined
+    return plans
 
 
 def _within_beds(problem, plans):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,16 +22,17 @@ from goldenhour.core.plan_writer import printed
 from goldenhour.core.ranking import value_of
 from goldenhour.core.routes import Routes
 from goldenhour.core.service import hospitals_of, service_at
+from goldenhour.core.stays import fetched_too_late
 from goldenhour.core.survival import chance_at
 from goldenhour.core.timeline import Timeline, legs_of, visits_of
 from goldenhour.core.verdict import UNKNOWN_ID, Violation
-from goldenhour.core.violations import Rule, breaches
+from goldenhour.core.violations import TIMED_RULES, Rule, breaches
 from goldenhour.model.plan import Delivery, Outcome, Plan, Visit
 from goldenhour.model.scenario import Scenario
 from goldenhour.travel import with_exact_legs
 
 # Queues run in whole seconds, so a start of care may be a second from that in real arithmetic.
-_CARE_TOLERANCE = 0.02
+CARE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class PlanAudit:
         reached, done = self._arrive[visits.stop[first]], self._depart[visits.last_stop[first]]
         hospital = hospitals_of(self._routes, visits)[first]
         service = service_at(problem, served, hospital, reached * 60, done * 60)
+        served, done = service.casualty, np.append(done, service.done[len(done) :] / 60)
         care = np.where(service.care == service.done, done, service.care / 60)
         on_time = care <= deadline_minutes(self._scenario)[served] + TOLERANCE
         chance = chance_at(problem.curves, problem.casualties, served, service.care, on_time)
@@ -126,20 +129,60 @@ class PlanAudit:
         drive = self._problem.seconds(self._routes.drivers(), *legs_of(self._problem, self._routes))
         untimed = Timeline(drive, np.zeros_like(drive), np.zeros_like(drive))
         for rule, stop in breaches(self._problem, self._routes, untimed):
-            if rule is not Rule.EMPTY_DELIVERY:
-                yield self._calls[stop].breaks(rule.name.lower(), rule.value)
+            if rule not in (Rule.EMPTY_DELIVERY, *TIMED_RULES):
+                yield self._calls[stop].breaks(rule.name.lower(), self._message(rule, stop))
+        yield from self._past_shifts()
+        yield from self._fetched_from_care()
         yield from self._misdescribed_stops()
         yield from self._impossible_times()
         yield from self._false_care_times()
         if self._problem.objective.by_colour:
             yield from self._late_arrivals()
 
+    def staying(self) -> dict[str, tuple[str, float]]:
+        """Return the hospital and the minute of care of each patient whom the routes leave."""
+        people, sites, service = self._scenario.casualties, self._scenario.hospitals, self.service
+        left = ~np.isin(service.casualty, self._visits.casualty)
+        rows = zip(service.casualty[left], service.hospital[left], service.care[left], strict=True)
+        return {people[who].id: (sites[site].id, care / 60) for who, site, care in rows}
+
+    def _message(self, rule: Rule, stop: int) -> str:
+        """Say which of the things that a rule covers is wrong."""
+        if rule not in (Rule.WRONG_CREW, Rule.WRONG_HOSPITAL):
+            return rule.value
+        number = self._routes.stops[stop]
+        person = self._scenario.casualties[number]
+        if rule is Rule.WRONG_CREW:
+            fixed = self._problem.may_stay[number] and not self._problem.at_stake[number]
+            return "the patient is in hospital, and may not be moved" if fixed else rule.value
+        delivery = self._visits.last_stop[np.searchsorted(self._visits.stop, stop)]
+        site = self._scenario.hospitals[~self._routes.stops[delivery]]
+        if site.id == person.at_hospital:
+            return "the patient is at that hospital already"
+        age = "children" if person.child else "adults"
+        return rule.value if site.accepts_age_of(person) else f"the hospital accepts no {age}"
+
+    def _past_shifts(self) -> Iterator[Violation]:
+        rule = Rule.PAST_SHIFT
+        spans = pairwise(self._routes.offsets.tolist())
+        for unit, (first, end) in zip(self._scenario.ambulances, spans, strict=True):
+            until = np.inf if unit.available_until is None else unit.available_until
+            if end > first and self._depart[end - 1] > until + TOLERANCE:
+                yield self._calls[end - 1].breaks(rule.name.lower(), rule.value)
+
+    def _fetched_from_care(self) -> Iterator[Violation]:
+        rule, service = Rule.CARE_HAS_BEGUN, self.service
+        in_seconds = service._replace(reached=np.rint(service.reached))
+        too_late = service.casualty[fetched_too_late(self._problem, in_seconds)]
+        for stop in self._visits.stop[np.isin(self._visits.casualty, too_late)]:
+            yield self._calls[stop].breaks(rule.name.lower(), rule.value)
+
     def _misdescribed_stops(self) -> Iterator[Violation]:
         scenario = self._scenario
         aboard: dict[str, list[str]] = {unit.id: [] for unit in scenario.ambulances}
         for call, number in zip(self._calls, self._routes.stops.tolist(), strict=True):
             if isinstance(call.stop, Visit):
-                due = "pickup" if scenario.casualties[number].needs_transport else "treat"
+                due = "pickup" if self._problem.casualties.transport[number] else "treat"
                 if call.stop.action != due:
                     yield call.breaks("wrong_action", f"the casualty's action must be {due}")
                 if call.stop.action == "pickup":
@@ -185,7 +228,7 @@ class PlanAudit:
         for call in self._calls:
             if isinstance(call.stop, Delivery):
                 for name, said in zip(call.stop.casualties, call.stop.care, strict=False):
-                    if abs(said - true.get(name, said)) > _CARE_TOLERANCE:
+                    if abs(said - true.get(name, said)) > CARE_TOLERANCE:
                         claim = f"care of {name} starts at {true[name]:.3f}, not at {said:.3f}"
                         yield call.breaks("false_care", claim)
 
@@ -209,5 +252,6 @@ class PlanAudit:
         limits = {colour: minutes_to_reach(scenario, colour) for colour in COLOURS}
         for stop, number in zip(self._visits.stop, self._visits.casualty, strict=True):
             person = scenario.casualties[number]
-            if self._arrive[stop] - person.reported_at > limits[person.triage] + TOLERANCE:
+            waited = 0 if person.at_hospital else self._arrive[stop] - person.reported_at
+            if waited > limits[person.triage] + TOLERANCE:
                 yield self._calls[stop].breaks(rule.name.lower(), rule.value)

@@ -21,6 +21,7 @@ from goldenhour.core.columns import (
     Casualties,
     Curves,
     Hospitals,
+    Stays,
 )
 from goldenhour.core.districts import districts_of
 from goldenhour.core.objectives import OBJECTIVES
@@ -55,17 +56,26 @@ class _Care(NamedTuple):
     moved_from: str | None = None
     pin: str | None = None
     force: bool = False
+    may_stay: bool = False
 
     def share_at(self, site: Hospital, fallback: float) -> float:
-        if site.id == self.moved_from or self.pin not in (None, site.id):
+        if (site.id == self.moved_from and not self.may_stay) or self.pin not in (None, site.id):
             return 0
         return 1 if set(self.needs) <= set(site.offers) else fallback
 
     def may_go_to(self, site: Hospital, fallback: float) -> bool:
         accepted = self.child is None or ("child" if self.child else "adult") in site.accepts
         return (self.force and self.pin == site.id) or (
-            accepted and self.share_at(site, fallback) > 0
+            accepted and site.id != self.moved_from and self.share_at(site, fallback) > 0
         )
+
+
+class _Stay(NamedTuple):
+    """A row of `Stays`, as far as it follows from the sort of casualty."""
+
+    hospital: int = NOBODY
+    movable: bool = False
+    until_care: bool = False
 
 
 _NO_PIN = Pin()
@@ -91,17 +101,29 @@ def build_problem(
         (Casualty.model_construct(id="", **dict(zip(_SORTED_BY, values, strict=True))), pin)
         for values, pin in distinct
     ]
-    crews, crew = _kinds((p.triage == "black", _level(p, pin), pin.ambulance) for p, pin in sorts)
-    cares, care = _kinds(
-        _Care(p.needs, p.child, p.at_hospital, pin.hospital, pin.force) for p, pin in sorts
+    number_of = {site.id: number for number, site in enumerate(scenario.hospitals)}
+    stays = [_stay(scenario, number_of, p, pin) for p, pin in sorts]
+    sorts = [(p, _NO_PIN if stay else pin) for (p, pin), stay in zip(sorts, stays, strict=True)]
+    crews, crew = _kinds(
+        (p.triage == "black" or bool(stay and not stay.movable), _level(p, pin), pin.ambulance)
+        for (p, pin), stay in zip(sorts, stays, strict=True)
     )
+    cares, care = _kinds(
+        _Care(p.needs, p.child, p.at_hospital, pin.hospital, pin.force, bool(stay))
+        for (p, pin), stay in zip(sorts, stays, strict=True)
+    )
+    admitted = np.array([p.at_hospital is not None for p, _ in sorts], np.bool_)[sort]
     casualties, curves = casualty_columns(scenario)
     casualties = casualties._replace(
         crew=crew[sort],
         care=care[sort],
         pinned=np.array([bool(pin.ambulance or pin.hospital) for _, pin in sorts], np.bool_)[sort],
-        transport=np.array([p.needs_transport for p, _ in sorts], np.bool_)[sort],
+        transport=np.array([p.needs_transport for p, _ in sorts], np.bool_)[sort] | admitted,
+        reach_soft=np.where(admitted, NO_LIMIT, casualties.reach_soft),
+        reach_hard=np.where(admitted, NO_LIMIT, casualties.reach_hard),
     )
+    hospital, *limits = np.array([s or _Stay() for s in stays], np.int64).reshape(-1, 3)[sort].T
+    everyone = Stays(casualties.row, hospital, casualties.reported_at, *np.array(limits, np.bool_))
     return Problem(
         OBJECTIVES[scenario.objective],
         casualties,
@@ -111,7 +133,27 @@ def build_problem(
         curves,
         flight_between(scenario, places),
         districts=tuple(districts_of(scenario)),
+        stays=everyone.rows(hospital != NOBODY),
     )
+
+
+def _stay(
+    scenario: Scenario, number_of: Mapping[str, int], person: Casualty, pin: Pin
+) -> _Stay | None:
+    """Return None for whoever gets care only if they are fetched."""
+    if person.at_hospital is None or person.transfer == "required" or person.triage == "black":
+        return None
+    number = number_of[person.at_hospital]
+    site = scenario.hospitals[number]
+    if person.transfer is None or pin.hospital == site.id:
+        return _Stay(number)
+    suited = site.offers_needs_of(person)
+    if pin.ambulance or pin.hospital or not (suited or scenario.fallback):
+        return None
+    # A move cannot shorten a plan, and with no queue their care begins at once.
+    waits = bool(site.bays or site.ready_at)
+    movable = OBJECTIVES[scenario.objective].maximises and (waits or not suited)
+    return _Stay(number, movable, movable and suited)
 
 
 def _level(person: Casualty, pin: Pin) -> Level:
@@ -129,9 +171,14 @@ def with_colour_defaults(scenario: Scenario) -> Scenario:
 
 
 def places_of(scenario: Scenario) -> list[Located]:
-    """Return the records that have a place number, in its order."""
+    """Return the records that have a place number, in its order.
+
+    A hospital stands for each casualty who is there.
+    """
+    sites: dict[str | None, Located] = {site.id: site for site in scenario.hospitals}
+    scenes = (sites.get(person.at_hospital, person) for person in scenario.casualties)
     away = [ambulance for ambulance in scenario.ambulances if not ambulance.starts_at_base]
-    return [*scenario.hospitals, *scenario.casualties, *away]
+    return [*scenario.hospitals, *scenes, *away]
 
 
 def deadline_minutes(scenario: Scenario) -> Floats:
@@ -271,14 +318,15 @@ def _ambulances(scenario: Scenario, crews: list[tuple[bool, Level, str | None]])
     own_place = len(scenario.hospitals) + len(scenario.casualties) + np.cumsum(away) - 1
     serves = [
         [
-            not black and pin in (None, unit.id) and _LEVEL_RANK[unit.level] >= _LEVEL_RANK[level]
-            for black, level, pin in crews
+            not barred and pin in (None, unit.id) and _LEVEL_RANK[unit.level] >= _LEVEL_RANK[level]
+            for barred, level, pin in crews
         ]
         for unit in fleet
     ]
     return Ambulances(
         place=np.where(away, own_place, base),
         available_at=seconds_up(unit.available_at for unit in fleet),
+        available_until=seconds_down(np.array([_or(u.available_until, math.inf) for u in fleet])),
         seats=np.array([unit.seats for unit in fleet], np.int64),
         serves=np.array(serves, np.bool_).reshape(len(fleet), len(crews)),
         base=base,

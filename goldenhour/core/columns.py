@@ -90,6 +90,8 @@ class Ambulances(NamedTuple):
     place: Ints
     """Where it starts. `Orders` says whom it has aboard."""
     available_at: Ints
+    available_until: Ints
+    """The end of its shift, by which it hands over everyone but those who are aboard at first."""
     seats: Ints
     serves: Bools
     """[ambulance, crew]"""
@@ -129,6 +131,24 @@ class Orders(NamedTuple):
 
 
 NO_ORDERS = Orders._make(np.empty(0, kind) for kind in (*[np.int64] * 4, np.bool_, float, float))
+
+
+class Stays(NamedTuple):
+    """The casualties who are in a hospital's queue, and get care there unless they are fetched."""
+
+    casualty: Ints
+    hospital: Ints
+    joined: Ints
+    movable: Bools
+    """A route may fetch them. No ambulance serves the others."""
+    until_care: Bools
+    """It must do so before they would be given a bay."""
+
+    def rows(self, chosen: Bools) -> "Stays":
+        return Stays._make(column[chosen] for column in self)
+
+
+NO_STAYS = Stays._make(np.empty(0, kind) for kind in (*[np.int64] * 3, np.bool_, np.bool_))
 
 
 class Legs(NamedTuple):

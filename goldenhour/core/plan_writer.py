@@ -21,6 +21,7 @@ from goldenhour.model.scenario import Scenario
 Document: TypeAlias = dict[str, Any]
 
 _NARROWED_BY_A_PIN = (Reason.OUT_OF_REACH, Reason.NO_ROAD, Reason.NO_BED)
+_NO_OTHER_HOSPITAL = "no other hospital can take them"
 
 
 def printed(value: float) -> int | float:
@@ -29,7 +30,7 @@ def printed(value: float) -> int | float:
 
 
 class PlanWriter:
-    """Writes routes of one scenario as the `outcome`, `routes`, `unserved` and `late` of a plan."""
+    """Writes routes of one scenario as a plan's `outcome`, `routes` and lists of casualties."""
 
     def __init__(
         self, scenario: Scenario, problem: Problem, confined: Problem | None = None
@@ -47,10 +48,10 @@ class PlanWriter:
         service = service_of(problem, routes, timeline)
         late = service.casualty[~service.on_time]
         depart = (timeline.depart / 60).round(3)
-        unclear = visits.last_stop[self._rounding_misleads(service)]
+        unclear = visits.last_stop[self._rounding_misleads(service)[: len(visits.stop)]]
         depart[unclear] = timeline.depart[unclear] / 60
         care = (service.care / 60).round(3)[service.hospital != NOBODY]
-        unserved = np.setdiff1d(np.arange(problem.casualty_count), visits.casualty, True)
+        unserved = np.setdiff1d(np.arange(problem.casualty_count), service.casualty, True)
         skipped = [
             {"casualty": row.id, "reason": f"row skipped: {row.problem}"}
             for row in self._scenario.skipped
@@ -60,7 +61,16 @@ class PlanWriter:
             "routes": self._routes(routes, (timeline.arrive / 60).round(3), depart, care),
             "unserved": self._missed(routes, unserved) + skipped,
             "late": self._missed(routes, np.sort(late)),
+            "staying": self._staying(Service._make(c[len(visits.stop) :] for c in service)),
         }
+
+    def _staying(self, service: Service) -> list[Document]:
+        columns = service.casualty, service.hospital, (service.care / 60).round(3)
+        sites = self._scenario.hospitals
+        return [
+            {"casualty": self._casualty_ids[who], "hospital": sites[site].id, "care": care}
+            for who, site, care in zip(*(column.tolist() for column in columns), strict=True)
+        ]
 
     def _rounding_misleads(self, service: Service) -> Bools:
         """Return whose handover would change sides of their deadline with only three decimals."""
@@ -118,6 +128,10 @@ class PlanWriter:
         for row in np.flatnonzero(self._problem.casualties.pinned[casualties]).tolist():
             if reasons[row] in _NARROWED_BY_A_PIN:
                 reasons[row] += ", as pinned"
+        for row, casualty in enumerate(casualties.tolist()):
+            moved = self._scenario.casualties[casualty].at_hospital
+            if moved and reasons[row] == Reason.NO_SPECIALITY:
+                reasons[row] = _NO_OTHER_HOSPITAL
         return [
             {"casualty": self._casualty_ids[casualty], "reason": reason}
             for casualty, reason in zip(casualties.tolist(), reasons, strict=True)

@@ -10,6 +10,7 @@ from goldenhour.arrays import Arrays, Bools, Floats, Ints, Table, prefixed, unde
 from goldenhour.core.columns import (
     NO_LIMIT,
     NO_ORDERS,
+    NO_STAYS,
     Ambulances,
     Casualties,
     Curves,
@@ -17,6 +18,7 @@ from goldenhour.core.columns import (
     Inbound,
     Legs,
     Orders,
+    Stays,
 )
 from goldenhour.core.objectives import OBJECTIVES
 from goldenhour.core.objectives.base import Objective
@@ -43,6 +45,7 @@ class Problem:
     serves_late: bool = True
     """Whether a finished plan fetches those who can no longer be on time."""
     orders: Orders = NO_ORDERS
+    stays: Stays = NO_STAYS
 
     @property
     def casualty_count(self) -> int:
@@ -64,7 +67,29 @@ class Problem:
     @cached_property
     def at_stake(self) -> Bools:
         """Whom solvers plan for."""
-        return self.objective.at_stake(self.casualties)
+        at_stake = self.objective.at_stake(self.casualties)
+        at_stake[self.stays.casualty] &= self.stays.movable
+        return at_stake
+
+    @cached_property
+    def may_stay(self) -> Bools:
+        """Who gets care even if no route fetches them."""
+        may_stay = np.zeros(self.casualty_count, np.bool_)
+        may_stay[self.stays.casualty] = True
+        return may_stay
+
+    @cached_property
+    def shifts(self) -> bool:
+        """Whether any ambulance's shift has an end."""
+        return bool((self.ambulances.available_until < NO_LIMIT).any())
+
+    @cached_property
+    def last_shift_ends(self) -> Ints:
+        """For each casualty, the last second at which any crew may hand them over."""
+        fleet = self.ambulances
+        by_crew = (fleet.serves * fleet.available_until[:, None]).max(axis=0, initial=0)
+        ends = by_crew[self.casualties.crew]
+        return np.where(self.aboard | (ends == NO_LIMIT), np.iinfo(np.int64).max, ends)
 
     @cached_property
     def aboard(self) -> Bools:
@@ -82,8 +107,9 @@ class Problem:
 
     @cached_property
     def queues(self) -> bool:
-        """Whether care can start later than the handover."""
-        return bool(((self.hospitals.bays < NO_LIMIT) | (self.hospitals.ready_at > 0)).any())
+        """Whether care can start later than the handover, or a patient may be taken from it."""
+        waits = (self.hospitals.bays < NO_LIMIT) | (self.hospitals.ready_at > 0)
+        return bool(waits.any() or self.stays.movable.any())
 
     @cached_property
     def mixed_fleet(self) -> bool:
@@ -151,6 +177,7 @@ class Problem:
             **prefixed("hospitals", self.hospitals._asdict()),
             **prefixed("ambulances", self.ambulances._asdict()),
             **prefixed("orders", self.orders._asdict()),
+            **prefixed("stays", self.stays._asdict()),
             **prefixed("travel", store_travel(self.travel)),
         }
 
@@ -168,6 +195,7 @@ class Problem:
             Inbound(Casualties(**patients), *arrays["inbound"]) if patients else None,
             serves_late=bool(arrays["serves_late"]),
             orders=Orders(**under("orders", arrays)),
+            stays=Stays(**under("stays", arrays)),
         )
 
 

@@ -8,6 +8,7 @@ from goldenhour.core.objectives.base import DECIMALS, Bound, Score, Service
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
 from goldenhour.core.service import inbound_service, service_at_once, service_of
+from goldenhour.core.stays import with_room_for_stays
 from goldenhour.core.timeline import Timeline, replay
 from goldenhour.core.violations import breaches, well_formed
 
@@ -53,9 +54,18 @@ def value_of(problem: Problem, service: Service) -> float:
 
 def evident_bound(problem: Problem) -> Bound | None:
     """Return a bound that takes no search."""
-    if not problem.ambulance_count or not problem.at_stake.any():
-        return Bound(0)
+    if not problem.ambulance_count:
+        return bound_with_no_ambulance(problem)
+    if not problem.at_stake.any():
+        return with_room_for_stays(problem, Bound(0))
     return problem.objective.evident_bound(problem.casualties, service_at_once(problem))
+
+
+def bound_with_no_ambulance(problem: Problem) -> Bound:
+    """Return what those who stay are worth, since nothing can then be changed."""
+    service = service_of(problem, Routes.empty(0))
+    served = 0 if problem.objective.maximises else len(service.casualty)
+    return Bound(value_of(problem, service), served)
 
 
 def with_room_for_inbound(problem: Problem, bound: Bound) -> Bound:

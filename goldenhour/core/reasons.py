@@ -21,9 +21,11 @@ class Reason(StrEnum):
     NO_AMBULANCE = "no ambulance"
     NO_LEVEL = "no ambulance of the level"
     NO_SEATS = "no ambulance with enough seats"
+    NOT_ACCEPTED = "no suitable hospital accepts their age"
     NO_SPECIALITY = "no hospital with the speciality"
     NO_ROAD = "no road"
     OUT_OF_REACH = "out of reach even if served first"
+    SHIFTS_END = "every shift ends too soon"
     NO_BED = "no bed"
     QUEUE = "waits for a bay"
     DISPLACED = "displaced by others"
@@ -59,15 +61,28 @@ class Explainer:
             np.full(len(missed), problem.ambulance_count == 0),
             most_seats[people.crew[missed]] == 0,
             carried & (most_seats[people.crew[missed]] < people.seats[missed]),
+            carried & ~offered & hospitals.share.any(axis=0)[people.care[missed]],
             carried & ~offered,
             (reached >= NO_ROAD) | (admissible & (care >= NO_ROAD)),
             admissible & ((reached > people.reach_hard[missed]) | (care > limit)),
+            admissible & self._past_every_shift(missed, reached, care),
         ]
         still_open = ~np.any(holds, axis=0) & carried
         holds += self._short_of_room(routes, missed, still_open, limit)
         reasons = list(Reason)
         firsts = np.argmax([*holds, np.ones(len(missed), np.bool_)], axis=0)
+        since = np.zeros(problem.casualty_count, np.int64)
+        since[problem.stays.casualty] = problem.stays.joined
+        staying, came_in_time = unserved & problem.may_stay[missed], since <= people.deadline
+        firsts[staying] = reasons.index(Reason.OUT_OF_REACH)
+        firsts[staying & came_in_time[missed]] = reasons.index(Reason.QUEUE)
         return [reasons[first] for first in firsts.tolist()]
+
+    def _past_every_shift(self, missed: Ints, reached: Ints, care: Ints) -> Bools:
+        problem = self._problem
+        # A hospital that is not yet ready takes the patient over before their care starts.
+        done = np.where(care > problem.hospitals.ready_at.max(initial=0), care, reached)
+        return done > problem.last_shift_ends[missed]
 
     def _short_of_room(
         self, routes: Routes, missed: Ints, asked: Bools, limit: Ints

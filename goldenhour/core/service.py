@@ -13,7 +13,7 @@ from goldenhour.core.timeline import Timeline, Visits, replay, visits_of
 
 
 def service_of(problem: Problem, routes: Routes, timeline: Timeline | None = None) -> Service:
-    """Return what becomes of the served, in the order of their visits."""
+    """Return what becomes of the served, in the order of their visits, and then who stays."""
     timeline, visits = timeline or replay(problem, routes), visits_of(problem, routes)
     reached, done = timeline.arrive[visits.stop], timeline.depart[visits.last_stop]
     return service_at(problem, visits.casualty, hospitals_of(routes, visits), reached, done)
@@ -27,8 +27,15 @@ def hospitals_of(routes: Routes, visits: Visits) -> Ints:
 def service_at(
     problem: Problem, who: Ints, hospital: Ints, reached: Ints | Floats, done: Ints | Floats
 ) -> Service:
-    """Return what becomes of casualties who are reached and handed over at these seconds."""
-    care = _care_of_all(problem, who, hospital, done)[: len(who)] if problem.queues else done
+    """Return what becomes of casualties who are reached and handed over at these seconds.
+
+    Those who stay in their hospital come after them.
+    """
+    if len(problem.stays.casualty):
+        stays = problem.stays.rows(~np.isin(problem.stays.casualty, who))
+        who, hospital = np.append(who, stays.casualty), np.append(hospital, stays.hospital)
+        reached, done = np.append(reached, stays.joined), np.append(done, stays.joined)
+    care = care_of_all(problem, who, hospital, done)[: len(who)] if problem.queues else done
     return service_with_care(problem, who, hospital, reached, done, care)
 
 
@@ -59,13 +66,13 @@ def inbound_service(problem: Problem, own: Service | None, *, queue: bool = True
     everyone = np.arange(len(done))
     care: Ints | Floats = done
     if own:
-        care = _care_of_all(problem, own.casualty, own.hospital, own.done)[len(own.casualty) :]
+        care = care_of_all(problem, own.casualty, own.hospital, own.done)[len(own.casualty) :]
     elif queue:
         care = care_times(problem.hospitals, patients, everyone, hospital, done)
     return _service(problem, patients, everyone, hospital, done, done, care)
 
 
-def _care_of_all(problem: Problem, who: Ints, hospital: Ints, done: Ints | Floats) -> Ints | Floats:
+def care_of_all(problem: Problem, who: Ints, hospital: Ints, done: Ints | Floats) -> Ints | Floats:
     """Return the starts of care of these patients, and then of the inbound."""
     people = problem.casualties
     if inbound := problem.inbound:

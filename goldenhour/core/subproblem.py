@@ -14,6 +14,7 @@ from goldenhour.core.columns import (
     Inbound,
     Legs,
     Orders,
+    Stays,
     joined,
     rows_of,
 )
@@ -65,7 +66,16 @@ class Subproblem(NamedTuple):
             hospitals=hospitals._replace(beds=self.beds, colour_beds=self.colour_beds),
             ambulances=ambulances._replace(base=_position(self.hospitals, ambulances.base)),
             orders=self._orders(whole.orders),
+            stays=self._stays(whole.stays),
         )
+
+    def _stays(self, stays: Stays) -> Stays:
+        """Whoever makes a subproblem gives it the hospitals at which its casualties may stay."""
+        stays = stays._replace(
+            casualty=_position(self.casualties, stays.casualty),
+            hospital=_position(self.hospitals, stays.hospital),
+        )
+        return stays.rows((stays.casualty != NOBODY) & (stays.hospital != NOBODY))
 
     def _orders(self, orders: Orders) -> Orders:
         orders = orders._replace(

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
+from goldenhour.core.columns import NO_LIMIT
 from goldenhour.core.problem import Problem
 from goldenhour.core.routes import Routes
+from goldenhour.core.service import service_of
+from goldenhour.core.stays import fetched_too_late
 from goldenhour.core.timeline import Timeline, Visits, visits_of
 from goldenhour.travel import NO_ROAD
 
@@ -24,6 +27,12 @@ class Rule(StrEnum):
     NO_BED = "the hospital is not open, or has no bed left for the casualty"
     NO_ROAD = "no road leads there"
     PAST_HARD_LIMIT = "the casualty is reached after reach_hard"
+    PAST_SHIFT = "the trip ends after the ambulance's shift"
+    CARE_HAS_BEGUN = "the patient is fetched after their care has begun"
+
+
+TIMED_RULES = (Rule.PAST_HARD_LIMIT, Rule.PAST_SHIFT, Rule.CARE_HAS_BEGUN)
+"""Leaving out an earlier stop may cure a breach of these."""
 
 
 class Breach(NamedTuple):
@@ -62,6 +71,13 @@ def breaches(problem: Problem, routes: Routes, timeline: Timeline) -> list[Breac
         Rule.PAST_HARD_LIMIT: (people.reach_hard[visits.casualty] < timeline.arrive[visits.stop])
         & (timeline.arrive[visits.stop] < NO_ROAD),
     }
+    if problem.shifts:
+        over = timeline.depart[visits.last_stop] > problem.ambulances.available_until[driver]
+        limited = problem.ambulances.available_until[driver] < NO_LIMIT
+        at_visits[Rule.PAST_SHIFT] = over & limited & ~problem.aboard[visits.casualty]
+    if problem.stays.until_care.any():
+        too_late = fetched_too_late(problem, service_of(problem, routes, timeline))
+        at_visits[Rule.CARE_HAS_BEGUN] = too_late[: len(visits.stop)]
     # Those who are aboard have the first claim on beds.
     claims = np.flatnonzero(delivered)
     claims = claims[np.argsort(~problem.aboard[visits.casualty[claims]], kind="stable")]

@@ -1,10 +1,10 @@
 """Judges anyone's plan, and lists what it gets wrong."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from goldenhour.core import OBJECTIVES, Objective
-from goldenhour.core.audit import PlanAudit
+from goldenhour.core.audit import CARE_TOLERANCE, PlanAudit
 from goldenhour.core.verdict import UNKNOWN_ID, Verdict, Violation
 from goldenhour.io.read import PlanSource, ScenarioSource, as_scenario_of, read_plan
 from goldenhour.io.untimed import UntimedPlan, with_times
@@ -23,6 +23,7 @@ def check(scenario: ScenarioSource, plan: PlanSource) -> Verdict:
     violations = (
         *sorted(audit.violations(), key=lambda each: (each.ambulance, each.stop or 0)),
         *_roll_call(scenario, plan),
+        *(() if untimed else _false_stays(plan, audit.staying())),
         *(() if untimed else _false_claims(plan, OBJECTIVES[scenario.objective], value)),
         *(_false_figures(plan.outcome, audit.outcome()) if plan.outcome else ()),
     )
@@ -30,12 +31,12 @@ def check(scenario: ScenarioSource, plan: PlanSource) -> Verdict:
 
 
 def _roll_call(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
-    """Everyone is either in a route or listed once as unserved."""
+    """Everyone is either in a route, or listed once as unserved or as staying."""
     known = dict.fromkeys(
         [p.id for p in scenario.casualties] + [row.id for row in scenario.skipped]
     )
     visited = {s.casualty for route in plan.routes for s in route.stops if isinstance(s, Visit)}
-    unserved = Counter(entry.casualty for entry in plan.unserved)
+    unserved = Counter(entry.casualty for entry in (*plan.unserved, *plan.staying))
     for name in (*unserved, *(entry.casualty for entry in plan.late)):
         if name not in known:
             yield Violation("unknown_id", UNKNOWN_ID, casualty=name)
@@ -48,6 +49,20 @@ def _roll_call(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
         elif mentions > 1:
             twice = "both served and unserved" if name in visited else "listed twice as unserved"
             yield Violation("listed_twice", f"they are {twice}", casualty=name)
+
+
+def _false_stays(plan: Plan, true: Mapping[str, tuple[str, float]]) -> Iterator[Violation]:
+    for name in (entry.casualty for entry in plan.unserved if entry.casualty in true):
+        claim = f"they are listed as unserved, but stay at {true[name][0]}"
+        yield Violation("false_stay", claim, casualty=name)
+    for stay in plan.staying:
+        hospital, care = true.get(stay.casualty, (None, 0))
+        if hospital != stay.hospital:
+            claim = f"they are listed as staying at {stay.hospital}, but get no care there"
+            yield Violation("false_stay", claim, casualty=stay.casualty)
+        elif abs(stay.care - care) > CARE_TOLERANCE:
+            claim = f"their care starts at {care:.3f}, not at {stay.care:.3f}"
+            yield Violation("false_care", claim, casualty=stay.casualty)
 
 
 def _false_claims(plan: Plan, objective: Objective, value: float) -> Iterator[Violation]:

@@ -44,7 +44,7 @@ def with_times(scenario: Scenario, plan: Plan) -> Plan:
     timeline = replay(build_problem(scenario), routes := read_routes(scenario, plan))
     first = {unit.id: int(routes.offsets[n]) for n, unit in enumerate(scenario.ambulances)}
     people, sites = ({r.id for r in group} for group in (scenario.casualties, scenario.hospitals))
-    timed, seen = [], {entry.casualty for entry in plan.unserved}
+    timed, seen = [], {entry.casualty for entry in (*plan.unserved, *plan.staying)}
     for route in reversed(plan.routes):
         stops, at = [], first.pop(route.ambulance, None)
         for stop in route.stops:

@@ -135,6 +135,9 @@ class Remainder:
             if whole.objective.by_colour
             else set()
         )
+        for stay, row in enumerate(whole.stays.casualty.tolist()):
+            if end := estimate.journeys[self.reported.casualties[row].id].end:
+                whole.stays.joined[stay] = end.depart
         for row, person in enumerate(self.reported.casualties if again or anew else ()):
             if person.id in again:
                 people.on_scene[row] = min(people.on_scene[row], 60 * RELOADING_MINUTES)

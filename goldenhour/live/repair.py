@@ -230,7 +230,6 @@ class Repair:
         return (
             sum(person.seats for person in people) <= unit.seats
             and self._record.crews[crew.id].out_since is None
-            and unit.available_until is None
             and min(self._beds.free(site).values(), default=0) >= 0
             and all(self._estimate.carries(crew, name) for name in crew.aboard)
             and not any(

@@ -39,7 +39,7 @@ def append_by_chance(problem: Problem) -> Routes:
     nothing, people = Routes.empty(problem.ambulance_count), problem.casualties
     if problem.objective.on_time_only or not problem.objective.maximises or people.pinned.any():
         return nothing
-    who = np.flatnonzero(problem.at_stake)
+    who = np.flatnonzero(problem.at_stake & ~problem.may_stay)
     reported = people.reported_at[who]
     chances = np.array([chance_at(problem.curves, people, who, reported + wait) for wait in _WAITS])
     limit = np.full(problem.casualty_count, NO_LIMIT)
@@ -80,7 +80,8 @@ def append_rest(problem: Problem, routes: Routes) -> Routes:
 
 
 def _waiting(problem: Problem, routes: Routes) -> Ints:
-    waiting = np.ones(problem.casualty_count, np.bool_)
+    """Those who may stay where they are have care already. Only the search moves them."""
+    waiting = ~problem.may_stay
     waiting[routes.served()] = False
     return np.flatnonzero(waiting)
 
@@ -171,7 +172,7 @@ class _Appender:
         carry = carry_table(problem, batch, sites).astype(np.int64)
         flight, airlift = self._by_air(batch, origins, sites) if problem.flight else (reach, carry)
         units = problem.ambulances
-        speed, flies = units.speed[fleet], units.flies[fleet]
+        speed, flies, until = units.speed[fleet], units.flies[fleet], units.available_until[fleet]
         barred: dict[tuple[int, int], Ints | None] = {}
         cut_off = []
         for row, call in enumerate(self._calls(batch)):
@@ -186,6 +187,8 @@ class _Appender:
                 barred[need] = None if able.all() else ~able * NO_ROAD
             if (bar := barred[need]) is not None:
                 arrive += bar
+            if problem.shifts:
+                arrive[arrive + self._least_work(call, sites, carry[row]) > until] = NO_ROAD
             first = arrive.argmin()
             if arrive.item(first) >= NO_ROAD:
                 cut_off.append(call.casualty)
@@ -196,6 +199,13 @@ class _Appender:
             if ending := self._serve(call, fleet.item(first), arrive.item(first), sites, onward):
                 origin_of[first], free_at[first] = column_of[ending.place], ending.at
         return cut_off
+
+    def _least_work(self, call: _Call, sites: Ints, carry: Ints) -> int:
+        """Return the seconds from the arrival at a casualty to the end of their trip, by road."""
+        if not call.transport:
+            return call.on_scene
+        delivery = int((carry + self._beds.admission[call.colour].take(sites)).min())
+        return call.on_scene + call.handover + (delivery if delivery < NO_ROAD else 0)
 
     def _by_air(self, batch: Ints, origins: Ints, sites: Ints) -> tuple[Ints, Ints]:
         """Return the times of flights to the casualties, and from them to the hospitals."""
@@ -223,6 +233,9 @@ class _Appender:
             care = carry = carry + (done + call.handover)
             if self._backlogs:
                 care = self._backlogs.care_times(sites, call.colour, carry)
+            if self._problem.shifts:
+                until = self._problem.ambulances.available_until[ambulance]
+                care = np.where(carry <= until, care, NO_ROAD)
             nearest = care.argmin()
             if care.item(nearest) > call.deadline:
                 return None

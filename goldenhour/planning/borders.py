@@ -12,6 +12,7 @@ from goldenhour.planning.cut import Cutter
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
 from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.race import CELLS_AT_THE_MOST, Race
+from goldenhour.planning.repair import repair
 
 # A problem with more driving times than this is cut, even for a single pass over it.
 CELLS_IN_A_PIECE = 16_000_000
@@ -136,6 +137,9 @@ class Borders:
         finally:
             self.merge_in(self._current, racers)
         self._current = merge(self._current, [(race.subproblem, race.last) for race, *_ in racers])
+        if self._problem.stays.until_care.any():
+            # One group's transfers may have brought forward the turn of another's.
+            self._current = repair(self._problem, self._current)
 
     def _raced_whole(self) -> bool:
         """Groups that share queues spoil each other's gains, so they are cut only if they must."""

@@ -55,6 +55,8 @@ class Cutter:
         subproblems = []
         for group, ambulances in enumerate(members(of_route, groups)):
             sites = np.flatnonzero((claims[group] > 0) & (beds[group] > 0))
+            origins = problem.stays.hospital[np.isin(problem.stays.casualty, casualties[group])]
+            sites = np.union1d(sites, origins)
             shares = beds[group, sites], colour_beds[group, sites]
             subproblems.append(Subproblem(casualties[group], ambulances, sites, *shares))
         return subproblems

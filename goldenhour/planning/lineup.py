@@ -23,7 +23,9 @@ def in_regions(named: tuple[str, ...], problem: Problem) -> Lineup:
     if named:
         return _by_role(named)
     plain = problem.objective.on_time_only and problem.plain and not problem.chained
-    return Lineup(["eddbf" if plain else "insertion"], ["ruin-recreate"], None)
+    return Lineup(
+        ["eddbf" if plain and not problem.shifts else "insertion"], ["ruin-recreate"], None
+    )
 
 
 def across_borders(named: tuple[str, ...]) -> Lineup:

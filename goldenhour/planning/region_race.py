@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from goldenhour.core import Bound, Problem, Routes, Score, Subproblem, merge, score
 from goldenhour.core.objectives.base import same_value
+from goldenhour.core.ranking import evident_bound
 from goldenhour.planning.budget import Budget, Effort
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
 from goldenhour.planning.incumbent import FIRST_PLAN
@@ -40,10 +42,14 @@ class Region:
     ) -> None:
         self.race = race = Race(label, whole, subproblem, start)
         self.too_large = subproblem.table_cells(whole) > CELLS_AT_THE_MOST
-        found = score(race.problem, start) if start else Score(whole.objective)
+        stays = whole.may_stay[subproblem.casualties].any()
+        found = score(race.problem, race.routes) if start or stays else Score(whole.objective)
         self._start = race.routes, found, FIRST_PLAN if start else None
         if not len(subproblem.ambulances) or not whole.at_stake[subproblem.casualties].any():
-            race.score, race.bound = self._start[1], Bound(0)
+            race.score, race.bound = (
+                self._start[1],
+                evident_bound(race.problem) if stays else Bound(0),
+            )
 
     def best(self) -> tuple[Routes, Score, str | None]:
         race = self.race
@@ -72,7 +78,8 @@ class RegionRace:
     def bound(self) -> Bound | None:
         """Return a bound on plans that keep to these regions, if each of them has one."""
         bounds = [region.race.bound for region in self.regions.values() if region.race.bound]
-        if len(bounds) < len(self.regions):
+        outside = not np.isin(self._problem.stays.hospital, list(self.regions)).all()
+        if outside or len(bounds) < len(self.regions):
             return None
         return self._problem.objective.joint_bound(bounds)
 

@@ -38,8 +38,11 @@ class Regions(NamedTuple):
         """Return the problem with crossing a border made against the rules."""
         people, hospitals, fleet = problem.casualties, problem.hospitals, problem.ambulances
         own = np.arange(problem.hospital_count)
-        care, share = self._narrow(people.care, hospitals.share, own)
-        _, offers = self._narrow(people.care, hospitals.offers, own)
+        care, offers = self._narrow(people.care, hospitals.offers, own)
+        _, share = self._narrow(people.care, hospitals.share, own)
+        stays = problem.stays  # Even a hospital with no region treats those whom it has.
+        kept = hospitals.share[stays.hospital, people.care[stays.casualty]]
+        share[stays.hospital, care[stays.casualty]] = kept
         crew, serves = self._narrow(people.crew, fleet.serves, self.of_ambulance)
         inbound = problem.inbound
         if inbound:  # Their kinds of care stay as they were, after the new ones.
@@ -105,10 +108,12 @@ def find_regions(problem: Problem, *, rationed: bool = True) -> Regions:
         of_casualty[some] = _nearest(minutes, staffed, some)
         trip[some] = minutes.min(axis=1, initial=np.inf)
 
-    needs_bed = people.transport & problem.at_stake & (people.colour != BLACK)
+    needs_bed = people.transport & problem.at_stake & (people.colour != BLACK) & ~problem.may_stay
     claimants = np.flatnonzero(needs_bed & (of_casualty != NOBODY) & rationed)
     claimants = claimants[np.argsort(trip[claimants], kind="stable")]
     of_casualty[claimants] = ration_beds(problem, claimants, of_casualty[claimants])
+    stays = problem.stays
+    of_casualty[stays.casualty] = np.where(is_open[stays.hospital], stays.hospital, NOBODY)
     return Regions(np.flatnonzero(is_open), of_casualty, of_ambulance)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from goldenhour.arrays import Bools, Ints
-from goldenhour.core import Problem, Routes, Rule, Timeline, breaches, replay, service_of, visits_of
+from goldenhour.core import Problem, Routes, Timeline, breaches, replay, service_of, visits_of
+from goldenhour.core.violations import TIMED_RULES
 from goldenhour.travel import NO_ROAD
 
 
@@ -41,7 +42,7 @@ def _faulty_stops(problem: Problem, routes: Routes) -> Ints:
     if (worthless & nothing_follows).any():
         return np.flatnonzero(worthless & nothing_follows)
     broken = breaches(problem, routes, timeline)
-    if untimed := [b.stop for b in broken if b.rule is not Rule.PAST_HARD_LIMIT]:
+    if untimed := [b.stop for b in broken if b.rule not in TIMED_RULES]:
         return np.array(untimed)
     worthless[[breach.stop for breach in broken]] = True
     too_late = np.flatnonzero(worthless)
@@ -52,6 +53,6 @@ def _worthless(problem: Problem, routes: Routes, timeline: Timeline) -> Bools:
     worthless = np.zeros(len(routes.stops), np.bool_)
     if problem.objective.on_time_only:
         visits, late = visits_of(problem, routes), ~service_of(problem, routes, timeline).on_time
-        worthless[visits.stop] = late | ~problem.at_stake[visits.casualty]
+        worthless[visits.stop] = late[: len(visits.stop)] | ~problem.at_stake[visits.casualty]
         worthless[visits.stop] &= ~problem.kept_if_late[visits.casualty]
     return worthless

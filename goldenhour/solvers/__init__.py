@@ -6,18 +6,33 @@ stake, and the same is asked of answers. A module with compiled code also has `w
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, wraps
 from importlib import import_module
 from types import ModuleType
 from typing import TypeAlias
 
 from goldenhour.core import Bound, Problem, Routes
+from goldenhour.core.stays import with_room_for_stays, without_stays
 from goldenhour.solvers import plugins
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.registry import PLUGINS, SOLVERS
 
 Findings: TypeAlias = Iterator[Routes | Bound]
 Solve: TypeAlias = Callable[[Problem, Routes, Control], Findings]
+
+
+def blind_to_stays(solve: Solve) -> Solve:
+    """Let a solver that knows only the casualties whom routes serve give true bounds."""
+
+    @wraps(solve)
+    def with_stays(problem: Problem, start: Routes, control: Control) -> Findings:
+        for finding in solve(without_stays(problem), start, control):
+            if isinstance(finding, Bound):
+                yield with_room_for_stays(problem, finding)
+            elif not problem.may_stay[finding.served()].any():
+                yield finding
+
+    return with_stays
 
 
 def load(name: str) -> Solve:

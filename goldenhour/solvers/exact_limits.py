@@ -65,9 +65,11 @@ def formulation(problem: Problem) -> Formulation | None:
     """Return the most compact model that is exact, unless it would be too large."""
     if not (ends_at_handover(problem) or _counts_chances(problem)) or not is_uniform(problem):
         return None
+    if problem.stays.movable.any():
+        return None
     people, sites, fleet = problem.casualty_count, problem.hospital_count, problem.ambulance_count
     model = Formulation("circuit", (people + fleet) ** 2 * (sites + 1))
-    if not problem.chained and not waits_for_reports(problem):
+    if not (problem.chained or problem.shifts or waits_for_reports(problem)):
         if is_region(problem):
             model = Formulation("queues", people * fleet)
         elif problem.objective.last_completion:
@@ -92,7 +94,8 @@ def fits_loads(problem: Problem) -> bool:
     people, hospitals, fleet = problem.casualties, problem.hospitals, problem.ambulances
     if not is_region(problem) or problem.ambulance_count > 2 or waits_for_reports(problem):
         return False
-    if not problem.plain or people.pinned.any() or (fleet.place != hospitals.place).any():
+    at_hospital = (fleet.place == hospitals.place).all()
+    if not problem.plain or problem.shifts or people.pinned.any() or not at_hospital:
         return False
     weights, colours = people.weight[problem.at_stake], people.colour[problem.at_stake]
     wards = hospitals.colour_beds[0]

@@ -81,6 +81,10 @@ def _objection(name: str, scenario: Scenario) -> str | None:
             return f"{name} cannot handle helicopters, or ambulances with a speed_factor"
         if any(scenario.completed(person).seats > 1 for person in scenario.casualties):
             return f"{name} cannot handle casualties who take several seats"
+        if any(unit.available_until is not None for unit in scenario.ambulances):
+            return f"{name} cannot handle shifts that end"
+        if any(person.at_hospital for person in scenario.casualties):
+            return f"{name} cannot handle casualties who are in a hospital"
     if SOLVERS[name].regional:
         if any(unit.seats > 1 for unit in scenario.ambulances):
             return f"{name} cannot handle ambulances with several seats"

@@ -22,6 +22,8 @@ class TaskCasualty:
     reported_at: float
     needs_transport: bool
     seats: int
+    stays_at: int | None = None
+    """The number of the hospital at which they get care unless they are fetched."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class TaskAmbulance:
     number: int
     seats: int
     available_at: float
+    available_until: float = math.inf
+    """The minute by which its last trip must end."""
 
 
 TaskStop: TypeAlias = TaskCasualty | TaskHospital
@@ -53,6 +57,7 @@ class Task:
         self._problem, self._control = problem, control
         people, fleet = problem.casualties, problem.ambulances
         self.seed = control.seed
+        stays_at = dict(zip(*(column.tolist() for column in problem.stays[:2]), strict=True))
         self.casualties = [
             TaskCasualty(
                 n,
@@ -61,6 +66,7 @@ class Task:
                 float(people.reported_at[n]) / 60,
                 bool(people.transport[n]),
                 int(people.seats[n]),
+                stays_at.get(n),
             )
             for n in range(problem.casualty_count)
         ]
@@ -68,7 +74,12 @@ class Task:
             TaskHospital(n, _or_infinite(beds)) for n, beds in enumerate(problem.hospitals.beds)
         ]
         self.ambulances = [
-            TaskAmbulance(n, int(fleet.seats[n]), float(fleet.available_at[n]) / 60)
+            TaskAmbulance(
+                n,
+                int(fleet.seats[n]),
+                float(fleet.available_at[n]) / 60,
+                _or_infinite(fleet.available_until[n]) / 60,
+            )
             for n in range(problem.ambulance_count)
         ]
         self.start: list[list[TaskStop]] = [
@@ -83,6 +94,15 @@ class Task:
             self._problem.travel.seconds(self._place(origin), self._place(destination))[0]
         )
         return math.inf if seconds >= NO_ROAD else seconds / 60
+
+    def may_serve(self, ambulance: TaskAmbulance, casualty: TaskCasualty) -> bool:
+        """Return whether the crew may fetch or treat the casualty."""
+        crew = self._problem.casualties.crew[casualty.number]
+        return bool(self._problem.ambulances.serves[ambulance.number, crew])
+
+    def may_take(self, hospital: TaskHospital, casualty: TaskCasualty) -> bool:
+        """Return whether the hospital suits their age and needs, and starts with a bed for them."""
+        return bool(self._problem.admits(np.array([casualty.number]))[0, hospital.number])
 
     def rank(self, routes: TaskRoutes) -> tuple[float, ...] | None:
         """Return what is greater for better routes, or None if they break a rule."""

@@ -143,7 +143,5 @@ def client(request):
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.json")))
 def test_a_case_gives_its_answer(client, name):
-    if name == "shift-end":
-        pytest.xfail("the planner does not keep to shifts yet")
     found, right = RIGHT[name](Played(client, name))
     assert found == right

@@ -88,6 +88,9 @@ def build_network(problem: Problem, wanted: Bools, control: Control) -> LegNetwo
         tail[carried] = tail[carried].min(initial=NO_ROAD)  # The way may lead through another.
     last_leg = np.minimum(fetch.least(), follow.least())
     reached = _earliest_arrivals(problem, people, last_leg, control)
+    work = casualties.on_scene[people] + casualties.handover[people] * carried
+    in_time = reached <= casualties.reach_hard[people]
+    in_time &= reached + work + tail <= problem.last_shift_ends[people]
     return LegNetwork(
         people=people,
         hospitals=hospitals,
@@ -96,8 +99,8 @@ def build_network(problem: Problem, wanted: Bools, control: Control) -> LegNetwo
         fetch=fetch,
         follow=follow,
         carry=carry,
-        work=casualties.on_scene[people] + casualties.handover[people] * carried,
-        reached=np.where(reached <= casualties.reach_hard[people], reached, NO_ROAD),
+        work=work,
+        reached=np.where(in_time, reached, NO_ROAD),
         tail=tail,
     )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from goldenhour.core import Bound, Problem, Routes, build_problem
 from goldenhour.model.scenario import Scenario
-from goldenhour.solvers import Findings
+from goldenhour.solvers import Findings, blind_to_stays
 from goldenhour.solvers.bounds.care import care_bounds
 from goldenhour.solvers.bounds.fastest import with_fastest_fleet
 from goldenhour.solvers.bounds.finish import priced_finishes, quick_finish
@@ -26,6 +26,7 @@ _CARE_SHARE = 0.6
 _DECIMALS = 6
 
 
+@blind_to_stays
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     objective, best = problem.objective, None
     bounds = _bounds_in_worth if objective.maximises else _bounds_in_minutes

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from goldenhour.core import Bound, Problem, Routes, score
-from goldenhour.solvers import Findings
+from goldenhour.solvers import Findings, blind_to_stays
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact.sat.circuit import Circuit
 from goldenhour.solvers.exact.sat.model import Model
@@ -24,6 +24,7 @@ MODELS: dict[str, type[Model]] = {
 _SET_UP_SECONDS_EACH_CHOICE = 200e-6
 
 
+@blind_to_stays
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     if not problem.ambulance_count or not problem.casualty_count:
         yield Bound(0)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from goldenhour.core import Bound, Problem, Routes
-from goldenhour.solvers import Findings
+from goldenhour.solvers import Findings, blind_to_stays
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.exact.dynamic import loads, subsets
 from goldenhour.solvers.exact.dynamic.effort import SpentError, WorkCounter
@@ -12,6 +12,7 @@ from goldenhour.solvers.exact.terms import settle
 from goldenhour.solvers.exact_limits import fits_loads, fits_subsets
 
 
+@blind_to_stays
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     effort = WorkCounter(control)
     with suppress(SpentError):

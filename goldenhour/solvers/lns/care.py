@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from goldenhour.arrays import Floats
+from goldenhour.arrays import Bools, Floats
 from goldenhour.core import Problem
-from goldenhour.core.columns import LOGISTIC, NOBODY, QUEUE_CLASS, RED, STEP, URGENCY, joined
+from goldenhour.core.columns import (
+    LOGISTIC,
+    NO_LIMIT,
+    NOBODY,
+    QUEUE_CLASS,
+    RED,
+    STEP,
+    URGENCY,
+    joined,
+)
 from goldenhour.core.survival import chance_on
 from goldenhour.solvers.compiling import inlined
 from goldenhour.solvers.lns.state import PATIENT, PINS, REDS, WEIGHT, Record, Records, State
@@ -15,6 +24,14 @@ _FEWEST_POINTS = 128
 _MOST_CELLS = 1_000_000
 _TYPICAL_MINUTES = 60.0
 _LOWEST_CHANCE = -1e3
+
+
+def queuing(problem: Problem) -> Bools:
+    """Return for which hospitals the search runs a queue."""
+    hospitals, stays = problem.hospitals, problem.stays
+    queuing = (hospitals.bays < NO_LIMIT) | (hospitals.ready_at > 0)
+    queuing[stays.hospital[stays.movable]] = True
+    return queuing
 
 
 def patients_of(problem: Problem) -> tuple[Records, Floats]:
@@ -31,6 +48,11 @@ def patients_of(problem: Problem) -> tuple[Records, Floats]:
     patients["queue_class"] = QUEUE_CLASS[people.colour]
     patients["urgency"] = URGENCY[people.colour]
     patients["counts_as_red"] = objective.on_time_only & (people.colour == RED)
+    stays = problem.stays.rows(queuing(problem)[problem.stays.hospital])
+    patients["stays_at"], patients["turn_at"], patients["seen"] = NOBODY, NO_LIMIT, -1
+    patients["stays_at"][stays.casualty] = stays.hospital
+    patients["joined"][stays.casualty] = stays.joined
+    patients["waited"][stays.casualty] = stays.joined - people.reported_at[stays.casualty]
     own = slice(problem.casualty_count)
     patients["counts_as_pin"][own] = objective.on_time_only & people.pinned[own]
 

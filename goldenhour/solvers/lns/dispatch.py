@@ -55,16 +55,24 @@ def best_dispatch(problem: Problem, state: State, control: Control) -> Routes:
 
 
 def _dispatched(state: State, reach_from: Table, postponement: float) -> Routes:
-    calls, fleet = np.zeros(len(state.cells), CALL), np.zeros(len(state.serves), UNIT)
-    calls["casualty"] = state.cells
+    waiting = state.cells[~state.people["may_stay"][state.cells]]
+    calls, fleet = np.zeros(len(waiting), CALL), np.zeros(len(state.serves), UNIT)
+    calls["casualty"] = waiting
     starts = state.visits[: len(fleet), 0]
     fleet["free_at"], fleet["origin"] = starts["free"], starts["origin"]
-    trips, backlog = np.empty((3, len(calls)), np.int64), state.queues["ready_at"].astype(float)
+    trips, backlog = np.empty((3, len(calls)), np.int64), _backlog(state)
     count = dispatch(state, reach_from, calls, fleet, backlog, trips, int(postponement))
     driver, casualty, hospital = trips[:, :count]
     made = np.column_stack([casualty, hospital]) != NOBODY
     stops, drivers = np.column_stack([casualty, ~hospital]), np.column_stack([driver, driver])
     return Routes.from_drivers(len(fleet), drivers[made], stops[made])
+
+
+def _backlog(state: State) -> Floats:
+    """Return when each hospital could have treated those whom no route brings."""
+    queues, patients = state.queues, state.patients[state.patients["hospital"] != NOBODY]
+    work = np.bincount(patients["hospital"], patients["treatment"], len(queues))
+    return np.asarray(queues["ready_at"] + work / np.maximum(1, queues["bays"]), float)
 
 
 @compiled
@@ -104,6 +112,9 @@ def dispatch(
         )
         done = _appraise(state, calls, slot, route, arrive, backlog, postponement)
         if _STALE * call.urgency / (1 + fetch + call.rest) < expected:
+            continue
+        if done > state.routes[route].available_until:
+            unit.free_at = NO_LIMIT
             continue
         trips[DRIVER, count], trips[CASUALTY, count] = route, call.casualty
         trips[HOSPITAL, count], unit.free_at = call.hospital, done

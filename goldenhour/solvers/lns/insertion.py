@@ -13,7 +13,7 @@ from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.costs import set_levels
 from goldenhour.solvers.lns.dispatch import best_dispatch
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
-from goldenhour.solvers.lns.recreate import invite_offers, seek_offer
+from goldenhour.solvers.lns.recreate import invite_offers, limit_offer, seek_offer
 from goldenhour.solvers.lns.route import take_offer
 from goldenhour.solvers.lns.solution import (
     back_up,
@@ -103,7 +103,7 @@ def fill(whole: State, queue: Ints, quotes: Floats, limit: float, breadth: int) 
         if state.costs.counts_time:
             set_levels(state)
         if state.costs.counts_care:
-            state.offer.cost = state.people[casualty].prize
+            limit_offer(state, casualty)
         least = state.offer.least + 0
         for route in range(len(state.serves)):
             if state.routes[route].seats > 1 or state.routes[route].room >= least:

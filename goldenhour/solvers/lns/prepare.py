@@ -6,7 +6,7 @@ from goldenhour.arrays import Table
 from goldenhour.core import Problem, Routes, build_problem, service_of
 from goldenhour.core.columns import NO_LIMIT, NOBODY, URGENCY
 from goldenhour.model.scenario import Scenario
-from goldenhour.solvers.lns.care import patients_of
+from goldenhour.solvers.lns.care import patients_of, queuing
 from goldenhour.solvers.lns.solution import load
 from goldenhour.solvers.lns.state import (
     ARRIVAL,
@@ -74,6 +74,7 @@ def prepare(
         totals=np.zeros(2 * len(sites), TOTAL),
         bays=np.zeros(2 * longest_queue + 2, np.int32),
         changed_queues=np.zeros(len(sites), np.int32),
+        movable=_movable(problem, patients, queues),
         serves=np.ascontiguousarray(problem.ambulances.serves),
         offers=np.ascontiguousarray(problem.hospitals.offers),
         nearest=nearest,
@@ -123,6 +124,7 @@ def _people(problem: Problem, everyone: bool) -> Records:
         people[field] = getattr(given, field)
     for field in ("transport", "pinned", "reach_soft", "late_cost"):
         people[field] = getattr(given, field)
+    people["may_stay"], people["overtime"] = problem.may_stay, NO_LIMIT * problem.aboard
     people["urgency"] = URGENCY[given.colour]
     people["handover"] = given.handover * given.transport
     people["seats"] = given.seats * given.transport
@@ -198,19 +200,27 @@ def _sites(problem: Problem) -> Records:
 def _queues(problem: Problem) -> tuple[Records, int]:
     """Return the queues, and the most patients that one can come to have."""
     hospitals, queues = problem.hospitals, np.zeros(problem.hospital_count, QUEUE)
-    queuing = (hospitals.bays < NO_LIMIT) | (hospitals.ready_at > 0)
-    queues["bays"], queues["ready_at"] = hospitals.bays * queuing, hospitals.ready_at
+    queues["bays"], queues["ready_at"] = hospitals.bays * queuing(problem), hospitals.ready_at
     queues["row"], queues["newcomer"] = 2 * np.arange(len(queues)), NOBODY
     most = np.minimum(hospitals.beds, problem.casualty_count)
+    most += np.bincount(problem.stays.hospital, minlength=len(most))
     if problem.inbound:
         most = most + np.bincount(problem.inbound.hospital, minlength=len(most))
-    return queues, int(most[queuing].max(initial=0))
+    return queues, int(most[queues["bays"] > 0].max(initial=0))
+
+
+def _movable(problem: Problem, patients: Records, queues: Records) -> Table:
+    who = problem.stays.casualty[problem.stays.until_care]
+    keys = (patients[field][who] for field in ("order", "joined", "queue_class", "stays_at"))
+    queues["movable"] = counts = np.bincount(patients["stays_at"][who], minlength=len(queues))
+    queues["first_movable"] = np.cumsum(counts) - counts
+    return who[np.lexsort(tuple(keys))].astype(np.int32)
 
 
 def _routes(problem: Problem) -> Records:
     fleet = problem.ambulance_count
     routes = np.zeros(fleet + MOST_OPEN_ROUTES, ROUTE)
-    for field in ("seats", "speed", "flies"):
+    for field in ("seats", "speed", "flies", "available_until"):
         routes[field][:fleet] = getattr(problem.ambulances, field)
     routes["ambulance"][:fleet] = np.arange(fleet)
     np.maximum.at(routes["ordered"], problem.orders.ambulance, problem.orders.turn + 1)

@@ -24,6 +24,11 @@ def announce_route(state: State, route: int) -> None:
         visit = visits[position]
         hospital = visit.hospital if has_queue(state, visit.hospital) else NOBODY
         announce(state, visit.casualty, hospital, visits[position + visit.to_close].free)
+        if state.costs.has_transfers:
+            patient = state.patients[visit.casualty]
+            if patient.fetched_at != visit.arrive:
+                patient.fetched_at = visit.arrive
+                mark_changed(state, patient.stays_at)
 
 
 @inlined
@@ -44,8 +49,9 @@ def announce(state: State, who: int, hospital: int, handed_over: int) -> None:
 
 @inlined
 def withdraw_if_unannounced(state: State, who: int) -> None:
-    if state.patients[who].seen != state.step.updates:
-        announce(state, who, NOBODY, 0)
+    patient = state.patients[who]
+    if patient.seen != state.step.updates:
+        announce(state, who, patient.stays_at, patient.joined)
 
 
 @inlined
@@ -96,6 +102,7 @@ def commit_queues(state: State) -> None:
         queue = state.queues[hospital]
         queue.changed = False
         _note_harm(state, hospital)
+        are_fetched_in_time(state, hospital, True)
         for field in range(RANK_FIELDS):
             state.standing.rank[field] -= queue.rank[field]
             queue.rank[field] = 0
@@ -104,10 +111,49 @@ def commit_queues(state: State) -> None:
             patient = state.patients[turn.patient]
             patient.waits_until = turn.start if turn.start > turn.handed_over else 0
             note_shortfall(state, queue.rank, patient, hospital, turn.start)
-            queue.rank[WAITING] -= patient.urgency * (turn.start - turn.handed_over)
+            queue.rank[WAITING] -= _waiting(patient, hospital, turn.start)
         for field in range(RANK_FIELDS):
             state.standing.rank[field] += queue.rank[field]
     state.step.queues = 0
+
+
+@inlined
+def _waiting(patient: Record, hospital: int, care: int) -> int:
+    """Return the waiting that no route counts, times the urgency."""
+    before = patient.waited if hospital == patient.stays_at else 0
+    return int(patient.urgency * (before + care - patient.handed_over))
+
+
+@inner
+def are_fetched_in_time(state: State, hospital: int, notes_turns: bool) -> bool:
+    """Return whether all who are moved from a hospital leave before they would have a bay."""
+    queue, place, queue_class = state.queues[hospital], 0, 0
+    turns, count = state.turns[queue.row], state.totals[queue.row].count
+    for slot in range(queue.first_movable, queue.first_movable + queue.movable):
+        patient = state.patients[state.movable[slot]]
+        if patient.queue_class != queue_class:
+            place, queue_class = 0, patient.queue_class
+        key = _key(patient, patient.joined)
+        while True:
+            turn = turns[place]
+            moment = max(patient.joined, turn.bay_free, turns[place - 1].start if place else 0)
+            if place == count or moment < turn.start:
+                break
+            if moment == turn.start and key <= _key(state.patients[turn.patient], turn.handed_over):
+                break
+            place += 1
+        if notes_turns:
+            patient.turn_at = moment
+        elif patient.hospital != hospital and patient.fetched_at >= moment:
+            return False
+    return True
+
+
+@inlined
+def _key(patient: Record, handed_over: int) -> int:
+    return int(
+        (patient.queue_class << _CLASS_SHIFT) + (handed_over << _HANDOVER_SHIFT) + patient.order
+    )
 
 
 @inlined
@@ -151,8 +197,7 @@ def _line_up(state: State, hospital: int, source: int) -> None:
 @inlined
 def _insert(state: State, row: int, place: int, who: int) -> None:
     patient, arrivals = state.patients[who], state.arrivals[row]
-    key = (patient.queue_class << _CLASS_SHIFT) + (patient.handed_over << _HANDOVER_SHIFT)
-    key += patient.order
+    key = _key(patient, patient.handed_over)
     while place > 0 and arrivals[place - 1].key > key:
         arrivals[place] = arrivals[place - 1]
         place -= 1
@@ -192,7 +237,7 @@ def _run(state: State, hospital: int) -> None:
         turn.queue_class, turn.treatment = patient.queue_class, patient.treatment
         turn.start, turn.bay_free = now, free_at[place]
         turn.loss = loss_at(state, patient, hospital, now)
-        cost += turn.loss + state.costs.waiting * patient.urgency * (now - turn.handed_over)
+        cost += turn.loss + state.costs.waiting * _waiting(patient, hospital, now)
         bay, ends = place + bays, min(NO_LIMIT, now + patient.treatment)
         while bay > place + 1 and free_at[bay - 1] > ends:
             free_at[bay] = free_at[bay - 1]

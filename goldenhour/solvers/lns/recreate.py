@@ -18,6 +18,7 @@ from goldenhour.solvers.lns.queues import cost_of_admission, has_queue
 from goldenhour.solvers.lns.route import (
     arrival,
     drive_to,
+    due_in,
     left_after_waiting,
     room_between,
     take_offer,
@@ -42,7 +43,7 @@ def recreate(state: State) -> None:
         if not invite_offers(state, casualty, state.tuning.hospitals):
             continue
         if not step.capricious:
-            state.offer.cost = state.people[casualty].prize
+            limit_offer(state, casualty)
         for slot in range(step.opened):
             seek_offer(state, casualty, step.routes[slot])
         if state.offer.route != NOBODY:
@@ -73,7 +74,20 @@ def invite_offers(state: State, casualty: int, breadth: int) -> bool:
     """Forget the last offer and shortlist hospitals. Return False if none has a bed."""
     offer = state.offer
     offer.cost, offer.route, offer.breadth, offer.least = math.inf, NOBODY, breadth, 0
+    offer.reach_by = state.people[casualty].reach_hard
     return bool(state.costs.mixed_fleet) or _shortlist(state, 0, casualty)
+
+
+@inlined
+def limit_offer(state: State, casualty: int) -> None:
+    """Pass over places that are worse than leaving the casualty where they are."""
+    person, offer = state.people[casualty], state.offer
+    offer.cost = person.prize
+    if person.may_stay:
+        patient = state.patients[casualty]
+        offer.cost = cost_of_admission(state, patient, patient.stays_at, patient.joined)
+        offer.cost += state.costs.waiting * patient.urgency * patient.waited
+        offer.reach_by = patient.turn_at - 1
 
 
 @inner
@@ -157,10 +171,10 @@ def _try_own_trip(state: State, casualty: int, route: int, gap: int, fee: float)
     before, after = state.visits[route, gap], state.visits[route, gap + 1]
     fetch = fetch_time(state, route, casualty, before.origin)
     arrive = arrival(person, before.free, fetch)
-    if arrive > person.reach_hard:
+    if arrive > offer.reach_by:
         return
     work = person.on_scene + person.handover
-    due = min(after.latest - after.least_fetch, person.deadline)
+    due = min(after.latest - after.least_fetch, due_in(state.routes[route], person))
     fixed, least = fee + busy * (fetch + work - after.drive), offer.cost
     for rank in range(offer.shortlisted):
         choice = state.shortlist[rank]
@@ -194,8 +208,8 @@ def _try_ending_trip(state: State, casualty: int, route: int, gap: int, fee: flo
     arrive = arrival(person, before.leave, fetch)
     work = person.on_scene + person.handover
     unloaded = arrive + work + before.unloading
-    due = min(min(after.latest - after.least_fetch, person.deadline), before.due)
-    if arrive > person.reach_hard or unloaded + state.shortlist[0].delivery > due:
+    due = min(after.latest - after.least_fetch, before.due, due_in(state.routes[route], person))
+    if arrive > offer.reach_by or unloaded + state.shortlist[0].delivery > due:
         return
     replaced = before.delivery + after.drive
     refund = before.aboard * state.sites[before.hospital].price
@@ -231,7 +245,7 @@ def _try_joining_trip(state: State, casualty: int, route: int, gap: int, fee: fl
     before, after = visits[gap], visits[gap + 1]
     fetch = fetch_time(state, route, casualty, before.origin)
     arrive = arrival(person, before.free, fetch)
-    if arrive > min(after.latest - person.on_scene, person.reach_hard):
+    if arrive > min(after.latest - person.on_scene, state.offer.reach_by):
         return
     onward = fetch_time(state, route, after.casualty, scene_of(state, casualty))
     resume = arrival(after, arrive + person.on_scene, onward)
@@ -244,7 +258,8 @@ def _try_joining_trip(state: State, casualty: int, route: int, gap: int, fee: fl
     done = closing.free + left_after_waiting(delay, closing.waited - after.waited) + person.handover
     if (
         closing.load + person.seats <= state.routes[route].seats
-        and done <= min(min(following.latest - following.drive, closing.due), person.deadline)
+        and done <= min(following.latest - following.drive, closing.due)
+        and done <= due_in(state.routes[route], person)
         and admits(state, after.hospital, person)
     ):
         shared, delay = not before.closes, delay + person.handover

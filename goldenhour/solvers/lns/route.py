@@ -42,6 +42,12 @@ def arrival(visit: Record, free: int, drive: int) -> int:
 
 
 @inlined
+def due_in(summary: Record, visit: Record) -> int:
+    """Return by when a route must have handed over the casualty of a visit, or a person."""
+    return int(min(visit.deadline, summary.available_until + visit.overtime))
+
+
+@inlined
 def room_between(before: Record, after: Record) -> int:
     """Return the most that a trip between two visits could take."""
     return int(after.latest - after.least_fetch - before.free)
@@ -97,7 +103,7 @@ def _time_forwards(state: State, route: int, first: int) -> int:
         aboard += visit.hospital != NOBODY
         load += visit.seats
         unloading += visit.handover
-        due = min(due, visit.deadline)
+        due = min(due, due_in(summary, visit))
         visit.leave, visit.aboard, visit.unloading, visit.due = clock, aboard, unloading, due
         visit.load = load
         if visit.closes:
@@ -130,7 +136,7 @@ def _limit_backwards(state: State, route: int, last: int) -> None:
             by_arrivals -= visits[position + 1].drive + visit.on_scene
             span += visits[position + 1].drive
         span += visit.on_scene + visit.handover
-        due = min(due, visit.deadline)
+        due = min(due, due_in(state.routes[route], visit))
         by_arrivals = min(by_arrivals, visit.reach_hard)
         visit.latest = latest = min(due - span, by_arrivals)
         set_off_by = latest - visit.drive
@@ -197,7 +203,7 @@ def begin_visit(state: State, visit: Record, casualty: int, hospital: int, close
     visit.colour, visit.urgency = person.colour, person.urgency
     visit.least_fetch, visit.seats = person.least_fetch, person.seats
     visit.deadline, visit.reach_hard = person.deadline, person.reach_hard
-    visit.reported_at = person.reported_at
+    visit.reported_at, visit.overtime = person.reported_at, person.overtime
     visit.on_scene, visit.handover = person.on_scene, person.handover
 
 

@@ -249,6 +249,7 @@ def _take_tail(state: State, route: int, gap: int, source: int, source_gap: int)
     first = max(1, gap + 1 - below(state.step, state.tuning.joint + 1))
     last = gap + min(count, below(state.step, state.tuning.joint + 1))
     remove(state, route, first, last - first + 1)
-    # Another kind of vehicle takes other times over the whole tail.
-    retimed = state.routes[route].length if state.costs.mixed_fleet else first - 1
+    # Another kind of vehicle takes other times over the whole tail, and another shift has others.
+    unlike = state.costs.mixed_fleet or state.costs.has_shifts
+    retimed = state.routes[route].length if unlike else first - 1
     mend(state, route, first - 1, retimed)

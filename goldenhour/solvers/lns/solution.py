@@ -13,6 +13,7 @@ from goldenhour.solvers.lns.costs import orders_kept, route_cost
 from goldenhour.solvers.lns.queues import (
     announce,
     announce_route,
+    are_fetched_in_time,
     commit_queues,
     has_queue,
     mark_changed,
@@ -76,12 +77,20 @@ def settle(state: State, allowance: float) -> bool:
     """Keep the step if it costs no more than this, or else undo it. Return whether it is kept."""
     if state.costs.has_queues:
         _update_queues(state)
-    if _cost_of_step(state) > allowance:
+    if _cost_of_step(state) > allowance or not _transfers_hold(state):
         _undo(state)
         return False
     _commit(state)
     keep_if_best(state)
     return True
+
+
+@inlined
+def _transfers_hold(state: State) -> bool:
+    hold = True
+    for slot in range(state.step.queues if state.costs.has_transfers else 0):
+        hold = hold and are_fetched_in_time(state, state.changed_queues[slot], False)
+    return hold
 
 
 @inlined
@@ -104,6 +113,9 @@ def _undo(state: State) -> None:
             book_route(state, route, -1)
             _copy_route(state, _backup(state, slot), route)
             book_route(state, route, 1)
+            for position in range(state.routes[route].length if state.costs.has_transfers else 0):
+                visit = state.visits[route, position + 1]
+                state.patients[visit.casualty].fetched_at = visit.arrive
 
 
 @inlined
@@ -175,7 +187,7 @@ def _copy_route(state: State, source: int, target: int) -> None:
 @inlined
 def rerank(state: State, route: int) -> None:
     summary, total = state.routes[route], state.standing.rank
-    pins, weight, reds, driving = 0, 0.0, 0, 0
+    pins, weight, reds, served, driving = 0, 0.0, 0, 0, 0
     for position in range(1, summary.length + 1):
         visit = state.visits[route, position]
         person = state.people[visit.casualty]
@@ -183,15 +195,17 @@ def rerank(state: State, route: int) -> None:
         if visit.closes and person.transport:
             driving += visit.delivery - state.sites[visit.hospital].handover
         pins += person.pinned + ABOARD_IN_PINS * person.aboard
-        weight += person.weight
-        reds += person.colour == RED
+        if not person.may_stay:
+            weight += person.weight
+            reds += person.colour == RED
+            served += 1
     summary.kept = orders_kept(state, route)
     share = (
         float(pins),
         weight + (0.0 if state.costs.counts_time else summary.kept),
         0.0,
         float(reds * state.costs.counts_reds),
-        float(summary.length),
+        float(served),
         -float(waiting_in(state, route)),
         -float(driving),
     )

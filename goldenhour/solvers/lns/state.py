@@ -42,6 +42,7 @@ PERSON = record_type(
     ("route", "i4"),  # as of the last commit
     ("slot", "i4"),  # where they stand in `State.unserved`
     ("moment", "i4"),  # when they are reached, or else the last time that they could be
+    ("overtime", "i4"),  # for how long after the end of a shift they may be handed over
     ("ordered_route", "i4"),  # with the next two, what a crew was told, or NOBODY
     ("ordered_position", "i4"),
     ("ordered_hospital", "i4"),
@@ -51,6 +52,7 @@ PERSON = record_type(
     ("transport", "?"),
     ("pinned", "?"),
     ("aboard", "?"),
+    ("may_stay", "?"),  # in their hospital. They count as served, fetched or not
     ("wanted", "?"),  # at stake, and not plainly out of reach
     ("choosy", "?"),  # not every ambulance may serve them
     ("prize", "f8"),
@@ -73,6 +75,9 @@ PATIENT = record_type(
     ("care", "i4"),  # a column of `State.shares`
     ("treatment", "i4"),
     ("order", "i4"),  # settles ties in a queue
+    ("stays_at", "i4"),  # in whose queue they stand unless they are fetched, or NOBODY
+    ("joined", "i4"),  # that queue
+    ("waited", "i4"),  # from their report until then
     ("queue_class", "i1"),
     ("urgency", "i1"),
     ("counts_as_red", "?"),  # with the next, for as long as they are on time
@@ -81,6 +86,8 @@ PATIENT = record_type(
     ("hospital", "i4"),  # in whose queue they stand, or NOBODY
     ("handed_over", "i4"),
     ("waits_until", "i4"),  # as of the last commit, and 0 if a bay was free
+    ("fetched_at", "i4"),  # from `stays_at`
+    ("turn_at", "i4"),  # when they would have a bay there, as of the last commit
     ("next_newcomer", "i4"),
     ("seen", "i8"),  # the last update of the queues that found them in a route
 )
@@ -90,6 +97,8 @@ QUEUE = record_type(
     ("ready_at", "i8"),
     ("row", "i8"),  # of `State.arrivals` and `State.turns`. It has two, so that a step can undo
     ("newcomer", "i8"),  # the first of a list that is linked by `next_newcomer`
+    ("first_movable", "i8"),  # with the next, its part of `State.movable`
+    ("movable", "i8"),
     ("changed", "?"),  # in this step
     ("rank", "f8", RANK_FIELDS),  # its share of the plan's rank, as of the last commit
 )
@@ -122,11 +131,12 @@ VISIT = record_type(
     ("casualty", "i4"),
     ("hospital", "i4"),  # where the trip ends; NOBODY if treated on scene
     ("closes", "?"),  # the ambulance is empty afterwards
-    ("colour", "i1"),  # with the next eight, copied from the person, so that a route stands alone
+    ("colour", "i1"),  # with the next nine, copied from the person, so that a route stands alone
     ("urgency", "i1"),
     ("seats", "i4"),
     ("least_fetch", "i4"),
     ("deadline", "i4"),
+    ("overtime", "i4"),
     ("reach_hard", "i4"),
     ("reported_at", "i4"),
     ("on_scene", "i4"),
@@ -155,6 +165,7 @@ ROUTE = record_type(
     ("length", "i8"),
     ("seats", "i8"),
     ("ambulance", "i8"),
+    ("available_until", "i8"),
     ("ordered", "i8"),  # how many of the first positions its orders speak of
     ("kept", "f8"),  # the price of the orders that it keeps, as of the last commit
     ("speed", "f8"),
@@ -174,6 +185,7 @@ OFFER = record_type(
     ("hospital", "i8"),
     ("joins_earlier", "?"),
     ("joins_later", "?"),
+    ("reach_by", "i8"),  # the last arrival at the casualty that is tried
     ("breadth", "i8"),  # how many hospitals are tried
     ("shortlisted", "i8"),  # how much of `State.shortlist` is filled
     ("least", "i8"),  # no trip to a shortlisted hospital takes less
@@ -192,6 +204,8 @@ COSTS = record_type(
     ("counts_delay", "?"),  # `counts_time`, or waiting has a cost
     ("counts_reds", "?"),
     ("has_queues", "?"),
+    ("has_transfers", "?"),  # someone must be fetched before their turn in a queue
+    ("has_shifts", "?"),
     ("mixed_fleet", "?"),
     ("counts_lateness", "?"),
     ("peaks", "i8"),  # how many are counted
@@ -260,6 +274,8 @@ class State(NamedTuple):
     bays: Table
     """Room for running one queue."""
     changed_queues: Table
+    movable: Table
+    """Who may be fetched only before their turn: by hospital, and then in the order of turns."""
     nearest: Table
     """[casualty, rank]: the hospitals that could admit them, quickest first, then the rest."""
     neighbours: Table

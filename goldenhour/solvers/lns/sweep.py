@@ -167,7 +167,8 @@ def _choose_ambulance(
         cost = fetch + per_second * free_at[ambulance]
         if (
             cost < gain
-            and arrival(person, free_at[ambulance], fetch) + rest <= person.deadline
+            and arrival(person, free_at[ambulance], fetch) + rest
+            <= min(person.deadline, state.routes[ambulance].available_until)
             and state.serves[ambulance, person.crew]
         ):
             best, gain = ambulance, cost

@@ -43,6 +43,7 @@ def costs_of(problem: Problem, people: Records, tuning: Tuning, everyone: bool) 
         trip = costs["trip"] = min(trip, max(_typical_hop(problem), trip / _MOST_HOPS))
     objective = problem.objective
     costs["mixed_fleet"], costs["has_queues"] = problem.mixed_fleet, problem.queues
+    costs["has_transfers"], costs["has_shifts"] = problem.stays.until_care.any(), problem.shifts
     costs["counts_reds"] = objective.on_time_only
     costs["counts_care"] = counts_care(problem, everyone)
     if objective.maximises:
@@ -120,6 +121,7 @@ def _set_prizes(state: State, *, life: float, red: float, serving: float) -> Non
     red *= state.costs["counts_reds"]
     prize = per_weight * people["weight"] + red * (people["colour"] == RED) + serving
     pin = prize.sum() + state.costs["trip"]
+    prize[people["may_stay"]] = 0
     people["prize"] = np.maximum(prize, 1e-9) + pin * people["pinned"]
     people["prize"] += pin * (1 + people["pinned"].sum()) * people["aboard"]
     if life:

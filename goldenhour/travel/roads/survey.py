@@ -41,7 +41,7 @@ def findings(roads: RoadMap, scenario: Scenario) -> list[str]:
     groups = {
         "hospitals": scenario.hospitals,
         "ambulances": fleet,
-        "casualties": scenario.casualties,
+        "casualties": [person for person in scenario.casualties if not person.at_hospital],
     }
     notes = []
     for kind, places in groups.items():

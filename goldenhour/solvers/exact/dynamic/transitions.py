@@ -106,6 +106,10 @@ class Transitions:
         for last, weights in zip(labels.spent[FIRST_LAST:], self.groups, strict=True):
             np.maximum(last, clock * weights.max() * aboard[weights > 0].any(axis=0), out=last)
         labels.aboard[:] = 0
+        if self.problem.shifts:
+            on_shift = clock <= self.problem.ambulances.available_until[labels.ambulance]
+            able = on_shift | ~aboard[~self.problem.aboard].any(axis=0)
+            labels, aboard, clock = labels.where(able), aboard[:, able], clock[able]
         if not self._saving:
             return labels
         late = aboard & (self.problem.casualties.deadline[:, None] < clock)

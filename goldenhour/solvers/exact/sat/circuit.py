@@ -103,6 +103,11 @@ class Circuit(Model):
             self.cp.add(visit.served == 0)
         seats = np.minimum(fleet.seats, len(self._visits)).tolist()
         self.cp.add_element(driver, seats, visit.seats)
+        if self.problem.shifts and not self.problem.aboard[visit.casualty]:
+            shift_ends = self.cp.new_int_var(0, self._horizon, "")
+            ends = np.minimum(fleet.available_until, self._horizon).tolist()
+            self.cp.add_element(driver, ends, shift_ends)
+            self.cp.add(visit.done <= shift_ends).only_enforce_if(visit.served)
         return driver
 
     def _add_starts_and_ends(self) -> None:
