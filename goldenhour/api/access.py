@@ -12,6 +12,7 @@ from redis import Redis
 from goldenhour.api.feed import Feeds
 from goldenhour.api.limits import Throttle
 from goldenhour.api.roads import Roads
+from goldenhour.api.tiles import Tiles
 from goldenhour.api.tokens import Grant, fingerprint, grant_of
 from goldenhour.client import Client
 from goldenhour.farm.store import JobStore
@@ -36,6 +37,7 @@ class ApiContext:
     token: str
     feeds: Feeds
     roads: Roads | None = None
+    tiles: Tiles | None = None
     throttle: Throttle = field(default_factory=Throttle)
 
 

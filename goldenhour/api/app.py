@@ -7,13 +7,14 @@ from importlib.resources import files
 from fastapi import FastAPI, HTTPException, Response
 from starlette.middleware.gzip import GZipMiddleware
 
-from goldenhour.api import client_routes, patients
+from goldenhour.api import client_routes, maps, patients
 from goldenhour.api.access import ApiContext, Served
 from goldenhour.api.feed import Feeds
 from goldenhour.api.openapi import add_formats
 from goldenhour.api.problems import RESPONSES, explain_errors
 from goldenhour.api.roads import Roads
 from goldenhour.api.routes import router
+from goldenhour.api.tiles import Tiles
 from goldenhour.api.tokens import administrators_token
 from goldenhour.client import Client
 from goldenhour.farm.connection import connect, reaching
@@ -33,13 +34,15 @@ _PAGE_HEADERS = {
 }
 
 
-def create_app(url: str, token: str = "", roads: Roads | None = None) -> FastAPI:
+def create_app(
+    url: str, token: str = "", roads: Roads | None = None, tiles: Tiles | None = None
+) -> FastAPI:
     """Serve the farm at `url`. Without a `token`, the administrator's is the farm's own."""
     app = routed_app()
     redis = connect(url)
     with reaching(url):
         token = token or administrators_token(redis)
-    app.state.service = ApiContext(Client(url), redis, token, Feeds(), roads)
+    app.state.service = ApiContext(Client(url), redis, token, Feeds(), roads, tiles)
     return app
 
 
@@ -51,6 +54,7 @@ def routed_app() -> FastAPI:
     app.include_router(router)
     app.include_router(patients.router)
     app.include_router(client_routes.router)
+    app.include_router(maps.router)
     app.get("/healthz")(healthz)
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
     app.head("/healthz", include_in_schema=False)(healthz)

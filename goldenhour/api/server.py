@@ -11,6 +11,7 @@ import uvicorn
 from goldenhour.api.addresses import publish_at
 from goldenhour.api.app import create_app
 from goldenhour.api.roads import Roads
+from goldenhour.api.tiles import Tiles
 from goldenhour.errors import InputError
 from goldenhour.farm.health import listen_on
 from goldenhour.farm.settings import environment
@@ -35,10 +36,11 @@ def run(
     *,
     public_url: str | None = None,
     tls: ssl.SSLContext | None = None,
+    tiles: Tiles | None = None,
 ) -> None:
     """Print the board's URL, and serve until a signal comes."""
     given = environment().token
-    app = create_app(farm_url, given, roads)
+    app = create_app(farm_url, given, roads, tiles)
     # A token that the user chose is theirs to keep out of logs.
     fragment = {"token": "" if given else app.state.service.token, "job": job}
     told = "&".join(f"{name}={quote(value)}" for name, value in fragment.items() if value)

@@ -35,3 +35,10 @@ def asset(name: str) -> str:
         text = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
         return text.partition("//# sourceMappingURL")[0]
     return (files("goldenhour.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def map_assets() -> dict[str, str]:
+    """Return the files of the map, which the board serves too, with Leaflet's."""
+    folder = files("goldenhour.report") / "assets" / "map"
+    own = {file.name: file.read_text(encoding="utf-8") for file in folder.iterdir()}
+    return own | {name: asset(name) for name in ("leaflet.js", "leaflet.css")}
