@@ -67,10 +67,11 @@ class Atlas:
         arrays = dict(unpack(zlib.decompress(data)))
         return cls(json.loads(arrays.pop("names").tobytes()), **arrays)
 
-    def line(self, number: int) -> Floats:
+    def line(self, number: int | np.integer) -> Floats:
         """Return a line's points in degrees."""
         first = self._line_start[number]
-        return self.points[first : first + self.line_size[number]] / STEPS_PER_DEGREE
+        points: Table = self.points[first : first + self.line_size[number]]
+        return points / STEPS_PER_DEGREE
 
     @cached_property
     def line_boxes(self) -> Floats:

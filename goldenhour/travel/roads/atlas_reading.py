@@ -1,5 +1,7 @@
 """Reads the lines and the named places of an OpenStreetMap extract."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +13,12 @@ from osmium.osm import NODE, RELATION, Relation
 
 from goldenhour.arrays import Ints
 from goldenhour.travel.roads.atlas import LINE_KINDS, PLACE_KINDS, STREET_KINDS, Atlas
-from goldenhour.travel.roads.atlas_tags import KEYS, line_kind, names_in, place_kind
+from goldenhour.travel.roads.atlas_tags import KEYS, Tags, line_kind, names_in, place_kind
 from goldenhour.travel.roads.network import STEPS_PER_DEGREE
 from goldenhour.travel.roads.opl import is_located, nodes_and_ways, nodes_in, opened, tags_in
-from goldenhour.travel.roads.tags import Tags
+
+# A street comes in short ways, and its name needs a long line. A very long one is in every view.
+_LONGEST_STREET_POINTS = 60
 
 
 class _Way(NamedTuple):
@@ -27,12 +31,12 @@ def read_atlas(path: Path) -> Atlas:
     pages, ways = _Pages(), []
     with opened(path) as file:
         for line in nodes_and_ways(file, KeyFilter(*KEYS)):
-            name, tags, *rest = line.split()
+            name, field, *rest = line.split()
             if name.startswith("w"):
-                ways.append(_Way(int(name[1:]), tags_in(tags), rest[0]))
+                ways.append(_Way(int(name[1:]), tags_in(field), rest[0]))
             elif len(rest[0]) > 1:
                 degrees = np.array([[float(axis[1:]) for axis in rest]])
-                pages.add_place(tags_in(tags), (degrees * STEPS_PER_DEGREE).astype(np.int64))
+                pages.add_place(tags_in(field), (degrees * STEPS_PER_DEGREE).astype(np.int64))
         for way, points in _with_points(file, ways):
             pages.add_line(way.tags, points)
             pages.add_place(way.tags, points)
@@ -71,22 +75,27 @@ def _areas(file: osmium.io.File) -> Iterator[tuple[Tags, list[Ints]]]:
             yield tags, rings
 
 
-def _joined(parts: list[Ints]) -> list[Ints]:
-    """Join lines end to end, as far as they go."""
-    rings = []
-    while parts:
-        ring, turned = parts.pop(), False
-        while not _is_ring(ring):
-            ends = ((n, step) for n in range(len(parts)) for step in (1, -1))
-            found = next((e for e in ends if (parts[e[0]][:: e[1]][0] == ring[-1]).all()), None)
-            if found:
-                ring = np.vstack([ring, parts.pop(found[0])[:: found[1]][1:]])
-            elif turned:
-                break
-            else:
-                ring, turned = ring[::-1], True
-        rings.append(ring)
-    return rings
+def _joined(parts: list[Ints], most_points: float = math.inf) -> list[Ints]:
+    """Join lines end to end, turning them where needed."""
+    ending_at = defaultdict(list)
+    for number, part in enumerate(parts):
+        ending_at[part[0].tobytes()].append((number, part))
+        ending_at[part[-1].tobytes()].append((number, part[::-1]))
+    lines, used = [], set()
+    for number, line in enumerate(parts):
+        if number in used:
+            continue
+        used.add(number)
+        for _ in ("forwards", "backwards"):
+            while len(line) < most_points and not _is_ring(line):
+                onward = [each for each in ending_at[line[-1].tobytes()] if each[0] not in used]
+                if not onward:
+                    break
+                used.add(onward[0][0])
+                line = np.vstack([line, onward[0][1][1:]])
+            line = line[::-1]
+        lines.append(line)
+    return lines
 
 
 def _is_ring(points: Ints) -> bool:
@@ -98,8 +107,7 @@ class _Pages:
 
     def __init__(self) -> None:
         self._names: dict[tuple[str, ...], int] = {("",): 0}
-        self._points: list[Ints] = []
-        self._lines: list[tuple[int, int, int]] = []
+        self._lines: dict[tuple[str, int], list[Ints]] = defaultdict(list)
         self._places: list[tuple[int, ...]] = []
 
     def add_line(self, tags: Tags, points: Ints) -> None:
@@ -112,8 +120,7 @@ class _Pages:
         name = self._number(names_in(tags) if kind in (*STREET_KINDS, "river") else ())
         for piece in [points] if located.all() else np.split(points, np.flatnonzero(~located)):
             if len(piece := piece[is_located(piece)]) > 1:
-                self._points.append(piece)
-                self._lines.append((len(piece), LINE_KINDS.index(kind), name))
+                self._lines[kind, name].append(piece)
 
     def add_place(self, tags: Tags, points: Ints) -> None:
         kind, street = place_kind(tags), tags.get("addr:street") or tags.get("addr:place")
@@ -128,12 +135,17 @@ class _Pages:
             self._places.append((*middle, PLACE_KINDS.index("address"), *names))
 
     def atlas(self) -> Atlas:
-        lines = np.array(self._lines, np.int32).reshape(-1, 3)
+        points, rows = [], []
+        for (kind, name), parts in self._lines.items():
+            for line in _joined(parts, _LONGEST_STREET_POINTS) if name else parts:
+                points.append(line)
+                rows.append((len(line), LINE_KINDS.index(kind), name))
+        lines = np.array(rows, np.int32).reshape(-1, 3)
         places = np.array(self._places, np.int32).reshape(-1, 5)
         places = places[np.argsort(places[:, 2], kind="stable")]
         return Atlas(
             names=[list(forms) for forms in self._names],
-            points=np.concatenate([np.empty((0, 2)), *self._points]).astype(np.int32),
+            points=np.concatenate([np.empty((0, 2)), *points]).astype(np.int32),
             line_size=lines[:, 0],
             line_kind=lines[:, 1],
             line_name=lines[:, 2],

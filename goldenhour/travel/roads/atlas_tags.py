@@ -1,8 +1,12 @@
 """What OpenStreetMap's tags mean for the map and its search."""
 
-from goldenhour.travel.roads.atlas import AREA_KINDS
-from goldenhour.travel.roads.tags import Tags, water
+from collections.abc import Mapping
+from typing import TypeAlias
 
+from goldenhour.travel.roads.atlas import AREA_KINDS
+from goldenhour.travel.roads.tags import water
+
+Tags: TypeAlias = Mapping[str, str]
 KEYS = ("name", "highway", "waterway", "natural", "addr:housenumber")
 """Whatever has none of these is neither drawn nor found."""
 

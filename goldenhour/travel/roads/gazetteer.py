@@ -147,8 +147,9 @@ class Gazetteer:
 
     def _in_area(self, matches: _Matches, areas: _Matches) -> Iterator[_Candidate]:
         rows = np.flatnonzero(self._is_area & np.isin(self._atlas.place_name, list(areas)))
-        for row in sorted(rows, key=lambda row: areas[self._atlas.place_name[row]])[:3]:
-            centre, against = self._place_km[row], areas[self._atlas.place_name[row]]
+        fits = [areas[name] for name in self._atlas.place_name[rows].tolist()]
+        for against, row in nsmallest(3, zip(fits, rows, strict=True)):
+            centre = self._place_km[row]
             for each in self._named(matches, centre):
                 away = np.hypot(*(each.km - centre))
                 if away < _AREA_KM or self._atlas.place_kind[row] == 0:
