@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
+from functools import cached_property
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.clock import duration, second_from, second_until
-from goldenhour.live.estimate.learning import Learned
+from goldenhour.live.estimate.driving import Driving
+from goldenhour.live.estimate.learning import Learned, travel_with
 from goldenhour.live.estimate.stops import FINISHED, Stop
 from goldenhour.live.record.patient import Leg, Patient
 from goldenhour.live.record.record import Record
@@ -39,6 +41,15 @@ class Evidence:
             if stop.get("at_hospital")
         }
         self._full_from = self._beds_run_out()
+
+    @cached_property
+    def driving_as_planned(self) -> Driving:
+        """On the roads as the plan knew them. A crew on schedule has come by those."""
+        record = self.record
+        if record.roads_changed_in <= self.known:
+            return self.driving
+        roads = record.roads_known_by(self.known)
+        return Driving(travel_with(record, roads, self.learned.estimates))
 
     def is_corrected(self, name: str) -> bool:
         """Whether the plan may rest on a report about this id that has been taken back."""

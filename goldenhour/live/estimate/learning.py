@@ -6,7 +6,7 @@ figure, or from the wider mean, and forgets with age.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from goldenhour.live.estimate.timings import Drive, Work, drives_of, work_of
 from goldenhour.live.record.record import Record
 from goldenhour.model.plan import Area, Estimates, Figure, HospitalEstimate
 from goldenhour.model.record import Point
-from goldenhour.model.scenario import TravelSettings
+from goldenhour.model.scenario import RoadChange, TravelSettings
 from goldenhour.travel.straight import EARTH_RADIUS_KM
 from goldenhour.travel.zones import SlowArea
 
@@ -42,7 +42,7 @@ class Learned:
 
     def __init__(self, record: Record, estimates: Estimates | None) -> None:
         self.estimates = estimates
-        self.driving = Driving(_travel(record, estimates))
+        self.driving = Driving(travel_with(record, record.roads.values(), estimates))
         self.hospitals = dict(record.hospitals)
         for name, known in estimates.hospitals.items() if estimates else ():
             if (
@@ -61,14 +61,16 @@ class Learned:
         return np.maximum(0, assumed + figure.value - figure.assumed)
 
 
-def _travel(record: Record, estimates: Estimates | None) -> TravelSettings:
+def travel_with(
+    record: Record, roads: Iterable[RoadChange], estimates: Estimates | None
+) -> TravelSettings:
     settings, pace = record.start.travel, estimates.pace.value if estimates else 1
     fields = {"x", "y", "lat", "lon", "radius_km", "factor"}
     areas = (
         SlowArea(id=f"slow area {number}", **area.model_dump(include=fields))
         for number, area in enumerate(estimates.areas if estimates else (), 1)
     )
-    changes: dict[str, object] = {"changes": (*record.roads.values(), *areas)}
+    changes: dict[str, object] = {"changes": (*roads, *areas)}
     if pace != 1 and settings.metric == "matrix":
         changes["minutes"] = (np.array(settings.minutes, float) * pace).tolist()
     elif pace != 1:
@@ -172,7 +174,7 @@ def _pace(
     drives = sorted(drives, key=lambda d: d.at)[
         -(MOST_DRIVES_ON_ROADS if on_roads else MOST_DRIVES) :
     ]
-    driving = Driving(_travel(record, None))
+    driving = Driving(travel_with(record, record.roads.values(), None))
     if not driving.has_places_between:
         drives = [d for d in drives if d.ambulance not in (d.origin.id, d.destination.id)]
     if not drives:

@@ -54,7 +54,7 @@ class Course:
                 continue
             name, reason = entry["stop"]["casualty"], entry["reason"]
             visit = Stop.read(entry["stop"], 0)
-            visit.position = sum(stop.depart <= visit.arrive for stop in stops) - 0.6
+            visit.position = _made_by(visit.arrive, stops) - 0.6
             reported = any(leg.patient == name and leg.outcome for leg in evidence.legs[self._crew])
             if entry.get("left_at"):
                 self.left_at[name] = Located.model_validate({"id": name} | entry["left_at"])
@@ -73,7 +73,7 @@ class Course:
         at = second_from(where.pop("at"))
         turn = Stop("turn", [], None, min(at, self._evidence.planned_at), at)
         turn.place = Located.model_validate({"id": self._crew} | where)
-        turn.position = sum(s.depart < at + (s.state != "planned") for s in stops) - 0.5
+        turn.position = _made_by(at, stops) - 0.5
         return [turn]
 
     def _known(self, stops: list[Stop]) -> list[Stop]:
@@ -195,3 +195,8 @@ class Course:
                 break
             if second_from(fix.at) >= last_tap:
                 yield mark("seen", fix.at, fix.number, fix.place)
+
+
+def _made_by(second: int, stops: list[Stop]) -> int:
+    """A stop that takes no time, and is only planned for this very second, is still to come."""
+    return sum(stop.depart < second + (stop.state != "planned") for stop in stops)

@@ -107,7 +107,8 @@ def _drive_towards(progress: Progress, stop: Stop, set_off: int, now: int) -> No
     end, share = evidence.place_of(stop), min(1, (now - set_off) / (stop.arrive - set_off))
     crew.under_way = True
     if evidence.driving.has_places_between:
-        crew.place = evidence.driving.part_way(progress.reports.ambulance, crew.place, end, share)
+        driving = evidence.driving_as_planned if crew.on_schedule else evidence.driving
+        crew.place = driving.part_way(progress.reports.ambulance, crew.place, end, share)
         crew.free = now
     elif share < 0.5 and (stop.void is not None or evidence.turns_away(stop)):
         crew.free = 2 * now - set_off  # It can only turn back, or drive on.

@@ -161,6 +161,15 @@ class Record:
                 found[leg.ambulance].append(leg)
         return found
 
+    def roads_known_by(self, number: int) -> list[RoadChange]:
+        """Return the changes to the roads as the events up to a number had them."""
+        roads = dict(self._first["road"])
+        for name in self.roads:
+            file = self._files.get(("road", name))
+            if reports := [r for r in file.reports if r.number <= number] if file else []:
+                roads[name] = _road_after(roads.get(name) or RoadChange(id=name), reports)
+        return list(roads.values())
+
     def went_out(self, ambulance: str, since: float, until: float) -> bool:
         return any(since <= outage.since <= until for outage in self.crews[ambulance].outages)
 
@@ -304,12 +313,7 @@ class Record:
             crew = self.crews[name] = crew_after(first, file.reports)
             self.ambulances[name] = crew.ambulance
         elif file.kind == "road":
-            road = first or RoadChange(id=name)
-            for *_, event in file.reports:
-                given = event.given(RoadChange)
-                road = road.model_copy(update={"closed": False} if "factor" in given else {})
-                road = road.model_copy(update=given)
-            self.roads[name] = road
+            self.roads[name] = _road_after(first or RoadChange(id=name), file.reports)
             self.roads_changed_in = max(self.roads_changed_in, *(r.number for r in file.reports))
         elif file.kind == "incident":
             self._read_policy(file)
@@ -357,6 +361,13 @@ class Record:
         self.patients |= {p.id: first_seen(p) for p in members if p.at_hospital} | people.patients
         self.tags |= people.tags
         self._enrol(file, set(), (people.casualties.keys() | people.tags.keys()) - file.people)
+
+
+def _road_after(road: RoadChange, reports: Iterable[Report]) -> RoadChange:
+    for *_, event in reports:
+        given = event.given(RoadChange)
+        road = road.model_copy(update=({"closed": False} if "factor" in given else {}) | given)
+    return road
 
 
 @dataclass
