@@ -136,6 +136,7 @@ def random_event(rng, desk, clock, *, missions):
             {"id": unit, "in_service": rng.random() < 0.5},
             {"id": unit, **place},
             {"id": unit, "available_at": clock + rng.randint(1, 15)},
+            {"id": unit, "available_until": clock + rng.randint(0, 40)},
             {"id": new, "base": site, "seats": rng.randint(1, 3)},
         ],
         "road": [

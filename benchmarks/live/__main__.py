@@ -9,9 +9,9 @@ from pathlib import Path
 import goldenhour as gh
 from benchmarks.common.pages import DOCS, describe_machine, rewrite_section
 from benchmarks.common.scenarios import load_scenarios
-from benchmarks.live import drills, events, latency
+from benchmarks.live import drills, events, latency, quiet
 
-SECTIONS = ("latency", "log", "hospital", "stability", "stream", *drills.SECTIONS)
+SECTIONS = ("latency", "log", "quiet", "hospital", "stability", "stream", *drills.SECTIONS)
 SMALL = "city-quake-1000"
 
 
@@ -37,6 +37,7 @@ def main() -> None:
         sections: dict[str, Callable[[], str]] = {
             "latency": lambda: latency.each_kind(city("istanbul-8069")),
             "log": lambda: latency.long_log(client(), scenario(SMALL), scale),
+            "quiet": lambda: quiet.cost(client(), scenario(SMALL), scale),
             "hospital": lambda: events.hospital_fills(city()),
             "stability": lambda: events.one_new_casualty(city()),
             "stream": lambda: events.stream(city()),

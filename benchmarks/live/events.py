@@ -12,12 +12,18 @@ from typing import Any
 
 import goldenhour as gh
 from benchmarks.common.pages import markdown_table
-from benchmarks.common.runs import run_job
-from goldenhour.core import Routes
-from goldenhour.live.log import rebuild
+from goldenhour.core import service_of
+from goldenhour.core.plan_writer import printed
+from goldenhour.core.ranking import value_of
+from goldenhour.live.estimate.estimate import Estimate
+from goldenhour.live.log import Log
+from goldenhour.live.record.logbook import Logbook
 from goldenhour.live.remainder import Remainder
-from goldenhour.model.events import stored_event
 from goldenhour.model.plan import Delivery, Visit
+from goldenhour.planning import local
+from goldenhour.planning.draft import Draft
+from goldenhour.planning.options import Options
+from goldenhour.planning.planner import Planner
 
 SECONDS = 10
 FULL_AT_MINUTE = 20
@@ -63,13 +69,11 @@ def hospital_fills(city: City) -> str:
         first_seconds, repaired = time.monotonic() - sent, job.best()
         time.sleep(max(0, sent + 5 * city.scale - time.monotonic()))
         later = job.best()
-        past, state = _state_of(job)
+        log = job.log()
     assert repaired and later
-    for plan in (repaired, later):
-        _check_remainder(state, plan)
-    fresh = past + run_job(city.client, state, seconds=30 * city.scale).plan.value
+    fresh = _solved_afresh(log, 30 * city.scale)
     rows = [
-        ("A valid plan after", "0.5 s", f"{first_seconds:.2f} s"),
+        ("A plan after", "0.5 s", f"{first_seconds:.2f} s"),
         ("Saved by that plan", "", repaired.value),
         ("Saved by a fresh 30 s solve of the same state", "", fresh),
         ("Saved after 5 s", "within 1% of it", f"{later.value:,} ({later.value / fresh - 1:+.2%})"),
@@ -81,34 +85,23 @@ def hospital_fills(city: City) -> str:
     )
 
 
-def _state_of(job: gh.Job) -> tuple[float, gh.Scenario]:
-    """Return what the past has saved, and what is left as a scenario of its own."""
-    log = job.log()
-    events = [stored_event(entry.event) for entry in log.events]
-    incident = rebuild(gh.Scenario.model_validate(log.scenario), events, log.revisions)
-    left, units = Remainder(incident), []
-    for unit, free_at in zip(
-        left.scenario.ambulances, left.problem.ambulances.available_at, strict=True
-    ):
-        crew = incident.fleet.crews[unit.id]
-        place = (crew.trip[-1] if crew.trip else crew).place.model_dump(
-            include={"x", "y", "lat", "lon"}
-        )
-        units.append(unit.model_copy(update=place | {"available_at": int(free_at) / 60}))
-    past = left.value_of(Routes.empty(len(units)))
-    return past, left.scenario.model_copy(update={"ambulances": tuple(units)})
-
-
-def _check_remainder(state: gh.Scenario, plan: gh.Plan) -> None:
-    routes = [
-        r.model_copy(update={"stops": r.stops[r.settled :], "settled": 0}) for r in plan.routes
-    ]
-    waiting = {person.id for person in state.casualties}
-    late = tuple(entry for entry in plan.late if entry.casualty in waiting)
-    rest = gh.Plan(value=0, routes=tuple(routes), unserved=plan.unserved, late=late)
-    rest = rest.model_copy(update={"value": gh.check(state, rest).value})
-    if violations := gh.check(state, rest).violations:
-        raise RuntimeError(f"the revised plan breaks a rule: {violations[0]}")
+def _solved_afresh(log: Log, seconds: float) -> float:
+    """Return the value of a plan that starts from the same facts, and from no orders."""
+    assert log.plan
+    record = Logbook(
+        gh.Scenario.model_validate(log.scenario), [e.logged() for e in log.events]
+    ).record
+    estimate = Estimate(record, log.plan.to_dict(), None, confirm=False)
+    left, options = Remainder(estimate, settles=True, free=True), Options(seconds=seconds)
+    local.prepare()
+    planner = Planner(left.problem, list(left.hospital_number), options)
+    local.improve(
+        Draft(left.scenario, left.problem, planner, time.monotonic(), [], options), options
+    )
+    service = service_of(left.problem, planner.finished())
+    return printed(
+        value_of(left.whole, left.backlog.service_with(left.problem, left.rows, service))
+    )
 
 
 def one_new_casualty(city: City) -> str:

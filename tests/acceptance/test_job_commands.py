@@ -81,7 +81,7 @@ def test_a_restored_incident_goes_on_as_the_first_would(run, job, tmp_path):
     assert plans[0]["revision"] == plans[1]["revision"] == 2
 
     log = json.loads((tmp_path / "log.json").read_text())
-    log["events"][0]["event"]["at"] = 2
+    del log["events"][0]
     (tmp_path / "log.json").write_text(json.dumps(log))
     with pytest.raises(InputError, match="do not lead to its plan"):
         run("restore log.json")

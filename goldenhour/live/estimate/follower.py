@@ -66,7 +66,8 @@ class Follower:
         self._lead_up_to(mark)
         if not stop.arrived:
             stop.arrive = stop.depart - self._evidence.work_at(stop) * (stop.void is None)
-        stop.arrive = min(max(stop.arrive, crew.free), stop.depart)
+        since = self._progress.last_left() if stop.arrived else crew.free
+        stop.arrive = min(max(stop.arrive, since), stop.depart)
         crew.free = stop.depart
         crew.on_schedule = told is not None and told.depart == stop.depart
         crew.on_schedule &= (

@@ -54,6 +54,8 @@ class Queue:
         self._loads, self._rows = ward.loads if ward else [], count(NO_LIMIT)
         self._bays_seen: int | None = None
         self._surpluses: list[tuple[int, int, Counter[Colour]]] = []
+        self._forecast: tuple[int, ...] = ()
+        """When the walk-ins were to come who were expected at the last report."""
         self.care: dict[str, int] = {}
         """When it began, for those who have had a bay."""
         self.in_care: list[tuple[int, bool]] = []
@@ -126,7 +128,7 @@ class Queue:
     def _reconcile(self, load: Load) -> None:
         """Make the queue what the hospital says it is. The surplus are walk-ins."""
         since = self._surpluses[-1][1] if self._surpluses else 0
-        forecast, self.expected = self._forecast_between(since, self._clock), []
+        forecast, self.expected = sum(joined <= self._clock for joined in self._forecast), []
         self._start_care()
         before = len(self.waiting) + len(self.in_care) - forecast
         if load.in_care and any((load.waiting or {}).values()):
@@ -140,11 +142,6 @@ class Queue:
         colours = Counter(each.colour or "yellow" for each in self.waiting if each.name is None)
         self._surpluses.append((surplus, self._clock, colours))
         self._expect_more()
-
-    def _forecast_between(self, since: int, until: int) -> int:
-        return sum(since < joined <= until for joined in self._forecast)
-
-    _forecast: tuple[int, ...] = ()
 
     def _match_waiting(self, counts: dict[Colour, int], since: int) -> None:
         wanted: dict[int, list[Colour]] = {}
