@@ -1,5 +1,6 @@
 """The real service, as a process on a free port of loopback."""
 
+import json
 import os
 import subprocess
 import sys
@@ -20,6 +21,25 @@ TOWN = {
     "sites": [{"id": "m", "name": "Market", "lat": 41.01, "lon": 29.01, "counts": {"red": 2}}],
     "casualties": [{"id": "C1", "triage": "yellow", "lat": 41.01, "lon": 29.09}],
 }
+
+COUNTY = {
+    "name": "County",
+    "zone": "Europe/Istanbul",
+    "hospitals": TOWN["hospitals"],
+    "ambulances": TOWN["ambulances"],
+}
+CRASH = {"name": "Coach crash", "lat": 41.01, "lon": 29.01, "counts": {"red": 2, "yellow": 1}}
+
+
+def messages(reply):
+    """Yield the messages of a stream."""
+    message = {}
+    for line in reply.iter_lines():
+        name, _, value = line.partition(": ")
+        message[name] = value
+        if not line and "data" in message:
+            yield message | {"data": json.loads(message["data"])}
+            message = {}
 
 
 class Service:
@@ -46,8 +66,28 @@ class Service:
     def events(self, job):
         return [entry["event"] for entry in self.http.get(f"{job}/log").json().get("events", [])]
 
-    def link(self, job, role, subject=None):
-        return self.http.post(f"{job}/tokens", json={"role": role, "subject": subject}).json()
+    def link(self, job, role, subject=None, **terms):
+        """Make a token for the job, or the preset, at this path."""
+        reply = self.http.post(f"{job}/tokens", json={"role": role, "subject": subject, **terms})
+        assert reply.status_code == 201, reply.text
+        return reply.json()
+
+    def acting_as(self, job, role, subject=None, **terms):
+        return self.client(self.link(job, role, subject, **terms)["token"])
+
+    def make_preset(self, scenario=COUNTY, **options):
+        body = {"scenario": scenario, "options": {"iterations": 200} | options}
+        reply = self.http.post("/v1/presets", json=body)
+        assert reply.status_code == 201, reply.text
+        return reply.headers["Location"]
+
+    def start_incident(self, preset, **fields):
+        """Return the job's path, once it has its final plan."""
+        body = {"preset": preset.split("/")[-1], "sites": [CRASH]} | fields
+        reply = self.http.post("/v1/jobs", json=body)
+        assert reply.status_code == 201, reply.text
+        self.plan(reply.headers["Location"])
+        return reply.headers["Location"]
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """The application: the routes, the board's files, and health."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -7,8 +9,18 @@ from importlib.resources import files
 from fastapi import FastAPI, HTTPException, Response
 from starlette.middleware.gzip import GZipMiddleware
 
-from goldenhour.api import client_routes, maps, patients
+from goldenhour.api import (
+    client_routes,
+    event_routes,
+    link_routes,
+    maps,
+    patients,
+    preset_routes,
+    retention_routes,
+    track_routes,
+)
 from goldenhour.api.access import ApiContext, Served
+from goldenhour.api.disclosure import Disclosure
 from goldenhour.api.feed import Feeds
 from goldenhour.api.openapi import add_formats
 from goldenhour.api.problems import RESPONSES, explain_errors
@@ -19,6 +31,7 @@ from goldenhour.api.tokens import administrators_token
 from goldenhour.client import Client
 from goldenhour.farm.connection import connect, reaching
 from goldenhour.farm.presence import orchestrators, worker_slots
+from goldenhour.farm.retention import retaining
 from goldenhour.report.page import SHARED_SCRIPTS, asset
 
 _BOARD_SCRIPTS = (
@@ -48,13 +61,22 @@ def create_app(
 
 def routed_app() -> FastAPI:
     """Return the application with all its routes, and no farm behind them yet."""
-    app = FastAPI(title="goldenhour", version=version("goldenhour"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="goldenhour",
+        version=version("goldenhour"),
+        docs_url=None,
+        redoc_url=None,
+        lifespan=_running,
+    )
+    app.add_middleware(Disclosure)
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     explain_errors(app)
     app.include_router(router)
     app.include_router(patients.router)
     app.include_router(client_routes.router)
     app.include_router(maps.router)
+    for module in (event_routes, link_routes, preset_routes, retention_routes, track_routes):
+        app.include_router(module.router)
     app.get("/healthz")(healthz)
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
     app.head("/healthz", include_in_schema=False)(healthz)
@@ -63,6 +85,13 @@ def routed_app() -> FastAPI:
     app.get("/static/{name}", include_in_schema=False)(static)
     add_formats(app)
     return app
+
+
+@asynccontextmanager
+async def _running(app: FastAPI) -> AsyncIterator[None]:
+    service: ApiContext = app.state.service
+    with service.bell.listening(), retaining(service.redis):
+        yield
 
 
 async def healthz() -> dict[str, str]:

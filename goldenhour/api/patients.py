@@ -15,6 +15,7 @@ from goldenhour.api.submission import json_body
 from goldenhour.api.tokens import Grant
 from goldenhour.client import Job
 from goldenhour.errors import InputError
+from goldenhour.farm.exercises import exercise_of
 from goldenhour.farm.store import JobStore
 from goldenhour.live.preview import MOST_SECONDS
 from goldenhour.model.explanation import Explanation, PolicyPreview
@@ -102,7 +103,11 @@ def file(name: FileName, store: Stored, service: Served, grant: Caller) -> Respo
 
 def _marks(store: JobStore, grant: Grant) -> Marks:
     """Return what this caller's documents show."""
-    return Marks()
+    exercise = exercise_of(store)
+    if exercise is None or exercise.result is None:
+        return Marks(names=grant.names, exercise=exercise is not None)
+    achieved, plan_alone = exercise.result.exercise.survivors, exercise.result.plan_alone.survivors
+    return Marks(names=grant.names, exercise=True, plan_alone=plan_alone, achieved=achieved)
 
 
 def _content(job: Job, name: PurePath, marks: Marks) -> bytes:

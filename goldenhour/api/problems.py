@@ -20,6 +20,21 @@ MEDIA_TYPE = "application/problem+json"
 _CAUGHT = (HTTPException, RequestValidationError, InputError, FarmError, RedisError)
 
 
+class CodedError(HTTPException):
+    """A refusal that a screen can put into its own words."""
+
+    def __init__(
+        self,
+        status: int,
+        code: str,
+        detail: str,
+        headers: Mapping[str, str] | None = None,
+        held: int = 0,
+    ) -> None:
+        super().__init__(status, detail, headers)
+        self.code, self.held = code, held
+
+
 class FieldProblem(BaseModel):
     place: str
     complaint: str
@@ -32,6 +47,9 @@ class ProblemDetails(BaseModel):
     detail: str
     problems: list[FieldProblem] = []
     questions: list[Question] = []
+    code: str | None = None
+    held: int = 0
+    """How many of the request's events are kept for the dispatcher to accept."""
 
 
 RESPONSES: dict[int | str, dict[str, object]] = {
@@ -49,6 +67,8 @@ def explain_errors(app: FastAPI) -> None:
 
 
 async def _answer(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, CodedError):
+        return coded_reply(error)
     if isinstance(error, HTTPException):
         return _problem(error.status_code, error.detail, [], error.headers)
     if isinstance(error, RequestValidationError):
@@ -63,18 +83,25 @@ async def _answer(_: Request, error: Exception) -> JSONResponse:
     return _problem(503, detail, [], {"Retry-After": "2"})
 
 
+def coded_reply(error: CodedError) -> JSONResponse:
+    more = {"code": error.code} | ({"held": error.held} if error.held else {})
+    return _problem(error.status_code, error.detail, [], error.headers, more=more)
+
+
 def _problem(
     status: int,
     detail: str,
     faults: list[tuple[str, str]],
     headers: Mapping[str, str] | None = None,
     questions: Sequence[Question] = (),
+    more: Mapping[str, object] | None = None,
 ) -> JSONResponse:
     problems = [FieldProblem(place=_whole(place), complaint=_whole(text)) for place, text in faults]
     title = HTTPStatus(status).phrase
     problem = ProblemDetails(title=title, status=status, detail=_whole(detail), problems=problems)
     asked = json.loads(_whole(json.dumps(list(map(asdict, questions)), ensure_ascii=False)))
-    return JSONResponse(problem.model_dump() | {"questions": asked}, status, headers, MEDIA_TYPE)
+    body = problem.model_dump(exclude={"code", "held"}) | {"questions": asked, **(more or {})}
+    return JSONResponse(body, status, headers, MEDIA_TYPE)
 
 
 def _whole(text: str) -> str:

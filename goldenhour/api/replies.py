@@ -3,9 +3,8 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
-from goldenhour.api.tokens import Grant, JobRole
 from goldenhour.farm.messages import Status
 from goldenhour.model.plan import Mission, StopState
 
@@ -14,26 +13,14 @@ class JobStatus(Status):
     id: str
     name: str
     submitted: datetime
+    preset: str | None = None
+    exercise: bool = False
 
 
 class JobPage(BaseModel):
     jobs: list[JobStatus]
     next: str | None
     """The path of the next page."""
-
-
-class TokenRequest(BaseModel):
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
-
-    role: JobRole
-    subject: str | None = None
-
-
-class NewToken(Grant):
-    token: str
-    url: str
-    qr: str
-    """The URL as a QR code, in a data URL."""
 
 
 class _Timed(BaseModel):

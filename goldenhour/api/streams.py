@@ -11,7 +11,7 @@ from sse_starlette import ServerSentEvent
 
 from goldenhour.api.feed import Feed
 from goldenhour.api.snapshot import Snapshot
-from goldenhour.api.tokens import Grant, fingerprint, is_revoked
+from goldenhour.api.tokens import Grant, fingerprint
 from goldenhour.errors import GoldenhourError
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore
@@ -28,10 +28,6 @@ async def stream(
                 news = list(_own_view(snapshot, grant, last_id))
             else:
                 news = await run_in_threadpool(list, _whole_job(store, snapshot, last_id))
-            if not news:
-                continue
-            if await run_in_threadpool(is_revoked, store, grant):
-                return
             for message in news:
                 last_id = message.id or last_id
                 yield message

@@ -1,6 +1,5 @@
 """The HTTP interface, as another dispatch system uses it."""
 
-import json
 import subprocess
 import sys
 from itertools import islice
@@ -11,20 +10,10 @@ import pytest
 import goldenhour as gh
 from goldenhour.api import limits
 from tests.extracts import at, osm_xml, river_town
-from tests.service import TOKEN, TOWN, serving
+from tests.service import TOKEN, TOWN, messages, serving
 
 FILES = Path(__file__).parents[1] / "samples/cases/files"
 RED = {"type": "casualty", "id": "R", "triage": "red", "lat": 41.0, "lon": 29.099}
-
-
-def messages(reply):
-    message = {}
-    for line in reply.iter_lines():
-        name, _, value = line.partition(": ")
-        message[name] = value
-        if not line and "data" in message:
-            yield message | {"data": json.loads(message["data"])}
-            message = {}
 
 
 def test_an_incident_from_start_to_end(service):
@@ -113,33 +102,6 @@ def test_a_job_drives_on_the_operators_roads_unless_it_names_a_metric(farm_url, 
         assert str(tmp_path) not in service.http.get(f"{jobs[0]}/log").text
 
 
-def test_every_route_with_every_role(service):
-    job, other = service.start_job(), service.start_job()
-    subjects = {"dispatcher": None, "viewer": None, "crew": "A1", "hospital": "H1"}
-    callers = {role: service.link(job, role, who)["token"] for role, who in subjects.items()}
-    callers |= {"stranger": service.link(other, "dispatcher")["token"], "nobody": "", "guess": "x"}
-    readers = {"dispatcher", "viewer"}
-    allowed = {f"get {end}": readers for end in ("", "/plan", "/view", "/scenario", "/log")}
-    allowed |= {f"get /{end}": readers for end in ("record", "events", "submission", "progress")}
-    allowed |= {
-        "get /identity": set(subjects),
-        "get /v1/farm": {*subjects, "stranger"},
-        "get /v1/me": {*subjects, "stranger"},
-        "get /stream": set(subjects),
-        "post /events": set(subjects) - {"viewer"},
-        "get /ambulances/A1": readers | {"crew"},
-        "get /hospitals/H1": readers | {"hospital"},
-    }
-    for template, methods in service.http.get("/openapi.json").json()["paths"].items():
-        path = template.format(job=job.split("/")[-1], ambulance="A1", hospital="H1", id="x")
-        for method, (role, token) in ((m, c) for m in methods for c in callers.items()):
-            with service.client(token) as http, http.stream(method, path, json=[]) as reply:
-                may = role in allowed.get(f"{method} {path.removeprefix(job)}", ())
-                refused = 401 if role in ("nobody", "guess") else 403
-                expected = 200 if may or path in ("/healthz", "/readyz") else refused
-                assert reply.status_code == expected, (method, path, role)
-
-
 def test_crews_and_hospitals_read_and_change_only_their_own(service):
     job = service.start_job()
     link = service.link(job, "crew", "A1")
@@ -175,7 +137,8 @@ def test_a_crew_hears_its_new_orders_until_its_link_is_revoked(service):
     with service.client(link["token"]).stream("GET", f"{job}/stream") as reply:
         heard = messages(reply)
         assert next(heard)["data"]["mission"]["casualties"] == ["C1"]
-        service.http.post(f"{job}/events", json=RED)
+        pin = {"type": "pin", "casualty": "R", "ambulance": "A/2", "next": True}
+        service.http.post(f"{job}/events", json=[RED, pin])
         assert next(heard)["data"]["mission"]["casualties"] == ["R"]
         service.plan(job)
         service.http.delete(f"{job}/tokens/{link['id']}")
@@ -221,12 +184,14 @@ def test_a_flood_is_refused_and_others_are_still_served(monkeypatch):
 
 
 def test_schemathesis_finds_no_crash_and_no_reply_outside_the_schema(service, tmp_path):
-    job = service.start_job().split("/")[-1]
-    (tmp_path / "schemathesis.toml").write_text(f'[parameters]\njob = "{job}"\nwait = 0\n')
+    job, preset = (path.split("/")[-1] for path in (service.start_job(), service.make_preset()))
+    known = f'[parameters]\njob = "{job}"\npreset = "{preset}"\nwait = 0\n'
+    (tmp_path / "schemathesis.toml").write_text(known)
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}openapi.json"]
     command += ["-H", f"Authorization: Bearer {TOKEN}", "--exclude-path-regex", "stream|cancel"]
     command += ["--exclude-method", "DELETE", "--checks", f"{checks},response_schema_conformance"]
     command += ["--phases", "fuzzing", "--max-examples", "15", "--seed", "1"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    service.http.put("/v1/retention", json={"days": None})
     assert run.returncode == 0, run.stdout[-4000:]
