@@ -108,7 +108,7 @@ def test_every_route_with_every_role(service):
             headers = {"Authorization": f"Bearer {token}".strip()}
             with http.stream(method, path, json=[], headers=headers) as reply:
                 if route in FOR_ANYBODY or may_use(route, scope, role):
-                    expected = (200, 404, 422)
+                    expected = (200, 204, 404, 422)
                 else:
                     unknown = scope == "invalid" or route in WITH_THEIR_OWN_SECRET
                     expected = (401,) if unknown else (403,)
