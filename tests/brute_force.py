@@ -70,6 +70,21 @@ def optimum(problem, *, stepping_stones=True, pins=True):
     return best
 
 
+def best_of_all(problem):
+    """Return the highest score, by judging every plan. Unlike `optimum`, it knows live problems."""
+    plans = [[]]
+    for ambulance in range(problem.ambulance_count):
+        routes, _ = _valid_routes(problem, ambulance, stepping_stones=True)
+        plans = [
+            [*plan, route]
+            for plan in plans
+            for route in routes
+            if not any(stop >= 0 and stop in other for other in plan for stop in route)
+        ]
+    scores = (judge(problem, Routes.from_lists(plan)) for plan in plans)
+    return max(filter(None, scores), key=lambda score: score.rank)
+
+
 def _all_count(problem, routes):
     on_time = service_of(problem, routes).on_time[: len(routes.served())]
     return not problem.objective.on_time_only or on_time.all()

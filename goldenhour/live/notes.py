@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.estimate.stops import FINISHED
 from goldenhour.live.record.record import Record
+from goldenhour.model.plan import Estimates
 
 MOST_NAMED = 5
 _OPENINGS = (
@@ -21,6 +22,21 @@ _OPENINGS = (
 def is_live_note(note: str) -> bool:
     """Whether it is one of those that `live_notes` gives, and later news may take back."""
     return note.startswith(_OPENINGS)
+
+
+def still_assumed(notes: Sequence[str], estimates: Estimates | None) -> list[str]:
+    """Return a scenario's notes without the assumptions that estimates have replaced."""
+    if estimates is None:
+        return list(notes)
+    figures = {
+        "Assumed driving at": [estimates.pace],
+        "Assumed no time on scene": [estimates.on_scene],
+        "Assumed no time for the handover": [s.handover for s in estimates.hospitals.values()],
+    }
+    replaced = tuple(
+        opening for opening, each in figures.items() if any(f.value != f.assumed for f in each)
+    )
+    return [note for note in notes if not note.startswith(replaced)]
 
 
 def live_notes(record: Record, plan: Document, set_aside: Sequence[int]) -> list[str]:

@@ -16,7 +16,7 @@ from goldenhour.live.changes import Assignments, finished_in
 from goldenhour.live.estimate.estimate import Estimate
 from goldenhour.live.forecast import forecast_of
 from goldenhour.live.log import RevisionEntry, as_fields
-from goldenhour.live.notes import live_notes
+from goldenhour.live.notes import live_notes, still_assumed
 from goldenhour.live.pins import pin_results
 from goldenhour.live.reasons import Reasons
 from goldenhour.live.remainder import Remainder
@@ -56,7 +56,7 @@ class Revision(Draft):
         revising = None if context.afresh else _revising(remainder, context)
         names = list(remainder.hospital_number)
         planner = Planner(problem, names, options, start=start, revising=revising)
-        notes = plan_notes(remainder.reported, options)
+        notes = still_assumed(plan_notes(remainder.reported, options), estimate.learned.estimates)
         super().__init__(remainder.scenario, problem, planner, context.began, notes, options)
         self.entry = context.entry
         self._reasons = Reasons(remainder, earlier)
