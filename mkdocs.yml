@@ -41,6 +41,7 @@ nav:
   - Explanation:
       - explanation/model.md
       - explanation/architecture.md
+      - explanation/estimates.md
       - explanation/search.md
       - explanation/bounds.md
       - explanation/methods.md
