@@ -53,6 +53,9 @@ Confirm = Annotated[
 WallClock = Annotated[
     bool, typer.Option("--wall-clock", help="Let the incident's clock follow real time.")
 ]
+Background = Annotated[
+    bool, typer.Option("--background", help="Give way to live incidents, even after events.")
+]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The board's port; 0 takes a free one.")]
 Tables = Annotated[
     list[Path] | None,

@@ -92,6 +92,7 @@ class Client:
         confirm: bool = False,
         wall_clock: bool = False,
         learn: bool | None = None,
+        background: bool = False,
     ) -> Job:
         """Start a job, and return at once. The manual's page on Python describes the options."""
         if not isinstance(scenario, Scenario):
@@ -119,6 +120,7 @@ class Client:
             confirm=confirm,
             wall_clock=wall_clock,
             learn=learn,
+            background=background,
         )
         scenario = with_margin(scenario, options.margin)
         if options.wall_clock and (note := start_note(scenario, time.time())):

@@ -13,8 +13,10 @@ from goldenhour.farm.connection import CONNECT_SECONDS, READ_SECONDS, sentinel_o
 SOLVE_TASK = "goldenhour.solve"
 TASK_QUEUE = "goldenhour:tasks"
 NEWCOMER_QUEUE = "goldenhour:tasks:new"
-"""For jobs that have hardly been served. Workers take from the two queues by turns."""
-QUEUES = (NEWCOMER_QUEUE, TASK_QUEUE)
+"""For jobs that have hardly been served. Workers take from the queues by turns."""
+LIVE_QUEUE = "goldenhour:tasks:live"
+"""For live incidents, which must not wait until the other queues have been cleared."""
+QUEUES = (NEWCOMER_QUEUE, TASK_QUEUE, LIVE_QUEUE)
 TAKEN_TASKS = "goldenhour:tasks:taken"
 """When each running task was last heard of. Its worker renews the time every second."""
 TASK_SILENCE_SECONDS = 4

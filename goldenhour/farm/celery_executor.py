@@ -4,6 +4,7 @@ import math
 import secrets
 import time
 from collections.abc import Callable
+from typing import Self
 
 from celery import Celery
 from kombu.exceptions import OperationalError
@@ -13,7 +14,13 @@ from goldenhour.arrays import pack
 from goldenhour.core import Problem
 from goldenhour.farm import metrics
 from goldenhour.farm.blobs import write_blob
-from goldenhour.farm.capacity import Capacity
+from goldenhour.farm.capacity import (
+    PRECEDENCE_SECONDS,
+    Capacity,
+    claim_precedence,
+    end_precedence,
+    is_live,
+)
 from goldenhour.farm.connection import is_out_of_memory
 from goldenhour.farm.messages import Order
 from goldenhour.farm.presence import worker_slots
@@ -21,7 +28,7 @@ from goldenhour.farm.race_store import RaceStore
 from goldenhour.farm.store import SCRATCH_SECONDS, JobStore, server_time
 from goldenhour.farm.task_sender import TaskSender
 from goldenhour.planning.budget import Budget
-from goldenhour.planning.executor import CROWDED_SECONDS, Executor, Racer
+from goldenhour.planning.executor import CROWDED_SECONDS, Executor, Racer, Running
 from goldenhour.planning.race import Race
 from goldenhour.solvers.registry import SOLVERS
 
@@ -29,6 +36,7 @@ from goldenhour.solvers.registry import SOLVERS
 ROLL_CALL_SECONDS = 1.0
 # A racer waits this long for room in Redis, and then its job goes on with what it has.
 FULL_SECONDS = 20.0
+GIVING_WAY_SECONDS = 0.5
 FARM = "the farm"
 """Stands in `failures` for what is no solver's fault."""
 
@@ -49,10 +57,23 @@ class CeleryExecutor(Executor):
         self._position = store.inbox_end()
         self._clock_offset = server_time(store.redis) - time.monotonic()
         self._orders: dict[str, Order] = {}
-        self._capacity = Capacity(store.redis)
+        self._postponed: set[str] = set()
+        """The orders that wait here while a live incident has the workers."""
+        self.gave_way = False
+        """Whether that has cost this search some of its time."""
+        self._capacity = Capacity(store)
+        self._live, self._first_until = is_live(store), -math.inf
+
+    def __enter__(self) -> Self:
+        if self._live:
+            claim_precedence(self._store)
+            self._first_until = time.monotonic() + PRECEDENCE_SECONDS
+        return self
 
     def __exit__(self, *_: object) -> None:
         super().__exit__()
+        if self._live:
+            end_precedence(self._store)
         self._store.redis.delete(self._problem_key)
         if self._problem_stored and not self.solving_seconds and not self._heard_from_racers:
             why = "no worker was free in time" if worker_slots(self._store.redis) else "no worker"
@@ -85,8 +106,15 @@ class CeleryExecutor(Executor):
         self._queue(racer.race, self._orders[task])
 
     def _collect(self, seconds: float) -> bool:
+        if self._postponed and self._capacity.gives_way:
+            # Dozens of jobs that looked about more often would hold up the incident's thread.
+            soonest = min(running.give_up_at for running in self._running.values())
+            seconds = min(GIVING_WAY_SECONDS, soonest - time.monotonic())
         answers, self._position = self._store.await_mail(self._position, seconds)
         for answer in answers:
+            if answer.postponed:
+                self._postponed.add(answer.order)
+                continue
             metrics.QUEUE_WAIT.observe(answer.waited)
             self._sender.solving_seconds += answer.solving
             if solver := self._take(answer.order, answer.solving, answer.error):
@@ -96,6 +124,8 @@ class CeleryExecutor(Executor):
         if time.monotonic() > self._full_since + FULL_SECONDS:
             for task in list(self._running):
                 self._leave_behind(task)
+        if self._postponed:
+            self._resume_postponed()
         if self.crowded:
             self._make_room()
         if time.monotonic() >= self._next_roll_call:
@@ -109,6 +139,9 @@ class CeleryExecutor(Executor):
 
     def _queue(self, race: Race, order: Order) -> None:
         """If Redis is full the order is left unsent, and the roll call finds it missing."""
+        if self._capacity.gives_way:
+            self._postponed.add(order.id)
+            return
         try:
             if not self._problem_stored:
                 stored = pack(self._problem.to_arrays())
@@ -119,7 +152,7 @@ class CeleryExecutor(Executor):
                     self._problem_key, race.subproblem, race.routes, race.score
                 )
                 self._open[race.id] = race
-            self._sender.send(order)
+            self._sender.send(order, live=time.monotonic() < self._first_until)
         except (RedisError, OperationalError) as error:
             if not is_out_of_memory(error):
                 raise
@@ -127,6 +160,18 @@ class CeleryExecutor(Executor):
             self.failures[FARM] = "its Redis was out of memory, so the search had less time"
         else:
             self._full_since = math.inf
+
+    def _resume_postponed(self) -> None:
+        """Send the orders again once the workers are free. Until then they are not overdue."""
+        waiting, self._postponed = self._postponed & self._running.keys(), set()
+        for task in waiting:
+            racer, order = self._running[task].racer, self._orders[task]
+            if order.until is None:
+                self._running[task] = Running(racer, time.monotonic() + self.patience_with(racer))
+            self.gave_way |= order.until is not None
+            sent_at = time.monotonic() + self._clock_offset
+            self._orders[task] = order.model_copy(update={"sent_at": sent_at})
+            self._queue(racer.race, self._orders[task])
 
     def _make_room(self) -> None:
         for task, (racer, _) in self._running.items():

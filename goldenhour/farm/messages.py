@@ -65,4 +65,6 @@ class Answer(Message):
     """Seconds in the queue."""
     solving: float = 0
     """Seconds in the solver."""
+    postponed: bool = False
+    """It made way for a live incident, and is to be sent again."""
     error: str | None = None

@@ -22,16 +22,16 @@ Role = Literal["worker", "orchestrator"]
 _PROTOCOL_KEY = "goldenhour:protocol"
 MEMBERS = "goldenhour:members"
 _COMPILING = "goldenhour:compiling"
-_NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6\n"
+NOW = "local time = redis.call('TIME'); local now = time[1] + time[2] / 1e6\n"
 # The removal comes first because a full Redis lets a script go on once it has written.
-_ANNOUNCE = f"""{_NOW}
+_ANNOUNCE = f"""{NOW}
 redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
 redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
 if (tonumber(redis.call('GET', KEYS[2])) or 0) < tonumber(ARGV[3]) then
     redis.call('SET', KEYS[2], ARGV[3])
 end
 """
-_LIVING = f"{_NOW} return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')"
+_LIVING = f"{NOW} return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')"
 
 
 class Member(NamedTuple):

@@ -27,11 +27,12 @@ return redis.call('HMGET', KEYS[1], 'score', 'bound')
 """
 # Writes only to a race that still exists, so that nothing outlives it. KEYS: race.
 _SET = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], unpack(ARGV)) end"
-# KEYS: race. ARGV: the order's own counter.
+# KEYS: race. ARGV: the order's own counter, and its own start if it was postponed.
 _ENTER = """
 if redis.call('HGET', KEYS[1], 'state') ~= 'open' then return false end
 local attempt = redis.call('HINCRBY', KEYS[1], ARGV[1], 1)
-return {attempt, unpack(redis.call('HMGET', KEYS[1], 'problem', 'subproblem', 'routes'))}
+local routes = redis.call('HEXISTS', KEYS[1], ARGV[2]) == 1 and ARGV[2] or 'routes'
+return {attempt, unpack(redis.call('HMGET', KEYS[1], 'problem', 'subproblem', routes))}
 """
 
 
@@ -69,8 +70,16 @@ class RaceStore:
 
     def enter(self, order_id: str) -> Entry | None:
         """Count an attempt at an order, and return None if the race is closed or gone."""
-        found: Any = self._redis.eval(_ENTER, 1, self.key, f"attempts:{order_id}")
+        fields = (f"attempts:{order_id}", f"start:{order_id}")
+        found: Any = self._redis.eval(_ENTER, 1, self.key, *fields)
         return Entry(found[0], found[1].decode(), found[2], _decode(found[3])) if found else None
+
+    def postpone(self, order_id: str, entry: Entry) -> None:
+        """Take an attempt back. The next has the same start, and so finds the same routes."""
+        attempts: Any = (f"attempts:{order_id}", entry.attempt - 1)
+        self._redis.eval(
+            _SET, 1, self.key, *attempts, f"start:{order_id}", _encode(entry.incumbent)
+        )
 
     def bar(self, order_id: str, attempts: int) -> None:
         """Use up an order's attempts."""

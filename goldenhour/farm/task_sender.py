@@ -6,7 +6,13 @@ from celery import Celery
 from redis import Redis
 
 from goldenhour.farm import metrics
-from goldenhour.farm.broker import NEWCOMER_QUEUE, SOLVE_TASK, TASK_QUEUE, tasks_not_held
+from goldenhour.farm.broker import (
+    LIVE_QUEUE,
+    NEWCOMER_QUEUE,
+    SOLVE_TASK,
+    TASK_QUEUE,
+    tasks_not_held,
+)
 from goldenhour.farm.messages import Order
 
 NEWCOMER_SECONDS = 0.5
@@ -21,7 +27,8 @@ class TaskSender:
         self._missed: set[str] = set()
         self.solving_seconds = 0.0
 
-    def send(self, order: Order) -> None:
+    def send(self, order: Order, *, live: bool = False) -> None:
+        usual = NEWCOMER_QUEUE if self.solving_seconds < NEWCOMER_SECONDS else TASK_QUEUE
         with self._app.producer_or_acquire() as producer:
             try:
                 self._app.send_task(
@@ -29,7 +36,7 @@ class TaskSender:
                     kwargs=order.model_dump(exclude_none=True),
                     kwargsrepr=f"job {order.job}, {order.region}, {order.solver}",  # for Flower
                     task_id=order.id,
-                    queue=NEWCOMER_QUEUE if self.solving_seconds < NEWCOMER_SECONDS else TASK_QUEUE,
+                    queue=LIVE_QUEUE if live else usual,
                     time_limit=order.seconds and order.seconds + LAST_RESORT_SECONDS,
                     retry=False,
                     producer=producer,

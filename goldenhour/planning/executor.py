@@ -83,11 +83,14 @@ class Executor(ABC):
         """The slots that no racer holds, or 1 if there is none."""
         return max(1, self.slots - len(self._running))
 
+    def patience_with(self, racer: Racer) -> float:
+        """Return the seconds after which a racer that has not answered is taken for dead."""
+        return (2 * _longest(racer.effort) + PATIENCE_SECONDS) * self.jobs
+
     def start(self, racer: Racer, budget: Budget) -> str:
         """Queue a racer, and return the id of its task."""
         task = secrets.token_hex(6)
-        patience = (2 * _longest(racer.effort) + PATIENCE_SECONDS) * self.jobs
-        give_up_at = min(time.monotonic() + patience, budget.end + GRACE_SECONDS)
+        give_up_at = min(time.monotonic() + self.patience_with(racer), budget.end + GRACE_SECONDS)
         self._send(task, racer, budget)
         self._running[task] = Running(racer, give_up_at)
         return task

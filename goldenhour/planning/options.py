@@ -30,6 +30,8 @@ class Options(BaseModel):
     """The incident's clock follows real time."""
     learn: bool | None = None
     """Correct the scenario's speeds and times by the reports. By default, under `confirm`."""
+    background: bool = False
+    """No crew waits for it, even if it takes events, so it gives way to live incidents."""
 
     @property
     def learns(self) -> bool:

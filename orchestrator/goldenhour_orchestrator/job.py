@@ -8,6 +8,7 @@ from celery import Celery
 
 from goldenhour.collector import collector_paused
 from goldenhour.farm import metrics
+from goldenhour.farm.capacity import claim_precedence
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore, parse_plan, server_time
 from goldenhour.live.incident import Incident
@@ -131,6 +132,8 @@ class JobRunner:
     def _repair(self, incident: Incident, last: Draft | None, began: float) -> Revision:
         """Publish a revision's first plan."""
         publisher, found = self._publisher, None
+        if not self._options.background:
+            claim_precedence(self._store)  # The workers are cleared while the plan is repaired.
         if last and not publisher.status.at_rest:
             found = (last.scenario, last.planner.best.routes) if publisher.is_behind(last) else None
             # Quiet news earns a search no more time, or a stream of fixes would never let it end.

@@ -136,6 +136,8 @@ class Searcher:
         if self.has_news() and not (ended and waiting.is_quiet(self._journal.wishes().events)):
             return False
         draft.note_failures(farm.failures)
+        if farm.gave_way:
+            draft.notes.append("A live incident came first, so this search had less time.")
         publisher.publish(draft, "cancelled" if self._store.cancelled() else "idle", budget)
         return True
 

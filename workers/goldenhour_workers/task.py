@@ -3,14 +3,16 @@
 import logging
 import math
 import time
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 from redis import Redis, RedisError
 
 from goldenhour.arrays import unpack
-from goldenhour.core import Problem, Subproblem
+from goldenhour.core import Bound, Problem, Routes, Subproblem
 from goldenhour.farm.blobs import read_blob
+from goldenhour.farm.capacity import must_give_way
 from goldenhour.farm.messages import Answer, Order
 from goldenhour.farm.race_store import Entry, RaceStore
 from goldenhour.farm.store import JobStore, server_time
@@ -24,6 +26,10 @@ MAX_ATTEMPTS = 3
 POLL_SECONDS = 0.02
 
 log = logging.getLogger(__name__)
+
+
+class _PostponedError(Exception):
+    """A live incident needs this worker."""
 
 
 def solve(redis: Redis, **arguments: Any) -> dict[str, Any]:
@@ -40,19 +46,28 @@ def _answer(redis: Redis, order: Order) -> dict[str, Any]:
     store = JobStore(redis, order.job)
     race_store = RaceStore(redis, store.key("race", order.race))
     now = server_time(redis)
-    solving, error = 0.0, None
+    solving, error, postponed = 0.0, None, False
     try:
+        if must_give_way(redis, order.job):
+            raise _PostponedError
         seconds = min(order.seconds or math.inf, (order.until or math.inf) - now)
         entry = race_store.enter(order.id)
         if entry and seconds > 0:
             solving = _race(store, race_store, order, entry, seconds)
+    except _PostponedError:
+        postponed = True
     except RedisError:
         raise
     except Exception as failure:  # One broken solver must not stop a race that others can win.
         log.exception("the solver failed", extra=_about(order))
         error = cause_of(failure)
     summary = race_store.summary(order.solver)
-    store.answer(Answer(order=order.id, waited=now - order.sent_at, solving=solving, error=error))
+    waited = now - order.sent_at
+    store.answer(
+        Answer(order=order.id, waited=waited, solving=solving, error=error, postponed=postponed)
+    )
+    if postponed:
+        return {"postponed": "a live incident comes first"}
     return summary | ({"error": error} if error else {})
 
 
@@ -72,21 +87,33 @@ def _race(
 
     if entry.attempt > MAX_ATTEMPTS:
         raise SolverError("it ended its worker's process")
-    control = Control(
-        order.seed, seconds, order.iterations, order.stretch, _CallOff(race_store, order.id)
-    )
+    call_off = _CallOff(store, race_store, order.id)
+    control = Control(order.seed, seconds, order.iterations, order.stretch, call_off)
     problem = _subproblem(store.redis, entry.problem_key, entry.subproblem, order.solver)
     solver, began = warming.ready(order.solver), time.monotonic()
+
+    def findings(problem: Problem, start: Routes, control: Control) -> Iterator[Routes | Bound]:
+        """Under iterations, what a run finds as it is cut short would change the plan."""
+        for finding in solver(problem, start, control):
+            if call_off.gives_way and order.iterations is not None:
+                break
+            yield finding
+        if call_off.gives_way:
+            race_store.postpone(order.id, entry)
+            raise _PostponedError
+
     with watched(control, give_up):
-        run_racer(race_store, order.solver, solver, problem, entry.incumbent, control)
+        run_racer(race_store, order.solver, findings, problem, entry.incumbent, control)
     return time.monotonic() - began
 
 
 class _CallOff:
-    """Says whether the race has closed or the order is recalled. It asks Redis now and then."""
+    """Says whether the solver should stop. It asks Redis now and then."""
 
-    def __init__(self, race_store: RaceStore, order_id: str) -> None:
-        self._race_store, self._order_id = race_store, order_id
+    def __init__(self, store: JobStore, race_store: RaceStore, order_id: str) -> None:
+        self._store, self._race_store, self._order_id = store, race_store, order_id
+        self.gives_way = False
+        """Whether it was called off for a live incident, and not because its race is over."""
         self._next_poll = time.monotonic() + POLL_SECONDS
         self._closed = False
 
@@ -94,7 +121,9 @@ class _CallOff:
         if not self._closed and time.monotonic() >= self._next_poll:
             self._next_poll = time.monotonic() + POLL_SECONDS
             try:
-                self._closed = not self._race_store.is_open(self._order_id)
+                wanted = self._race_store.is_open(self._order_id)
+                self.gives_way = wanted and must_give_way(self._store.redis, self._store.id)
+                self._closed = self.gives_way or not wanted
             except RedisError:
                 self._closed = True
         return self._closed

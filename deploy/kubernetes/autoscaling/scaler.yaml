@@ -25,6 +25,12 @@ spec:
         listName: "goldenhour:tasks:new"
         listLength: "2"
       authenticationRef: {name: goldenhour-redis}
+    - type: redis
+      metadata:
+        address: goldenhour-redis.goldenhour.svc:6379
+        listName: "goldenhour:tasks:live"
+        listLength: "2"
+      authenticationRef: {name: goldenhour-redis}
     # A job queues little more than the workers can take, so busy pods count as well.
     - type: cpu
       metricType: Utilization

@@ -27,6 +27,7 @@ def submit(
     confirm: options.Confirm = False,
     wall_clock: options.WallClock = False,
     learn: options.Learn = None,
+    background: options.Background = False,
     url: options.Url = None,
     token: options.Token = None,
 ) -> None:
@@ -49,5 +50,6 @@ def submit(
             confirm=confirm,
             wall_clock=wall_clock,
             learn=learn,
+            background=background,
         )
     typer.echo(job.id)

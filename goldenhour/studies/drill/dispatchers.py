@@ -48,7 +48,7 @@ class Conditions(NamedTuple):
 def by_live_job(client: Client, world: World, policy: str, conditions: Conditions) -> Plan:
     """Play the world out, and return the job's plan once it had heard of the last casualty."""
     scenario = world.start.with_reds_first() if policy == "goldenhour-red-first" else world.start
-    job = client.submit(scenario, **_options(scenario, policy, conditions))
+    job = client.submit(scenario, background=True, **_options(scenario, policy, conditions))
     try:
         plan = informed = job.result()
         for number, _ in enumerate(_rounds(world, conditions)):
