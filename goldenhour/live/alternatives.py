@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.arrays import Bools, Floats, Ints
-from goldenhour.core import Problem, Routes, replay, visits_of
+from goldenhour.core import Problem, Routes, Service, replay, service_of, visits_of
 from goldenhour.core.admissions import beds_taken
-from goldenhour.core.columns import NOBODY, URGENCY, Ambulances
+from goldenhour.core.columns import NOBODY, QUEUE_CLASS, URGENCY, Ambulances
 from goldenhour.core.service import hospitals_of, service_with_care
 from goldenhour.travel import NO_ROAD
 
@@ -35,6 +35,28 @@ class Call(NamedTuple):
     hospital: int
 
 
+class _Queues:
+    """Care starts no sooner than for the last patient of that class who came in the plan."""
+
+    def __init__(self, problem: Problem, planned: Service) -> None:
+        self._problem = problem
+        lines = self._lines(planned.casualty, planned.hospital)
+        order = np.lexsort((planned.done, lines))
+        self._line, self._care = np.append(NOBODY, lines[order]), np.append(0, planned.care[order])
+        self._joined = np.append(NOBODY, (lines * NO_ROAD + planned.done)[order])
+
+    def care(self, who: Ints, hospital: Ints, done: Ints) -> Ints:
+        if not self._problem.queues:
+            return done
+        lines = self._lines(who, hospital)
+        last = np.searchsorted(self._joined, lines * NO_ROAD + done, "right") - 1
+        return np.asarray(np.maximum(done, self._care[last] * (self._line[last] == lines)))
+
+    def _lines(self, who: Ints, hospital: Ints) -> Ints:
+        classes = QUEUE_CLASS[self._problem.casualties.colour[who]]
+        return np.asarray((hospital + 1) * len(QUEUE_CLASS) + classes)
+
+
 class Alternatives:
     def __init__(self, problem: Problem, routes: Routes) -> None:
         self._problem, self.routes = problem, routes.to_lists()
@@ -46,6 +68,7 @@ class Alternatives:
         self._calls[visits.casualty] = np.stack([*columns, hospitals_of(routes, visits)], axis=1)
         self._departs = [timeline.depart[a:b].tolist() for a, b in pairwise(routes.offsets)]
         self._taken = beds_taken(problem, routes)
+        self._queues = _Queues(problem, service_of(problem, routes, timeline))
         self._worth = self._estimated(list(enumerate(self.routes)))
 
     def call_at(self, casualty: int) -> Call | None:
@@ -166,7 +189,7 @@ class Alternatives:
         return [moves[n] for n in np.argsort(-gain, kind="stable") if np.isfinite(gain[n])]
 
     def _estimated(self, pairs: Sequence[tuple[int, list[int]]]) -> Floats:
-        """Return about what each ambulance's route is worth by itself, as if nobody queued."""
+        """Return about what each ambulance's route is worth by itself, if the queues stay as they are."""
         problem, people = self._problem, self._problem.casualties
         crews = np.array([crew for crew, _ in pairs], np.int64)
         fleet = Ambulances._make(column[crews] for column in problem.ambulances)
@@ -175,8 +198,10 @@ class Alternatives:
         visits = visits_of(problem, routes)
         who, reached = visits.casualty, timeline.arrive[visits.stop]
         done = np.minimum(timeline.depart[visits.last_stop], NO_ROAD)
-        served = service_with_care(problem, who, hospitals_of(routes, visits), reached, done, done)
-        worth = -_WEIGHT_OF_A_SECOND * URGENCY[people.colour[who]] * done
+        hospital = hospitals_of(routes, visits)
+        care = self._queues.care(who, hospital, done)
+        served = service_with_care(problem, who, hospital, reached, done, care)
+        worth = -_WEIGHT_OF_A_SECOND * URGENCY[people.colour[who]] * care
         if problem.objective.maximises:
             won = served.chance if problem.objective.by_chance else served.on_time
             worth += people.weight[who] * served.share * won

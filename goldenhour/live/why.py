@@ -180,9 +180,9 @@ def _criterion(published: Score, other: Score) -> Criterion:
         return "pin"
     if _unpriced(other).merit < _unpriced(published).merit:
         return "value"
-    if other.merit < published.merit and _unpriced(other).rank > _unpriced(published).rank:
-        return "changed_order"
-    return "nothing" if other.rank > published.rank else "tie"
+    if _unpriced(other).merit == _unpriced(published).merit:
+        return "tie"
+    return "nothing" if other.merit > published.merit else "changed_order"
 
 
 def _unpriced(found: Score) -> Score:

@@ -75,9 +75,9 @@ class AfterAction:
             people = [each for each in self._people if group_of(each) == group]
             loaded, cared = _minutes(people, "picked_up"), _minutes(self._brought(people), *_CARE)
             rows.append([group, len(people), *_spread(loaded), *_spread(cared)])
-        header = ["Colour", "People", "Loaded", "Median", "Longest"]
+        header = ["Colour", "People", "Loaded", "Median, min", "Longest, min"]
         return Sheet(
-            "Times to care", [*header, "Handed over or treated", "Median", "Longest"], rows
+            "Times to care", [*header, "Handed over or treated", "Median, min", "Longest, min"], rows
         )
 
     def overrules(self) -> Sheet:

@@ -28,7 +28,7 @@ _CRITERIA = {
     "pin": "It would break a pin.",
     "value": "It is worse by the plan's objective.",
     "changed_order": "It gains too little to change an order that has been given.",
-    "tie": "It is as good by the objective, and no better in waiting and driving.",
+    "tie": "It is as good by the plan's objective.",
     "nothing": "It is better, and the search has missed it. A pin would order it.",
 }
 _OBSTACLES = {
