@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 from goldenhour.client.messages import FarmState, Progress
+from goldenhour.collector import collector_paused
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm.connection import patiently, reaching
 from goldenhour.farm.journal import Journal
@@ -200,7 +201,8 @@ class Job:
         if aside or plan.events != record.events:
             logged = (entry.logged() for entry in self.events(0, plan.events))
             record = Logbook(record.start, logged, aside).record
-        return explained(Published(record, plan.to_dict(), options), casualty, ambulance)
+        with collector_paused():
+            return explained(Published(record, plan.to_dict(), options), casualty, ambulance)
 
     def preview(
         self, policy: PolicyEvent | Mapping[str, Any], *, seconds: float | None = None

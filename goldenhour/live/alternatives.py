@@ -189,7 +189,7 @@ class Alternatives:
         return [moves[n] for n in np.argsort(-gain, kind="stable") if np.isfinite(gain[n])]
 
     def _estimated(self, pairs: Sequence[tuple[int, list[int]]]) -> Floats:
-        """Return about what each ambulance's route is worth by itself, if the queues stay as they are."""
+        """Return about what each ambulance's route is worth, if the queues stay as they are."""
         problem, people = self._problem, self._problem.casualties
         crews = np.array([crew for crew, _ in pairs], np.int64)
         fleet = Ambulances._make(column[crews] for column in problem.ambulances)

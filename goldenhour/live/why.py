@@ -25,7 +25,7 @@ from goldenhour.model.explanation import (
 
 STOPS_REPLAYED = 160_000
 """For one kind of change, within the next two limits on the number of replays."""
-FEWEST_REPLAYS, MOST_REPLAYS = 6, 120
+FEWEST_REPLAYS, MOST_REPLAYS = 5, 120
 MOST_RULED_OUT = 3
 
 
@@ -115,7 +115,10 @@ class _Explainer:
         }
 
     def _best(self, change: Change, moves: Sequence[Move], name: str | None) -> Alternative | None:
-        most = STOPS_REPLAYED // max(1, len(self._published.routes.stops))
+        # Queues double the work of a replay.
+        most = STOPS_REPLAYED // max(
+            1, len(self._published.routes.stops) * (1 + self._problem.queues)
+        )
         tried = moves[: max(FEWEST_REPLAYS, min(most, MOST_REPLAYS))]
         scores = ((judge(self._problem, self._others.after(move)), move) for move in tried)
         if not (valid := [(found, move) for found, move in scores if found]):
