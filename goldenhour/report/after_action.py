@@ -77,7 +77,9 @@ class AfterAction:
             rows.append([group, len(people), *_spread(loaded), *_spread(cared)])
         header = ["Colour", "People", "Loaded", "Median, min", "Longest, min"]
         return Sheet(
-            "Times to care", [*header, "Handed over or treated", "Median, min", "Longest, min"], rows
+            "Times to care",
+            [*header, "Handed over or treated", "Median, min", "Longest, min"],
+            rows,
         )
 
     def overrules(self) -> Sheet:

@@ -12,7 +12,7 @@ _PATIENTS = (
 )
 _HISTORY = (
     *("patient", "what", "at", "event"),
-    *("ambulance", "hospital", "triage", "tag", "transfer", "casualty"),
+    *("ambulance", "hospital", "triage", "tag", "transfer", "casualty", "identity"),
 )
 _COUNTS = ("triage", "scene", "aboard", "hospital", "treated", "not_found")
 _CREWS = (

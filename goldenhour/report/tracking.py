@@ -84,6 +84,9 @@ def _remarks(
 ) -> Iterator[str]:
     if any(step["event"] in disputed for step in patient.history):
         yield "REPORTS DISAGREE: check before telling anyone"
+    sightings = [step for step in patient.history if step.keys() & {"ambulance", "hospital"}]
+    if sightings and "identity" in sightings[-1]:
+        yield "IDENTITY PRESUMED: the crew did not say who it was"
     for other in others:
         names = {other.id, other.tag, other.name} - {None, patient.tag, patient.name}
         yield f"also reported as {', '.join(sorted(map(str, names)))}"

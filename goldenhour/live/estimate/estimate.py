@@ -256,6 +256,8 @@ class Estimate:
             return None
         if ward and ward.evacuated:
             return "required"
+        if patient and patient.was_moved_on:
+            return None
         transfer = self.record.casualties[name].transfer
         asked = second_from(patient.transfer_at or 0) if patient else 0
         return None if visit is not end and visit.hospital and end.depart > asked else transfer

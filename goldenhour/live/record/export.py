@@ -44,9 +44,7 @@ def exported_patient(record: Record, person: Casualty, patient: Patient) -> dict
     }
     site = record.hospitals.get(patient.hospital or "")
     evacuated = site and site.id in record.wards and record.wards[site.id].evacuated
-    moved = patient.transfer_at is None or any(
-        leg.from_hospital and (leg.delivered or 0) > patient.transfer_at for leg in patient.legs
-    )
+    moved = patient.transfer_at is None or patient.was_moved_on
     return {
         **person.model_dump(include={"id", "tag", "name", "triage", "untriaged", "reported_at"}),
         "state": patient.state,

@@ -1,12 +1,15 @@
 """One patient's way, as a chain of legs, and where the reports of it disagree."""
 
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from typing import Literal, NamedTuple
 
 from goldenhour.live.record.report import Report
 from goldenhour.model.events import MissionEvent
 from goldenhour.model.incident_record import PatientState
 from goldenhour.model.record import Located
+
+_PROGRESS = {"withdrawn": 0, "not_found": 1, "scene": 2, "treated": 3, "aboard": 4, "hospital": 4}
 
 
 @dataclass(eq=False)
@@ -80,6 +83,12 @@ class Patient:
     def has_left(self) -> bool:
         return self.state in ("aboard", "hospital")
 
+    @property
+    def was_moved_on(self) -> bool:
+        """Whether the transfer last asked for is over. After a breakdown, another crew ends it."""
+        onward = dropwhile(lambda leg: not leg.from_hospital, self.legs)
+        return any((leg.delivered or 0) > (self.transfer_at or 0) for leg in onward)
+
     def enter(self, state: PatientState, report: Report, where: str | None = None) -> None:
         self.state, self.since, self.number = state, report.at, report.number
         self.ambulance = where if state == "aboard" else None
@@ -120,13 +129,42 @@ class Patient:
             self.disagree("hospital", report, said, unless_evacuated=self.hospital)
         self.enter("hospital", report, hospital)
 
-    def follow(self, report: Report, event: MissionEvent) -> None:
-        """Take in what a crew reports."""
-        self.note(event.state, report, ambulance=event.ambulance, hospital=event.hospital)
+    def absorb(self, other: "Patient", report: Report) -> None:
+        """Take over a second report of this person, and the state of whichever has got further."""
+        self.conflicts.pop("tag", None)
+        if self.transfer_at is None:
+            self.transfer_at = other.transfer_at
+        known = dict(self.conflicts)
+        apart = (self.ambulance, self.hospital) != (other.ambulance, other.hospital)
+        since = report._replace(at=other.since, number=other.number)
+        if apart and self.state == other.state == "aboard":
+            said = f"{other.ambulance} loaded them"
+            earlier = min(self, other, key=lambda each: each.since)
+            excuse = earlier.ambulance, earlier.since, max(self.since, other.since)
+            self.disagree(said, since, said, unless_out=excuse)
+        elif apart and self.hospital and other.hospital and self.transfer_at is None:
+            self.disagree("hospital", since, f"was reported at {other.hospital}")
+        for kind, found in self.conflicts.items() - known.items():
+            self.conflicts[kind] = found._replace(events=(*found.events, report.number))
+        if (_PROGRESS[other.state], other.since) > (_PROGRESS[self.state], self.since):
+            self.enter(other.state, since, other.ambulance or other.hospital)
+            self.missed = other.missed
+        for leg in other.legs:
+            leg.patient = self.id
+        self.legs = sorted(self.legs + other.legs, key=lambda leg: leg.heard_at)
+        self.history = sorted(self.history + other.history, key=lambda step: step.at)
+        self.note("merged", report, casualty=other.id)
+
+    def follow(self, report: Report, event: MissionEvent, *, presumed: bool) -> None:
+        """Take in what a crew reports. It is `presumed` to mean them if it gave only a colour."""
+        where = {"ambulance": event.ambulance, "hospital": event.hospital}
+        self.note(event.state, report, **where, identity="presumed" if presumed else None)
         last = next((leg for leg in self.legs[::-1] if leg.ambulance == event.ambulance), None)
         if last and last.delivered is not None and self._repeats(last, report, event):
             return
-        if last is None or not (last.carries or last.outcome is None):
+        # A crew from which another has taken them over may load them once more.
+        again = event.state == "picked_up" and self.has_left and self.ambulance != event.ambulance
+        if last is None or not (last.outcome is None or (last.carries and not again)):
             last = Leg(self.id, event.ambulance, report.number, report.at)
             self.legs.append(last)
         last.number, last.heard_at = report.number, report.at

@@ -16,6 +16,8 @@ from goldenhour.model.events import CasualtyEvent, MissionEvent, PinEvent, SiteE
 from goldenhour.model.record import COORDINATES
 from goldenhour.model.scenario import Scenario
 
+_URGENCY = ("red", "yellow", "green", "expectant", "black", "untriaged", None)
+
 
 def first_seen(person: Casualty) -> Patient:
     """Return a patient of whom nothing but the scenario speaks."""
@@ -202,7 +204,7 @@ class People:
             self.pins.pop(patient.id, None)
 
     def _merge(self, second: Patient, first: Patient, report: Report) -> None:
-        """The first keeps what is known of them, and the state of whichever has got further."""
+        """The first keeps what is known of them, with the more urgent colour and all the needs."""
         if second is first:
             return
         known, more = self.casualties[first.id], self.casualties[second.id]
@@ -210,26 +212,31 @@ class People:
         for field in ("site", "untriaged", *COORDINATES * bool(known.point)):
             lacking.pop(field, None)
         lacking["reported_at"] = min(known.reported_at, more.reported_at)
+        if known.needs and more.needs:
+            lacking["needs"] = tuple(dict.fromkeys(known.needs + more.needs))
         self.casualties[first.id] = known.model_copy(update=lacking)
-        if (second.has_left, second.since) > (first.has_left, first.since) and second.has_left:
-            since = report._replace(at=second.since, number=second.number)
-            first.enter(second.state, since, second.ambulance or second.hospital)
-        for leg in second.legs:
-            leg.patient = first.id
-        first.legs = sorted(first.legs + second.legs, key=lambda leg: leg.heard_at)
-        first.history = sorted(first.history + second.history, key=lambda step: step.at)
-        first.note("merged", report, casualty=second.id)
-        first.conflicts.pop("tag", None)
+        first.absorb(second, report)
+        if _URGENCY.index(_group(more)) < _URGENCY.index(_group(known)):
+            self._change(first, report, {"triage": more.triage, "untriaged": more.untriaged})
+        self._follow_transport(first, report, {})
         merged = self.patients[second.id] = Patient(second.id, same_as=first.id)
         merged.enter("withdrawn", report)
         merged.note("merged", report, casualty=first.id)
-        self.pins.pop(second.id, None)
+        if pin := self.pins.pop(second.id, None):
+            self.pins.setdefault(first.id, pin)
 
     def _mission(self, patient: Patient, report: Report, event: MissionEvent) -> None:
         given: dict[str, Any] = {"tag": event.tag} if event.tag else {}
         if event.triage not in (None, "untriaged"):
             given |= {"triage": event.triage, "untriaged": False}
-        patient.follow(report, event)
+        person = self.casualties[patient.id]
+        identified = event.casualty or (event.tag and self.tags.get(event.tag) == patient.id)
+        guessed = bool(person.name or person.tag) and not identified
+        patient.follow(report, event, presumed=guessed and event.state != "not_found")
+        self._follow_transport(patient, report, given)
+
+    def _follow_transport(self, patient: Patient, report: Report, given: dict[str, Any]) -> None:
+        """Make these changes, and take what a crew has done as what the patient needed."""
         carried = self.casualties[patient.id].model_copy(update=given).needs_transport
         if patient.state in ("aboard", "hospital", "treated") and carried != patient.has_left:
             given["transport"] = patient.has_left

@@ -180,7 +180,10 @@ class Record:
         """Whether a crew still has a patient. It does not once another has relieved it."""
         patient = self.patients[leg.patient]
         relieved = self.went_out(leg.ambulance, leg.heard_at, patient.since)
-        return leg.carries and (patient.ambulance == leg.ambulance or not relieved)
+        latest = next(each for each in patient.legs[::-1] if each.ambulance == leg.ambulance)
+        return (
+            leg is latest and leg.carries and (patient.ambulance == leg.ambulance or not relieved)
+        )
 
     def is_sought_again(self, patient: Patient) -> bool:
         """Whether a crew must go although they are in hospital, as the id may be someone else's."""
