@@ -33,6 +33,7 @@ nav:
       - reference/tables.md
       - reference/reports.md
       - reference/live.md
+      - reference/patients.md
       - reference/drills.md
       - reference/studies.md
       - reference/generate.md
