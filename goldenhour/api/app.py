@@ -12,6 +12,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from goldenhour.api import (
     client_routes,
     event_routes,
+    exercise_routes,
     link_routes,
     maps,
     patients,
@@ -75,8 +76,12 @@ def routed_app() -> FastAPI:
     app.include_router(patients.router)
     app.include_router(client_routes.router)
     app.include_router(maps.router)
-    for module in (event_routes, link_routes, preset_routes, retention_routes, track_routes):
-        app.include_router(module.router)
+    app.include_router(event_routes.router)
+    app.include_router(link_routes.router)
+    app.include_router(preset_routes.router)
+    app.include_router(exercise_routes.router)
+    app.include_router(retention_routes.router)
+    app.include_router(track_routes.router)
     app.get("/healthz")(healthz)
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
     app.head("/healthz", include_in_schema=False)(healthz)

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from goldenhour.api.access import ApiContext, note_action, preset_for, require
+from goldenhour.api.exercise_request import ExerciseRequest, exercise_in, script_for
 from goldenhour.api.problems import CodedError
 from goldenhour.api.standby import ambulance_states, hospital_states
 from goldenhour.api.submission import Submission, on_roads, scenario_in, split_options, submit
@@ -21,17 +22,24 @@ from goldenhour.model.believable import assumptions_note
 from goldenhour.model.events import AmbulanceEvent
 from goldenhour.model.local_time import in_zone
 from goldenhour.model.scenario import Scenario
+from goldenhour.studies.exercise.simulator import start_exercise
 
 
 def start_job(service: ApiContext, grant: Grant, submission: Submission) -> str:
     preset = submission.take("preset")
     if preset is None:
         require(grant.role == "administrator", grant)
+        if exercise_in(submission):
+            raise InputError("exercise: it is played on a preset; give its id as preset")
         job = JobStore(service.redis, submit(service, submission))
     elif not isinstance(preset, str):
         raise InputError(f"preset: {quoted(preset)} is not an id; /v1/presets lists them")
     else:
-        job = _start_incident(service, preset_for(grant, service.redis, preset), submission)
+        store = preset_for(grant, service.redis, preset)
+        if asked := exercise_in(submission):
+            job = _start_exercise(service, grant, store, submission, asked)
+        else:
+            job = _start_incident(service, store, submission)
         service.bell.ring()
     note_action(job, grant, "started")
     return job.id
@@ -53,6 +61,27 @@ def _start_incident(service: ApiContext, store: PresetStore, submission: Submiss
         raise _already_open(store.last_job("incident"))
     if exercise := store.open_job("exercise"):
         set_pace(exercise, 0)
+    return job
+
+
+def _start_exercise(
+    service: ApiContext,
+    grant: Grant,
+    store: PresetStore,
+    submission: Submission,
+    asked: ExerciseRequest,
+) -> JobStore:
+    """A preset's links can show only one exercise, so an earlier one is ended."""
+    scenario, options = scenario_from(service, store.preset(), submission)
+    script = script_for(service, grant, asked, scenario)
+    terms = asked.model_dump(include={"pace", "world", "played"})
+    job = start_exercise(service.client, service.redis, script, **terms, **options)
+    Journal(job).keep("preset", store.id.encode())
+    while not store.claim("exercise", earlier := store.last_job("exercise"), job):
+        store.updated()  # Raises if the preset has been deleted.
+    if earlier and is_open(earlier):
+        earlier.cancel()
+        note_action(earlier, grant, "ended", "by another exercise")
     return job
 
 
@@ -90,6 +119,8 @@ def scenario_from(
         "start": _dated(scenario, now),
         "notes": (*scenario.notes, *assumptions_note(scenario, preset.assumed)),
     }
+    if "warm_start" in options:
+        raise InputError("warm_start: an incident from a preset has no earlier plan; leave it out")
     if "name" not in reading and "name" not in own:
         known["name"] = next((site.name for site in scenario.sites if site.name), scenario.name)
     return scenario.model_copy(update=known), preset.options | options

@@ -135,6 +135,8 @@ def delete_preset(store: StoredPreset, service: Served) -> None:
     if job := store.open_job("incident"):
         detail = f"Incident {job.id} is open, and its crews need their links. End it first."
         raise CodedError(409, "incident_open", detail)
+    if exercise := store.open_job("exercise"):
+        exercise.cancel()
     store.delete()
     service.bell.ring()
 

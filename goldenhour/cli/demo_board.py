@@ -1,20 +1,21 @@
-"""An invented incident on the board, with reports that keep coming in."""
+"""An exercise on the board: an invented town, with reports that keep coming in."""
 
 import random
-import threading
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from goldenhour.api.server import listening, run
 from goldenhour.cli.stopping import until_stopped
-from goldenhour.client import Client, Job
-from goldenhour.errors import GoldenhourError
+from goldenhour.client import Client
+from goldenhour.farm.connection import connect
 from goldenhour.farm.settings import LOOPBACK
+from goldenhour.io.read import read_event, read_scenario
+from goldenhour.studies.exercise.scripts import Script
+from goldenhour.studies.exercise.simulator import start_exercise
 
-SECONDS_A_MINUTE = 4
-LAST_MINUTE = 180
+PACE = 15
+MINUTES_OF_NEWS = 60
 _HOSPITALS = (
     ("Harbour General", -3.5, -2.5, 90, 14),
     ("University Hospital", 2.5, 2.0, 140, 22),
@@ -31,19 +32,20 @@ _DISTRICTS = {
 
 
 def show_board(url: str | None, workers: int | None, port: int, seed: int) -> None:
-    rng, stop = random.Random(seed), threading.Event()
+    rng = random.Random(seed)
+    town, news = read_scenario(_town(rng)), islice(_news(rng), MINUTES_OF_NEWS)
+    events = tuple(read_event(event | {"at": minute}) for minute, event in enumerate(news, 1))
     with (
         until_stopped(),
         listening(LOOPBACK, port) as listener,
         Client(url, workers=workers) as farm,
+        connect(farm.url) as redis,
     ):
-        job = farm.submit(_town(rng), seconds=2, seed=seed)
-        threading.Thread(target=_report, args=(job, rng, stop), daemon=True).start()
+        job = start_exercise(farm, redis, Script(town, events), pace=PACE, seed=seed)
         try:
             run(farm.url, listener, LOOPBACK, job.id)
         finally:
-            stop.set()
-            job.delete()
+            farm.job(job.id).delete()
 
 
 def _somewhere(rng: random.Random) -> dict[str, float]:
@@ -90,11 +92,3 @@ def _news(rng: random.Random) -> Iterator[dict[str, Any]]:
         else:
             colour = rng.choice(("red", "yellow", "yellow"))
             yield {"type": "casualty", "id": f"N{minute}", "triage": colour, **_somewhere(rng)}
-
-
-def _report(job: Job, rng: random.Random, stop: threading.Event) -> None:
-    for minute, event in zip(range(1, LAST_MINUTE), _news(rng), strict=False):
-        if stop.wait(SECONDS_A_MINUTE):
-            return
-        with suppress(GoldenhourError):
-            job.send(event | {"at": minute})

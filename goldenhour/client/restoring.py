@@ -48,6 +48,13 @@ def restore_uploaded(redis: Redis, given: object) -> JobStore:
     return JobStore.create(redis, scenario, options, fields)
 
 
+def uploaded_log(given: Mapping[str, Any]) -> tuple[Scenario, Log]:
+    """Return a log that came over a network, with its scenario, once its events are checked."""
+    log, _ = _read(given)
+    _checked_events(scenario := stored_scenario(log), log)
+    return scenario, log
+
+
 def self_contained(given: LogLike) -> Log:
     """Return the log with its scenario read here, and any road network inside it."""
     log, options = _read(given)

@@ -34,6 +34,8 @@ UNDER_A_JOB = LINKS | {
     "post /events": SENDERS,
     "get /ambulances/{ambulance}": READERS | {"crew"},
     "get /hospitals/{hospital}": READERS | {"hospital"},
+    "get /exercise": PEOPLE,
+    "patch /exercise": DISPATCHER,
     "get /held": DISPATCHER,
     "post /held/{id}/accept": DISPATCHER,
     "delete /held/{id}": DISPATCHER,

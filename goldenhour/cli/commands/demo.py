@@ -23,7 +23,7 @@ def demo(
     ] = Path("goldenhour-demo.html"),
     seconds: Annotated[float, typer.Option(help="For each of the two plans.")] = 3,
     board: Annotated[
-        bool, typer.Option("--board", help="Serve a running incident on the board instead.")
+        bool, typer.Option("--board", help="Play an exercise on the board instead.")
     ] = False,
     port: options.Port = 0,
     seed: options.Seed = 0,

@@ -39,6 +39,8 @@ class Conditions(NamedTuple):
     iterations: int | None = None
     """In place of `seconds`, so that the outcome does not depend on the machine."""
     world: str | None = None
+    until: float | None = None
+    """The minute at which to stop, with whatever is undone."""
 
     @property
     def surprises(self) -> Surprises:
@@ -92,6 +94,9 @@ def _rounds(world: World, conditions: Conditions) -> Iterator[float]:
             steps = math.ceil(((world.coming[0].at or 0) - world.clock) / step)
             minute = world.clock + step * max(1, steps)
         yield minute
+        if conditions.until is not None and minute > conditions.until:
+            world.run_to(conditions.until)
+            return
         if math.isinf(minute) or world.clock >= MAX_MINUTES:
             break
         world.run_to(minute)

@@ -7,6 +7,7 @@ from goldenhour.errors import InputError
 from goldenhour.live.intake import Intake
 from goldenhour.live.record.logbook import Logbook
 from goldenhour.live.record.record import Record
+from goldenhour.live.record.refusals import refusal
 from goldenhour.model.events import ClockEvent, Event, MissionEvent, PositionEvent, UndoEvent
 from goldenhour.model.scenario import Hospital, Scenario
 from goldenhour.planning.options import Options
@@ -44,6 +45,9 @@ class Reported:
         """A recount of a site must say who has been `loaded`."""
         self._record.take(event)
         self._record.read()
+
+    def can_take(self, event: Event) -> bool:
+        return refusal(self._record, event) is None
 
     def scenario(self) -> Scenario:
         """Return every record as last reported, those withdrawn or out of service included."""
