@@ -74,7 +74,7 @@ def start_exercise(
     }
     if not (options.get("seconds") or options.get("iterations")):
         options["seconds"] = _SEARCH_SECONDS
-    options |= {"confirm": True, "wall_clock": False}
+    options |= {"confirm": True, "wall_clock": False, "background": True}
     job = client.submit(scenario.model_copy(update=marked), **options)
     store = JobStore(redis, job.id)
     exercise = Exercise(pace=pace, played=tuple(played), world=world)
