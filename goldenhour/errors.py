@@ -17,6 +17,10 @@ class FarmError(GoldenhourError):
     """The farm failed, or cannot be reached."""
 
 
+class DiskFullError(FarmError):
+    """The farm's disk is full. Nothing can be stored, and all that is stored can be read."""
+
+
 class UnknownJobError(InputError):
     """The farm has no job with that id."""
 

@@ -91,10 +91,12 @@ class Service:
 
 
 @contextmanager
-def serving(*flags):
-    command = [sys.executable, "-m", "goldenhour", "serve", "--port", "0", *flags]
+def serving(*flags, within=(), stderr=None):
+    command = [*within, sys.executable, "-m", "goldenhour", "serve", "--port", "0", *flags]
     environment = os.environ | {"GOLDENHOUR_TOKEN": TOKEN}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=environment
+    ) as process:
         try:
             yield Service(process)
         finally:

@@ -30,7 +30,7 @@ from goldenhour.api.routes import router
 from goldenhour.api.tiles import Tiles
 from goldenhour.api.tokens import administrators_token
 from goldenhour.client import Client
-from goldenhour.farm.connection import connect, reaching
+from goldenhour.farm.connection import connect, is_disk_full, reaching
 from goldenhour.farm.presence import orchestrators, worker_slots
 from goldenhour.farm.retention import retaining
 from goldenhour.report.page import SHARED_SCRIPTS, asset
@@ -105,7 +105,9 @@ async def healthz() -> dict[str, str]:
 
 
 def readyz(service: Served) -> dict[str, str]:
-    """Redis answers, so that events can be stored. The reply says whether they are planned for."""
+    """Redis answers, so that plans can be read. The reply says if anything else is amiss."""
+    if is_disk_full(service.redis):
+        return {"status": "showing plans, but the farm's disk is full"}
     staffed = orchestrators(service.redis) and worker_slots(service.redis)
     return {"status": "ok" if staffed else "storing events, but the farm has nobody to plan"}
 

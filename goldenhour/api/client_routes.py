@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
 from goldenhour.api.access import Caller, Served, Stored, administrator, reader
@@ -19,13 +20,16 @@ from goldenhour.client import Job
 from goldenhour.client.job import LISTEN_SECONDS
 from goldenhour.client.messages import EventPage, FarmState, Identity, Progress
 from goldenhour.client.restoring import restore_uploaded
+from goldenhour.farm.backup import commands_of
 from goldenhour.farm.journal import Journal
+from goldenhour.farm.roster import JOBS
 from goldenhour.farm.store import JobStore
 from goldenhour.io.read import read_json
 from goldenhour.io.reading.sources import Upload
 from goldenhour.live.log import Log
 
 EVENTS_A_PAGE = 5000
+_BYTES = "application/octet-stream"
 _LOOK_SECONDS = 0.05
 
 router = APIRouter(prefix="/v1", responses=RESPONSES)
@@ -36,6 +40,18 @@ _ADMINISTRATOR, _READER = [Depends(administrator)], [Depends(reader)]
 def farm(service: Served, _: Caller) -> FarmState:
     """What the farm has to plan with."""
     return FarmState.of(service.redis)
+
+
+@router.get(
+    "/backup",
+    dependencies=_ADMINISTRATOR,
+    response_class=StreamingResponse,
+    responses={200: {"content": {_BYTES: {}}}},
+)
+def backup(service: Served) -> StreamingResponse:
+    """All that the farm keeps, as the Redis commands that would store it again."""
+    service.redis.exists(JOBS)  # Once the reply has begun, it can no longer say that Redis is away.
+    return StreamingResponse(commands_of(service.redis), 200, {"Cache-Control": "no-store"}, _BYTES)
 
 
 @router.post("/logs", status_code=201, dependencies=_ADMINISTRATOR, openapi_extra=LOG_BODY)

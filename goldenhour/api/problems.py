@@ -6,13 +6,15 @@ from dataclasses import asdict
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request
+from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 from redis import RedisError
 from starlette.exceptions import HTTPException
 
-from goldenhour.errors import ClosedError, FarmError, InputError, UnknownJobError
+from goldenhour.errors import ClosedError, DiskFullError, FarmError, InputError, UnknownJobError
+from goldenhour.farm.connection import farm_error
 from goldenhour.io.reading.faults import ReadError, faults_in
 from goldenhour.io.reading.questions import Question
 
@@ -66,7 +68,7 @@ def explain_errors(app: FastAPI) -> None:
         app.add_exception_handler(kind, _answer)
 
 
-async def _answer(_: Request, error: Exception) -> JSONResponse:
+async def _answer(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, CodedError):
         return coded_reply(error)
     if isinstance(error, HTTPException):
@@ -78,6 +80,11 @@ async def _answer(_: Request, error: Exception) -> JSONResponse:
         questions = error.questions if isinstance(error, ReadError) else ()
         status = {UnknownJobError: 404, ClosedError: 409}.get(type(error), 422)
         return _problem(status, str(error), list(faults_in(error)), questions=questions)
+    if isinstance(error, RedisError):
+        error = await run_in_threadpool(farm_error, error, request.app.state.service.client.url)
+    if isinstance(error, DiskFullError):
+        detail = f"{str(error)[0].upper()}{str(error)[1:]}."
+        return coded_reply(CodedError(503, "disk_full", detail, {"Retry-After": "10"}))
     # Such an error names the farm's address, which is no business of a crew's phone.
     detail = str(error) if "://" not in str(error) else "The farm is away. Try again shortly."
     return _problem(503, detail, [], {"Retry-After": "2"})

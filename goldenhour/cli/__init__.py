@@ -18,7 +18,7 @@ COMMANDS = (
     *("demo", "solve", "check", "report", "convert", "generate", "allocate", "drill", "assess"),
     *("submit", "jobs", "status", "send", "plan", "log", "restore", "cancel", "delete"),
     *("why", "preview", "record", "tracking", "after-action"),
-    *("serve", "farm", "worker", "orchestrator", "flower"),
+    *("serve", "farm", "backup", "worker", "orchestrator", "flower"),
 )
 """In the order of --help. Each is the function of its name, in the module of its name."""
 

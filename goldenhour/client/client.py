@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias, get_args
 from weakref import WeakSet
 
@@ -15,6 +16,7 @@ from goldenhour.client.restoring import LogLike
 from goldenhour.client.starting import own_zone, start_note, with_fixed_start
 from goldenhour.errors import InputError
 from goldenhour.farm.address import is_service
+from goldenhour.farm.backup import write_backup
 from goldenhour.farm.embedded import EmbeddedFarm
 from goldenhour.farm.settings import worker_count
 from goldenhour.io.read import as_scenario, read_plan, read_scenario
@@ -162,6 +164,11 @@ def _farm_at(url: str, token: str | None, workers: int | None) -> Farm:
     embedded = EmbeddedFarm(workers=workers, compiled=False)
     embedded.start()
     return RedisFarm(embedded.url, embedded)
+
+
+def back_up(client: Client, folder: Path) -> None:
+    """Copy the client's farm into a new data folder."""
+    write_backup(folder, client._running_farm.backup())
 
 
 def solver_slots(client: Client) -> int:

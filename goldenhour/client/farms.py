@@ -1,10 +1,12 @@
 """What a client needs of a farm, and the way to it through its Redis."""
 
+from collections.abc import Iterator
 from typing import Protocol
 
 from goldenhour.client.job import Job
 from goldenhour.client.messages import FarmState
 from goldenhour.client.restoring import LogLike, restore_job
+from goldenhour.farm.backup import commands_of
 from goldenhour.farm.connection import connect, reaching
 from goldenhour.farm.embedded import EmbeddedFarm
 from goldenhour.farm.roster import job_ids
@@ -26,6 +28,8 @@ class Farm(Protocol):
     def jobs(self) -> list[Job]: ...
 
     def state(self) -> FarmState: ...
+
+    def backup(self) -> Iterator[bytes]: ...
 
     def close(self) -> None: ...
 
@@ -61,6 +65,10 @@ class RedisFarm:
     def state(self) -> FarmState:
         with reaching(self.url):
             return FarmState.of(self._redis)
+
+    def backup(self) -> Iterator[bytes]:
+        with reaching(self.url):
+            yield from commands_of(self._redis)
 
     def close(self) -> None:
         self._redis.close()

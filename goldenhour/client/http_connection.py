@@ -11,7 +11,7 @@ from urllib.parse import parse_qs, urlsplit, urlunsplit
 
 import httpx
 
-from goldenhour.errors import ClosedError, FarmError, InputError, UnknownJobError
+from goldenhour.errors import ClosedError, DiskFullError, FarmError, InputError, UnknownJobError
 from goldenhour.farm.connection import OUTAGE_SECONDS
 from goldenhour.farm.settings import TOKEN_VARIABLE, is_loopback
 
@@ -131,6 +131,8 @@ class HttpConnection:
             detail, title = str(problem["detail"]), problem["title"]
         except (ValueError, KeyError, TypeError):
             return self._stranger(f"answered {status} {reply.reason_phrase}")
+        if problem.get("code") == "disk_full":
+            return DiskFullError(detail)
         if status == 401:
             cure = f"Give a valid one in --token or {TOKEN_VARIABLE}"
             return FarmError(f"the service at {self.url} refused the token. {cure}")

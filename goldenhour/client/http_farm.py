@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
@@ -47,6 +48,10 @@ class HttpFarm:
 
     def state(self) -> FarmState:
         return FarmState.model_validate_json(self._service.get("/farm"))
+
+    def backup(self) -> Iterator[bytes]:
+        with self._service.download("/backup") as parts:
+            yield from parts
 
     def close(self) -> None:
         self._service.close()

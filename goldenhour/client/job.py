@@ -8,8 +8,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from goldenhour.client.messages import FarmState, Progress
 from goldenhour.collector import collector_paused
-from goldenhour.errors import FarmError, InputError
-from goldenhour.farm.connection import patiently, reaching
+from goldenhour.errors import DiskFullError, FarmError, InputError
+from goldenhour.farm.connection import DISK_IS_FULL, patiently, reaching
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import Status
 from goldenhour.farm.sender import Receipt, Sender, new_batch, sender_for
@@ -100,6 +100,8 @@ class Job:
             yield status
             if status.at_rest:
                 return
+            if progress.farm.disk_full:
+                raise DiskFullError(DISK_IS_FULL)
             missing = progress.farm.missing_service
             orchestrated |= missing != "orchestrator"
             restarting = orchestrated and missing == "orchestrator"

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from redis import Redis
 
 from goldenhour.farm import presence
+from goldenhour.farm.connection import is_disk_full
 from goldenhour.farm.messages import Status
 from goldenhour.live.log import EventEntry
 
@@ -21,6 +22,7 @@ class FarmState(BaseModel):
     slots: int
     """Its solver processes."""
     compiling: bool
+    disk_full: bool
 
     @classmethod
     def of(cls, redis: Redis) -> Self:
@@ -28,6 +30,7 @@ class FarmState(BaseModel):
             orchestrators=presence.orchestrators(redis),
             slots=presence.worker_slots(redis),
             compiling=presence.is_compiling(redis),
+            disk_full=is_disk_full(redis),
         )
 
     @property

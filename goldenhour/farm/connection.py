@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import redis
@@ -10,7 +10,7 @@ from redis import exceptions
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from goldenhour.errors import FarmError
+from goldenhour.errors import DiskFullError, FarmError
 from goldenhour.farm.address import PASSWORD_VARIABLE, Address, parse
 from goldenhour.farm.presence import require_compatible
 
@@ -20,6 +20,12 @@ GREETING_SECONDS = 2.5
 CONNECT_SECONDS = 2.0
 OUTAGE_SECONDS = 15.0
 """Long enough for Redis to restart, or for Sentinel to promote a replica."""
+DISK_FULL_REPLICAS = 1000
+"""A server whose disk is full is made to refuse writes by asking it for this many replicas."""
+DISK_IS_FULL = (
+    "the farm's disk is full, so nothing new can be stored. Plans can still be read. "
+    "The farm goes on by itself once its operator has made room"
+)
 _RETRY_SECONDS = 0.1
 _SENTINEL_SECONDS = 1.0
 
@@ -95,7 +101,12 @@ def reaching(url: str) -> Iterator[None]:
     try:
         yield
     except exceptions.RedisError as error:
-        raise FarmError(explain(error, parse(url))) from error
+        raise farm_error(error, url) from error
+
+
+def farm_error(error: exceptions.RedisError, url: str) -> FarmError:
+    why = explain(error, parse(url))
+    return DiskFullError(why) if why == DISK_IS_FULL else FarmError(why)
 
 
 def patiently(url: str, call: Callable[[], _Result]) -> _Result:
@@ -135,6 +146,10 @@ def explain(error: exceptions.RedisError, address: Address) -> str:
             f"the farm at {address} refused the password, or needs one: "
             f"give it in the URL (redis://:PASSWORD@HOST) or in {PASSWORD_VARIABLE}"
         )
+    if refuses_all_writes(error):
+        with client(address, GREETING_SECONDS) as asking:
+            if _names_the_disk(error) or is_disk_full(asking):
+                return DISK_IS_FULL
     if is_out_of_memory(error):
         return (
             f"the farm's Redis at {address} is out of memory: delete old jobs, "
@@ -153,6 +168,23 @@ def explain(error: exceptions.RedisError, address: Address) -> str:
 def is_out_of_memory(error: Exception) -> bool:
     # Inside a script or a transaction the refusal arrives as text in another error.
     return isinstance(error, exceptions.OutOfMemoryError) or "maxmemory" in str(error)
+
+
+def refuses_all_writes(error: Exception) -> bool:
+    """Whether the server cannot write to its disk, or lacks the replicas that it is to have."""
+    return _names_the_disk(error) or any(code in str(error) for code in ("NOREPLICAS", "MISCONF"))
+
+
+def is_disk_full(redis: redis.Redis) -> bool:
+    """Whether a farm of goldenhour's own has stopped storing. Another server may not say."""
+    with suppress(exceptions.RedisError):
+        asked: Any = redis.config_get("min-replicas-to-write")
+        return list(asked.values()) == [str(DISK_FULL_REPLICAS)]
+    return False
+
+
+def _names_the_disk(error: Exception) -> bool:
+    return any(words in str(error) for words in ("No space left on device", "quota exceeded"))
 
 
 def sentinel_options(address: Address) -> dict[str, Any]:

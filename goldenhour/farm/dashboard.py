@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import socket
 from typing import Any
 
 from goldenhour.errors import FarmError, InputError
@@ -38,7 +39,7 @@ def main(url: str) -> None:
     flower = _discreet_flower(url, options=options, **web_settings)
     flower.capp.control.enable_events()  # Flower itself would first ask after five seconds
     try:
-        port = flower.start_http_server()
+        port = _listen(flower)
     except OSError as error:
         raise FarmError(f"Flower cannot listen on {listen}: {error.strerror}") from error
     # Flower keeps nothing, and its threads would hold up an ordinary exit.
@@ -46,6 +47,18 @@ def main(url: str) -> None:
         signal.signal(number, lambda *_: os._exit(0))
     log.info("ready", extra={"page": f"http://{options.address}:{port}"})
     flower.start()
+
+
+def _listen(flower: Any) -> int:
+    """Return the port, which is the one that a farm has handed down if there is one."""
+    from tornado.httpserver import HTTPServer
+
+    if (descriptor := settings.environment().socket) is None:
+        return int(flower.start_http_server())
+    listener = socket.socket(fileno=descriptor)
+    listener.setblocking(False)
+    HTTPServer(flower).add_sockets([listener])
+    return int(listener.getsockname()[1])
 
 
 def _discreet_flower(url: str, **named: Any) -> Any:

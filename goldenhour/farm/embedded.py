@@ -3,6 +3,7 @@
 import atexit
 import os
 import shutil
+import socket
 import sys
 import threading
 import time
@@ -23,6 +24,7 @@ from goldenhour.farm.server import server_command
 from goldenhour.folders import new_socket_folder
 from goldenhour.solvers.registry import DEFAULT_SOLVERS
 
+SOCKET_NAME = "redis.sock"
 _START_SECONDS = 600
 """Far more than a first compilation takes on a slow, busy machine."""
 
@@ -42,6 +44,8 @@ class EmbeddedFarm:
         self._slots = settings.worker_count(workers)
         self._warm = dict.fromkeys((*DEFAULT_SOLVERS, *solvers))
         self._group: ProcessGroup | None = None
+        self._listeners: dict[str, socket.socket] = {}
+        """By service: the port that it is handed, which nobody can take while it restarts."""
         self._owner = os.getpid()
         self._preparing = threading.Lock()
         self._compiling: threading.Thread | None = None
@@ -112,9 +116,8 @@ class EmbeddedFarm:
 
     def _server_settings(self, scratch: Path) -> tuple[str, dict[str, str]]:
         """Return the URL and the server's options. Its journal outlasts a crash of the server."""
-        socket = scratch / "redis.sock"
-        options = {"unixsocket": str(socket), "dir": str(scratch), "appendfsync": "no"}
-        return f"unix://{socket}", options
+        path = scratch / SOCKET_NAME
+        return f"unix://{path}", {"unixsocket": str(path), "dir": str(scratch), "appendfsync": "no"}
 
     def _variables(self, service: str) -> dict[str, str]:
         level = os.environ.get(LEVEL_VARIABLE, "warning")
@@ -147,7 +150,9 @@ class EmbeddedFarm:
             **self._variables(name),
             **(variables or {}),
         }
-        return self._group.start(name, command, environment, self._on_line)
+        descriptors = [listener.fileno()] if (listener := self._listeners.get(name)) else []
+        environment[settings.SOCKET_VARIABLE] = "".join(map(str, descriptors))
+        return self._group.start(name, command, environment, self._on_line, descriptors)
 
     def _await_worker(self) -> None:
         """A worker that dies while it compiles would die again, so it is not restarted."""

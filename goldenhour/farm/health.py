@@ -23,6 +23,16 @@ def listen_on(host: str, port: int) -> socket.socket:
 def serve_health(
     host: str, port: int, is_alive: Callable[[], bool], is_ready: Callable[[], bool]
 ) -> None:
+    try:
+        listener = listen_on(host, port)
+    except OSError as error:
+        raise FarmError(f"cannot listen on {host}:{port}: {error.strerror}") from error
+    serve_health_on(listener, is_alive, is_ready)
+
+
+def serve_health_on(
+    listener: socket.socket, is_alive: Callable[[], bool], is_ready: Callable[[], bool]
+) -> None:
     """Answer from a thread, for as long as the process lives."""
     checks = {"/healthz": is_alive, "/readyz": is_ready}
 
@@ -54,11 +64,7 @@ def serve_health(
         def log_message(self, *_: Any) -> None:
             """Probes would drown the log."""
 
-    try:
-        listener = listen_on(host, port)
-    except OSError as error:
-        raise FarmError(f"cannot listen on {host}:{port}: {error.strerror}") from error
-    server = ThreadingHTTPServer((host, port), Handler, bind_and_activate=False)
+    server = ThreadingHTTPServer(listener.getsockname(), Handler, bind_and_activate=False)
     server.socket.close()
     server.socket = listener
     threading.Thread(target=server.serve_forever, name="health", daemon=True).start()

@@ -6,25 +6,31 @@ import os
 import socket
 import sys
 import time
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
+from urllib.parse import quote
 
 from platformdirs.unix import Unix
+from redis import RedisError
 
 from goldenhour.errors import FarmError, InputError
 from goldenhour.farm import settings
-from goldenhour.farm.address import PASSWORD_VARIABLE, host_and_port
+from goldenhour.farm.address import PASSWORD_VARIABLE, host_and_port, parse
 from goldenhour.farm.append_only_file import repair_append_only_file
-from goldenhour.farm.embedded import EmbeddedFarm
+from goldenhour.farm.connection import client
+from goldenhour.farm.disk_guard import DiskGuard, advice, is_full
+from goldenhour.farm.embedded import SOCKET_NAME, EmbeddedFarm
 from goldenhour.farm.logs import LEVEL_VARIABLE
 from goldenhour.farm.processes import Supervised
+from goldenhour.farm.settings import FLOWER_MODULE, FLOWER_PORT
 from goldenhour.folders import private_folder, suits_socket
 
 METRICS_PORT = 9464
 _STOP_SECONDS = 3.0
 """For running tasks to end. Any that do not are run again after the next start."""
-_FLOWER_START_SECONDS = 30.0
+_FLOWER_TRIES = 3
 
 
 def default_folder() -> Path:
@@ -56,17 +62,24 @@ class LastingFarm(EmbeddedFarm):
         self._flower: Supervised | None = None
         self._lock: IO[str] | None = None
         self._serving = False
+        self._guard = DiskGuard(self.data, self._on_line)
 
     def start(self) -> None:
         self._lock = _claim(self.data)
         try:
+            if is_full(self.data):
+                raise FarmError(f"the farm cannot start, since {advice(self.data)}")
             if repaired := repair_append_only_file(self.data / "redis"):
                 self._on_line(repaired)
-            self.metrics_port = _free_port(self._asked_ports[1], METRICS_PORT)
+            self.metrics_port = self._hold_port("orchestrator", self._asked_ports[1], METRICS_PORT)
             if find_spec("flower"):
-                self.flower_port = _free_port(self._asked_ports[0], settings.FLOWER_PORT)
+                self.flower_port = self._hold_port("flower", self._asked_ports[0], FLOWER_PORT)
             super().start()
-            self._start_flower()
+            self.server.restart_arguments = self._guard.server_arguments
+            self._guard.watch(client(parse(self.url)))
+            if self.flower_port:
+                self._flower = self._spawn("flower", settings.module_command(FLOWER_MODULE))
+                self._flower.keep_alive(_FLOWER_TRIES)
         except BaseException:
             self.stop()
             raise
@@ -77,17 +90,17 @@ class LastingFarm(EmbeddedFarm):
             self._serving = False
             _end(self.orchestrator, self.worker, *filter(None, [self._flower]))
             _end(self.server)
+        self._guard.stop()
         super().stop()
+        for listener in self._listeners.values():
+            listener.close()
         if self._lock:
             self._lock.close()
 
     def _new_scratch(self) -> Path:
-        beside_data = self.data / ".goldenhour-run"
-        if suits_socket(beside_data / "redis.sock"):
-            beside_data.mkdir(mode=0o700, exist_ok=True)
-            return beside_data
-        name = hashlib.sha256(os.fsencode(self.data)).hexdigest()[:12]
-        return private_folder(Path("/tmp"), name)
+        scratch = _scratch_of(self.data)
+        scratch.mkdir(mode=0o700, exist_ok=True)
+        return scratch
 
     def _server_settings(self, scratch: Path) -> tuple[str, dict[str, str]]:
         url, options = super()._server_settings(scratch)
@@ -100,24 +113,48 @@ class LastingFarm(EmbeddedFarm):
         return url, options
 
     def _variables(self, service: str) -> dict[str, str]:
-        variables = {LEVEL_VARIABLE: settings.environment().log_level}
-        if service == "orchestrator":
-            variables[settings.HTTP_VARIABLE] = str(self.metrics_port)
-        return variables | {settings.FLOWER_VARIABLE: str(self.flower_port)}
+        level = settings.environment().log_level
+        return {LEVEL_VARIABLE: level, settings.FLOWER_VARIABLE: str(self.flower_port)}
 
     def _on_line(self, line: str) -> None:
-        print(line, file=sys.stderr, flush=True)
+        with suppress(OSError):  # The log may be on the disk that is full.
+            print(line, file=sys.stderr, flush=True)
 
-    def _start_flower(self) -> None:
-        if self.flower_port is None:
-            return
-        self._flower = self._spawn("flower", settings.module_command(settings.FLOWER_MODULE))
-        deadline = time.monotonic() + _FLOWER_START_SECONDS
-        while not _is_listening(self.flower_port) and time.monotonic() < deadline:
-            if cause := self._flower.cause_of_death():
-                raise FarmError(cause)
-            time.sleep(0.05)
-        self._flower.keep_alive()
+    def _hold_port(self, service: str, asked: int | None, usual: int) -> int:
+        """Listen on the port asked for; failing a wish, on the usual one if it is free, or any."""
+        for port in (usual, 0) if asked is None else (asked,):
+            try:
+                listener = socket.create_server((settings.LOOPBACK, port))
+            except OSError as error:
+                reason = error.strerror
+                continue
+            self._listeners[service] = listener
+            held = int(listener.getsockname()[1])
+            if asked is None and held != usual:
+                self._on_line(f"port {usual} is busy, so the farm's {service} listens on {held}")
+            return held
+        raise FarmError(f"cannot listen on port {port} ({reason}): choose another")
+
+
+def url_of_running_farm(data: Path) -> str:
+    """Return the URL of the socket that a farm on this folder has, even beside a TCP port."""
+    path = _scratch_of(data.expanduser().resolve()) / SOCKET_NAME
+    if not path.is_socket():
+        raise InputError(
+            f"no farm runs on {data}: give the folder of one that does in --data, or its --url. "
+            "The folder of a farm that is stopped can simply be copied"
+        )
+    url, password = f"unix://{quote(str(path))}", settings.environment().password
+    with client(parse(url)) as redis, suppress(RedisError):
+        redis.time()
+        return url
+    return f"{url}?password={quote(password, '')}" if password else url
+
+
+def _scratch_of(data: Path) -> Path:
+    if suits_socket((beside_data := data / ".goldenhour-run") / SOCKET_NAME):
+        return beside_data
+    return private_folder(Path("/tmp"), hashlib.sha256(os.fsencode(data)).hexdigest()[:12])
 
 
 def _claim(data: Path) -> IO[str]:
@@ -146,19 +183,3 @@ def _end(*processes: Supervised) -> None:
         process.terminate()
     for process in processes:
         process.wait(max(0.0, deadline - time.monotonic()))
-
-
-def _free_port(asked: int | None, usual: int) -> int:
-    """Return the port asked for; failing a wish, the usual one if it is free, else any."""
-    for port in (usual, 0) if asked is None else (asked,):
-        try:
-            with socket.create_server((settings.LOOPBACK, port)) as probe:
-                return int(probe.getsockname()[1])
-        except OSError as error:
-            reason = error.strerror
-    raise FarmError(f"cannot listen on port {port} ({reason}): choose another")
-
-
-def _is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex((settings.LOOPBACK, port)) == 0

@@ -1,6 +1,7 @@
 """A group of processes that are restarted when they die, and never outlive their owner."""
 
 import json
+import math
 import os
 import signal
 import subprocess
@@ -40,8 +41,9 @@ class ProcessGroup:
         command: Sequence[str],
         environment: Mapping[str, str],
         on_line: Callable[[str], None],
+        descriptors: Sequence[int] = (),
     ) -> "Supervised":
-        member = Supervised(name, command, environment, on_line, self.id)
+        member = Supervised(name, command, environment, on_line, self.id, descriptors)
         self._members.append(member)
         return member
 
@@ -65,10 +67,15 @@ class Supervised:
         environment: Mapping[str, str],
         on_line: Callable[[str], None],
         group: int,
+        descriptors: Sequence[int] = (),
     ) -> None:
+        """The process inherits the open files that `descriptors` number."""
         self.name = name
+        self.restart_arguments: Callable[[], Sequence[str]] = tuple
+        """Gives what is added to the command whenever the process is started again."""
         self._spawn: Callable[[], subprocess.Popen[str]] = lambda: subprocess.Popen(
-            command,
+            [*command, *self.restart_arguments()],
+            pass_fds=descriptors,
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -80,6 +87,7 @@ class Supervised:
         self._on_line = on_line
         self._last_lines: deque[str] = deque(maxlen=3)
         self._restarts = False
+        self._tries = math.inf
         self._lock = threading.Lock()
         self._process = self._spawn()
         self._thread = threading.Thread(target=self._supervise, name=name, daemon=True)
@@ -89,8 +97,9 @@ class Supervised:
     def pid(self) -> int:
         return self._process.pid
 
-    def keep_alive(self) -> None:
-        self._restarts = True
+    def keep_alive(self, tries: float = math.inf) -> None:
+        """Start it again when it dies, unless so many `tries` in a row have died young."""
+        self._restarts, self._tries = True, tries
 
     def retire(self) -> None:
         with self._lock:
@@ -114,7 +123,7 @@ class Supervised:
 
     def _supervise(self) -> None:
         shortest, longest = _RESTART_SECONDS
-        pause = shortest
+        pause, failures = shortest, 0
         while True:
             born = time.monotonic()
             reader = threading.Thread(target=self._read, args=(self._process.stdout,), daemon=True)
@@ -123,8 +132,12 @@ class Supervised:
             reader.join(0.5)  # an orphan of the process may hold the pipe open
             if not self._restarts:
                 return
-            self._on_line(f"the farm's {self.name} died (code {code}); starting it again")
             steady = time.monotonic() - born > _STEADY_SECONDS
+            failures = 0 if steady else failures + 1
+            if failures >= self._tries:
+                self._on_line(f"the farm's {self.name} keeps dying; the farm goes on without it")
+                return
+            self._on_line(f"the farm's {self.name} died (code {code}); starting it again")
             pause = shortest if steady else min(2 * pause, longest)
             time.sleep(pause)
             with self._lock:

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import socket
 import sys
 import time
 from collections.abc import Callable
@@ -30,11 +31,16 @@ class FarmService:
         self.redis = client(self.address)
         self._beaten_at: float | None = None
         self._troubled = False
-        if listen := settings.environment().http:
-            from goldenhour.farm.health import serve_health  # an embedded farm starts without it
+        given = settings.environment()
+        if given.socket is not None or given.http:
+            from goldenhour.farm import health  # an embedded farm starts without it
 
-            host, port = settings.listening_address(listen, settings.HTTP_VARIABLE)
-            serve_health(host, port, self.is_alive, self.is_ready)
+            if given.socket is not None:
+                listener = socket.socket(fileno=given.socket)
+                health.serve_health_on(listener, self.is_alive, self.is_ready)
+            else:
+                host, port = settings.listening_address(given.http, settings.HTTP_VARIABLE)
+                health.serve_health(host, port, self.is_alive, self.is_ready)
         wait_for_redis(url)
 
     def is_alive(self) -> bool:

@@ -18,6 +18,8 @@ WARM_VARIABLE = "GOLDENHOUR_WARM"
 WAIT_VARIABLE = "GOLDENHOUR_WAIT"
 UNWATCHED_VARIABLE = "GOLDENHOUR_UNWATCHED"
 """Set for the workers of a farm that starts no Flower. They report no task until one asks."""
+SOCKET_VARIABLE = "GOLDENHOUR_SOCKET"
+"""Set by a farm for a service of its own: the descriptor of the socket that it is to listen on."""
 FLOWER_VARIABLE = "GOLDENHOUR_FLOWER"
 LOGIN_VARIABLE = "GOLDENHOUR_FLOWER_LOGIN"
 
@@ -52,6 +54,7 @@ class Environment(BaseSettings):
     wait: int = Field(3, ge=0, description="give a whole number of seconds")
     """How long a starting service waits for Redis. A running one waits for ever."""
     unwatched: bool = Field(False, description="give 1 or 0")
+    socket: int | None = Field(None, description="leave it unset")
     flower: str = str(FLOWER_PORT)
     flower_login: str = Field("", repr=False)
     token: str = Field("", repr=False)

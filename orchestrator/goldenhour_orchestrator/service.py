@@ -14,7 +14,7 @@ from redis import Redis, RedisError
 
 from goldenhour.farm import metrics, presence, roster
 from goldenhour.farm.broker import queued_tasks
-from goldenhour.farm.connection import is_out_of_memory
+from goldenhour.farm.connection import is_out_of_memory, refuses_all_writes
 from goldenhour.farm.store import JobStore, LeaseLostError, delete_job
 from goldenhour_orchestrator.job import JobRunner
 from goldenhour_orchestrator.lease import Lease, acquire, renew
@@ -105,7 +105,7 @@ class _Replica:
         except (RedisError, OperationalError) as error:
             # The job stays active, and is taken up again from its published plan.
             log.warning("job interrupted: %s", error, extra=about)
-            if not is_out_of_memory(error):
+            if not (is_out_of_memory(error) or refuses_all_writes(error)):
                 self.refusals.setdefault(store.id, []).append(error)
             time.sleep(LOOK_SECONDS)
         finally:

@@ -8,10 +8,13 @@ from urllib.request import urlopen
 import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from typer.testing import CliRunner
 
 import goldenhour as gh
 from benchmarks.chaos.rig import free_port, wait_until
 from benchmarks.chaos.witness import final_plan
+from goldenhour.cli import app
+from goldenhour.farm.backup import COMMANDS_FILE
 from goldenhour.farm.lasting import LastingFarm
 from goldenhour.studies.generate import generate
 
@@ -60,6 +63,9 @@ def test_stopped_and_started_again_its_jobs_go_on(tmp_path, monkeypatch):
         assert measured["goldenhour_solver_wins_total"] > 0
         with pytest.raises(gh.FarmError, match="already running"):
             LastingFarm(data).start()
+        line = ["backup", str(tmp_path / "copy"), "--data", str(data)]
+        assert CliRunner().invoke(app, line, catch_exceptions=False).exit_code == 0
+        assert job.id.encode() in (tmp_path / "copy" / COMMANDS_FILE).read_bytes()
 
     with lasting_farm(data, port) as same_url, gh.Client(url) as client:
         assert same_url == url

@@ -5,6 +5,7 @@ These reach into the libraries, so pyproject.toml has ceilings for them, and
 """
 
 import tempfile
+import time
 import warnings
 from typing import Any
 
@@ -13,6 +14,8 @@ import redis
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker import consumer, state
 from kombu.transport.redis import Channel
+
+from goldenhour.farm.connection import refuses_all_writes
 
 RECONNECT_SECONDS = 0.5
 
@@ -26,7 +29,19 @@ class EagerConsumer(consumer.Consumer):  # type: ignore[misc]
         conn.ensure_connection(
             interval_start=RECONNECT_SECONDS, interval_step=0, callback=state.maybe_shutdown
         )
+        while _refuses_writes(conn):
+            state.maybe_shutdown()
+            time.sleep(RECONNECT_SECONDS)
         return super().ensure_connected(conn)
+
+
+def _refuses_writes(conn: Any) -> bool:
+    """Celery would ask such a server again with no pause, and write a line of log each time."""
+    try:
+        conn.default_channel.client.delete("goldenhour:nothing")
+    except redis.RedisError as error:
+        return refuses_all_writes(error)
+    return False
 
 
 def apply() -> None:
