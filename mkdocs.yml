@@ -32,6 +32,7 @@ nav:
       - reference/formats.md
       - reference/tables.md
       - reference/reports.md
+      - reference/map.md
       - reference/live.md
       - reference/patients.md
       - reference/drills.md

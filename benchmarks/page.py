@@ -37,7 +37,7 @@ def main() -> None:
     print(table)
     if not quick:
         method = (
-            f"`python -m benchmarks.page`, on {describe_machine()}. Opening lasts until each chart "
+            f"`python -m benchmarks.page`, on {describe_machine()}. Opening lasts until the map "
             f"is drawn, in a headless Chromium with no GPU that has shown nothing else; "
             f"it is the median of {_OPENINGS}."
         )

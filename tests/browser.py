@@ -35,7 +35,7 @@ def chromium():
 
 
 def open_page(browser, path):
-    """Return the page once every chart is drawn, and a growing list of its errors and requests."""
+    """Return the page once it is drawn, and a growing list of its errors and requests."""
     page = browser.new_page(viewport={"width": 1400, "height": 900})
     faults = []
     page.on("pageerror", lambda error: faults.append(str(error)))

@@ -70,3 +70,25 @@ def grid(side, rng):
 def scenario_on(folder, ways, **records):
     (folder / "town.osm").write_text(osm_xml(ways))
     return {"travel": {"metric": "roads", "osm": str(folder / "town.osm")}, **records}
+
+
+def named_town():
+    """The ways and the nodes' tags of a town, and of a suburb with a street's namesake."""
+    ways = [
+        way((0, 0), (1, 0), name="Große Straße", **{"name:en": "High Street"}),
+        way((2, 0), (1, 0), name="Große Straße", **{"name:en": "High Street"}),
+        way((0, 0), (0, 1), (0, 2), name="Łódź-Đakovo Road"),
+        way((2, 0), (2, 1), (2, 2), name="5th Avenue"),
+        way((0, 1), (1, 1), (2, 1), name="Søndergade", highway="residential"),
+        way((8.5, 0), (9, 0), (9.5, 0), name="Søndergade", highway="residential"),
+        (((3, -1), (3, 3)), {"waterway": "river", "name": "Mill River"}),
+        (((0.5, 1.3), (1.5, 1.3), (1, 1.9), (0.5, 1.3)), {"natural": "water"}),
+        (((0.5, 0.5), (1.5, 0.5), (1.5, 1.01), (1, 0.6), (9, 0.2)), {}),
+    ]
+    return ways, {
+        (0.5, 0.5): {"amenity": "school", "name": "St Mary\u2019s School"},
+        (1.5, 0.5): {"amenity": "hospital", "name": "مُستشفى الأمل"},
+        (1.5, 1.01): {"addr:street": "Søndergade", "addr:housenumber": "12"},
+        (1, 0.6): {"place": "suburb", "name": "Old Town"},
+        (9, 0.2): {"place": "suburb", "name": "KADIKÖY"},
+    }

@@ -11,14 +11,13 @@ _HOST = """
 import { IncidentMap } from "./incident-map.js";
 import { serviceSource } from "./service-source.js";
 import { mapWords } from "./words.js";
-import { whereabouts } from "./whereabouts.js";
 const get = (address) => fetch(address, { headers: { Authorization: "Bearer %s" } });
 const source = serviceSource(get, location.hash.slice(1) || null), heard = [];
 const words = mapWords(document.documentElement.lang);
 const map = new IncidentMap({ words, source, onSelect: (choice) => heard.push(choice) });
 document.querySelector("main").append(map.element);
 await map.ready;
-Object.assign(window, { map, heard, whereabouts });
+Object.assign(window, { map, heard });
 """
 _TYPES = {"js": "text/javascript", "css": "text/css"}
 _POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' data:"}

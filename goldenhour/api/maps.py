@@ -1,4 +1,4 @@
-"""The routes that the board's map draws from. Their shapes may change in any release."""
+"""The routes that the board's map draws from. Only the shape of a place is stable."""
 
 import math
 from typing import Annotated, Any
@@ -129,7 +129,7 @@ def borders(job: _Job) -> Response:
 
 @router.get("/jobs/{job}/map/routes/{ambulance:path}", dependencies=_READER)
 def route_on_map(job: _Job, ambulance: str) -> Response:
-    """The line to each of an ambulance's stops, and whether that is past."""
+    """The line to each of an ambulance's stops, which is past, next or later."""
     plan = job.best()
     route = plan and next((each for each in plan.routes if each.ambulance == ambulance), None)
     if not plan or not route:

@@ -25,6 +25,7 @@ _PATIENCE_SECONDS = 4
 _MOST_BYTES = 2_000_000
 _KEPT_TILES = 1024
 _SIGNATURES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg", b"RIFF": "image/webp"}
+_FIELDS = ({"{z}", "{x}", "{y}"}, {"{z}", "{x}", "{-y}"})
 _EXAMPLE = "https://tiles.example.org/{z}/{x}/{y}.png"
 
 
@@ -51,9 +52,9 @@ def media_type(tile: bytes) -> str | None:
 
 def _from_server(address: str) -> Tiles:
     address = address.replace("{s}", "a").replace("{r}", "")
-    fields = set(re.findall(r"\{(.*?)\}", address))
-    parts = re.match(r"https?://[^/{}]+/", address) and urlsplit(address)
-    if not parts or parts.username or fields not in ({"z", "x", "y"}, {"z", "x", "-y"}):
+    fields = set(re.findall(r"\{-?[zxy]\}|[{}\s]", address))
+    parts = re.match(r"https?://([\w.@-]+|\[[\da-f:]+\])(:\d+)?/", address) and urlsplit(address)
+    if not parts or parts.username or fields not in _FIELDS:
         raise InputError(
             f"--tiles: an address needs {{z}}, {{x}} and {{y}} and no user name, like {_EXAMPLE}"
         )
@@ -69,7 +70,7 @@ def _from_server(address: str) -> Tiles:
             if error.code == 404:
                 return None
             raise TileError(f"The tile server answered {error.code}.") from None
-        except (OSError, HTTPException):
+        except (OSError, HTTPException, UnicodeError):
             raise TileError("The tile server does not answer.") from None
         if tile and (len(tile) > _MOST_BYTES or not media_type(tile)):
             raise TileError("The tile server sent something that is no PNG, JPEG or WebP tile.")

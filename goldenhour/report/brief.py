@@ -4,17 +4,12 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from goldenhour.model.plan import Plan
-from goldenhour.model.scenario import Hospital, Scenario
+from goldenhour.model.scenario import Scenario
 from goldenhour.report.brief_charts import bars, curves
-from goldenhour.report.digest import Digest
-from goldenhour.report.districts import drawn
 from goldenhour.report.figures import figure
-from goldenhour.report.map_frame import MapFrame
+from goldenhour.report.overlay import embedded_map, position_of
 from goldenhour.report.page import asset, rendered
 from goldenhour.report.results import Tables
-
-_SCRIPTS = ("elements.js", "map.js", "brief.js")
 
 
 def brief_bytes(
@@ -23,25 +18,27 @@ def brief_bytes(
     assumptions: Sequence[str],
     tables: Tables,
 ) -> bytes:
-    places = [
-        Hospital(id=f"new {n}", name=row["place"], **{a: row[a] for a in ("lat", "lon", "x", "y")})
-        for n, row in enumerate(tables.get("places", ()))
-    ]
-    shown = scenario.model_copy(update={"hospitals": (*scenario.hospitals, *places)})
-    frame = MapFrame(Digest(shown, Plan(value=0, routes=(), unserved=())))
-    districts = {row["group"]: row for row in tables["survivors"] if row["by"] == "district"}
-    view = {
-        "map": frame.backdrop() | {"borders": []},
-        "districts": drawn(scenario, frame, districts),
-        "casualties": [{"triage": p.triage, "at": frame.position(p)} for p in scenario.casualties],
-        "hospitals": [{"id": s.name or s.id, "at": frame.position(s)} for s in scenario.hospitals],
-        "places": [{"id": place.name, "at": frame.position(place)} for place in places],
-        "sites": [],
+    shares = {row["group"]: row["share"] for row in tables["survivors"] if row["by"] == "district"}
+    scene = {
+        "casualties": [
+            {"id": person.id, "triage": person.triage, "at": position_of(person)}
+            for person in scenario.casualties
+            if not person.at_hospital
+        ],
+        "hospitals": [
+            {"id": site.id, "name": site.name, "at": position_of(site)}
+            for site in scenario.hospitals
+        ],
+        "pins": [
+            {"id": str(n), "text": str(n), "at": {a: row[a] for a in ("lat", "lon", "x", "y")}}
+            for n, row in enumerate(tables.get("places", ()), 1)
+        ],
     }
+    view = {"scene": scene, "map": embedded_map(scenario, shares)}
     return rendered(
-        "brief.html",
-        _SCRIPTS,
-        own_style=Markup(asset("brief.css")),
+        "brief/brief.html",
+        "brief/main.js",
+        own_style=Markup(asset("brief/brief.css")),
         title=scenario.name or "Readiness",
         findings=findings,
         assumptions=assumptions,

@@ -99,8 +99,8 @@ class Digest:
         """Each hospital's patients, each once, in the order of their arrival."""
         found: dict[str, dict[str, Arrival]] = defaultdict(dict)
         for name, fate in self.fates.items():
-            if fate.hospital and not fate.legs:
-                found[fate.hospital][name] = Arrival(fate, None)
+            if came_to := (not fate.legs and fate.hospital) or fate.casualty.at_hospital:
+                found[came_to][name] = Arrival(fate, None)
             for leg in fate.legs:
                 if delivery := leg.delivery:
                     found[delivery.hospital][name] = Arrival(fate, leg)

@@ -76,5 +76,5 @@ class Arrival(NamedTuple):
     @property
     def stays(self) -> bool:
         """Whether this is where the plan has them cared for."""
-        last = self.leg is None or self.leg is self.fate.legs[-1]
+        last = not self.fate.legs or self.leg is self.fate.legs[-1]
         return last and self.fate.care is not None

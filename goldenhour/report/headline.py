@@ -53,7 +53,9 @@ def outcome_figures(plan: Plan, scenario: Scenario | None = None) -> list[Figure
     return [
         *found,
         Figure("Late", late, "their care starts after their deadline"),
-        Figure("Unserved", unserved, f"{outcome.served:,} of {outcome.casualties:,} are served"),
+        Figure(
+            "Unserved", unserved, f"the plan serves {outcome.served:,} of {outcome.casualties:,}"
+        ),
         *([wait] if wait.value else []),
         *(_progress(plan) if plan.revision else []),
     ]
@@ -112,7 +114,7 @@ def _reds_behind_yellows(outcome: Outcome) -> str | None:
         return f"their care starts at a median of minute {medians}"
     if red.served * yellow.casualties < yellow.served * red.casualties:
         reds, yellows = (f"{each.served:,} of {each.casualties:,}" for each in (red, yellow))
-        return f"{reds} are served, against {yellows}"
+        return f"it serves {reds}, against {yellows}"
     return None
 
 

@@ -13,7 +13,7 @@ from goldenhour.model.scenario import Scenario
 from goldenhour.report.borders import trace_borders
 from goldenhour.report.digest import Digest
 from goldenhour.report.legs import calls_of
-from goldenhour.report.street_map import Box, Line, packed
+from goldenhour.report.street_map import Box, Line, atlas_for, packed, street_map
 from goldenhour.report.tracks import tracks
 from goldenhour.travel import travel_between
 from goldenhour.travel.plane import Plane
@@ -41,12 +41,22 @@ def overlay_of(scenario: Scenario, shares: Mapping[str, float | None]) -> dict[s
     }
 
 
+def embedded_map(scenario: Scenario, shares: Mapping[str, float | None]) -> dict[str, Any]:
+    """Return the overlay and the streets, for a page that can ask nobody for them."""
+    on_roads = scenario.metric == "roads" and _located(scenario)
+    streets = street_map(atlas_for(scenario.travel), _box_around(scenario)) if on_roads else None
+    return {
+        "overlay": overlay_of(scenario, shares),
+        "streets": streets,
+    }
+
+
 def position_of(place: Located) -> dict[str, float] | None:
     axes = ("lon", "lat") if place.lat is not None else ("x", "y")
     return dict(zip(axes, place.point, strict=True)) if place.point else None
 
 
-def box_around(scenario: Scenario) -> Box:
+def _box_around(scenario: Scenario) -> Box:
     """Return a square that holds every place of a scenario that has some, with room to spare."""
     points, plane = _in_km(scenario, _located(scenario))
     west, south, east, north = _given(np.array(_square(points)), plane).ravel().tolist()
@@ -77,11 +87,16 @@ def region_borders(scenario: Scenario) -> list[Line]:
 
 
 def route_legs(digest: Digest) -> dict[str, list[dict[str, Any]]]:
-    """Return, for each ambulance, the line to each of its stops and whether that is past."""
+    """Return, for each ambulance, the line to each stop, which is past, next or later."""
     lines, legs = tracks(digest), {}
     for route in digest.plan.routes:
-        calls = zip(calls_of(route, digest.plan.clock), packed(lines[route.ambulance]), strict=True)
-        legs[route.ambulance] = [{"line": line, "past": call.finished} for call, line in calls]
+        own, ahead = [], "next"
+        calls = calls_of(route, digest.plan.clock)
+        for call, line in zip(calls, packed(lines[route.ambulance]), strict=True):
+            own.append({"line": line, "when": "past" if call.finished else ahead})
+            if not call.finished and call.stop.action != "pickup":
+                ahead = "later"
+        legs[route.ambulance] = own
     return legs
 
 

@@ -186,7 +186,7 @@ class Sheets:
 
     def _arrival(self, arrival: Arrival) -> Row:
         fate, leg, stays = arrival.fate, arrival.leg, arrival.stays
-        call, loaded = leg.calls[-1] if leg else None, _loaded(leg) if leg else None
+        call, loaded = leg.calls[-1] if leg else None, loading_of(leg) if leg else None
         # In a running incident a time under this header reads as a fact, whatever stands beside it.
         handover = None if self._live and loaded == _NOT_LOADED else call
         return [
@@ -207,7 +207,7 @@ class Sheets:
             _word(self._digest.care_basis(fate) if stays else None),
             fate.casualty.tag,
             leg.moved_from if leg else None,
-            "; ".join(filter(None, (fate.remark, _sequel(arrival)))),
+            "; ".join(filter(None, (fate.remark, sequel_of(self._digest, arrival)))),
         ]
 
     def _fates(self, outcome: Disposition) -> list[Fate]:
@@ -243,19 +243,21 @@ def _statuses(route: Route, calls: list[Call]) -> Iterator[str]:
             ahead = ahead if call.stop.action == "pickup" else "later"
 
 
-def _loaded(leg: Leg) -> str:
+def loading_of(leg: Leg) -> str:
     """Say what shows that the patient has been loaded. A handover shows it too."""
     known = {call.depart_basis for call in leg.calls}
     return next((b.value for b in (Basis.REPORTED, Basis.ASSUMED) if b in known), _NOT_LOADED)
 
 
-def _sequel(arrival: Arrival) -> str:
-    if arrival.leg is None:
-        return "came by other means"
-    last = arrival.fate.legs[-1]
-    if last is arrival.leg or not last.moved_from or not last.delivery:
-        return ""
-    return f"{'moved' if last.calls[0].finished else 'to be moved'} on to {last.delivery.hospital}"
+def sequel_of(digest: Digest, arrival: Arrival) -> str:
+    """Say if a patient came with no crew, and if they leave for another hospital."""
+    said = ["came by other means"] * (arrival.leg is None)
+    last = arrival.fate.legs[-1] if arrival.fate.legs else None
+    if last and last is not arrival.leg and last.moved_from and last.delivery:
+        moved = "moved" if last.calls[0].finished else "to be moved"
+        site = digest.hospitals[last.delivery.hospital]
+        said.append(f"{moved} on to {site.name or site.id}")
+    return "; ".join(said)
 
 
 def _word(code: str | None) -> str | None:

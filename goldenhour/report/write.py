@@ -17,6 +17,8 @@ from goldenhour.report.sheets import Sheets
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from goldenhour.live.log import Log
+
 PAGE_ENDINGS = (".html", ".htm")
 _ENDINGS = ("", ".json", *PAGE_ENDINGS, ".xlsx", ".csv", ".geojson")
 
@@ -31,12 +33,17 @@ def ensure_plan_writable(path: str | os.PathLike[str]) -> None:
 
 
 def write_plan(
-    scenario: ScenarioSource, plan: PlanSource, path: str | os.PathLike[str]
+    scenario: ScenarioSource,
+    plan: PlanSource,
+    path: str | os.PathLike[str],
+    *,
+    log: "Log | None" = None,
 ) -> list[Path]:
     """Write a plan as .json, .html, .xlsx, .csv or .geojson, and return the files written.
 
     `-` is JSON on standard output. NAME.csv holds the run sheets, and NAME-inbound.csv beside it
-    the inbound lists.
+    the inbound lists. With a live job's `log`, the page also has its events, the crews' fixes
+    and new orders, and who is out of service.
     """
     ensure_plan_writable(path)
     plan = read_plan(plan)
@@ -45,7 +52,7 @@ def write_plan(
     if _ending(path) in ("", ".json"):
         write_json(plan.to_dict(), path)
         return [] if os.fspath(path) == STANDARD_OUTPUT else [Path(path)]
-    files = _contents(scenario, plan, Path(path))
+    files = _contents(scenario, plan, Path(path), log)
     for target, data in files.items():
         write_whole(target, data)
     return list(files)
@@ -59,15 +66,17 @@ def data_frames(scenario: ScenarioSource, plan: PlanSource) -> dict[str, "DataFr
     return frames_of(Sheets(Digest(scenario, plan)).workbook())
 
 
-def write_page(scenario: Scenario, plan: Plan, path: str | os.PathLike[str]) -> None:
+def write_page(
+    scenario: Scenario, plan: Plan, path: str | os.PathLike[str], log: "Log | None" = None
+) -> None:
     """Write the HTML page, whatever the file's ending."""
-    write_whole(path, _page(scenario, plan))
+    write_whole(path, _page(scenario, plan, log))
 
 
-def _contents(scenario: Scenario, plan: Plan, path: Path) -> dict[Path, bytes]:
+def _contents(scenario: Scenario, plan: Plan, path: Path, log: "Log | None") -> dict[Path, bytes]:
     ending = _ending(path)
     if ending in PAGE_ENDINGS:
-        return {path: _page(scenario, plan)}
+        return {path: _page(scenario, plan, log)}
     # Imported here, so that writing JSON does not wait for libraries that only reports need.
     from goldenhour.report.geojson import geojson_bytes
     from goldenhour.report.spreadsheet import csv_bytes, workbook_bytes
@@ -82,10 +91,10 @@ def _contents(scenario: Scenario, plan: Plan, path: Path) -> dict[Path, bytes]:
     return {path: workbook_bytes(sheets.workbook())}
 
 
-def _page(scenario: Scenario, plan: Plan) -> bytes:
+def _page(scenario: Scenario, plan: Plan, log: "Log | None") -> bytes:
     from goldenhour.report.page import page_bytes
 
-    return page_bytes(Digest(scenario, plan))
+    return page_bytes(Digest(scenario, plan), log)
 
 
 def _ending(path: str | os.PathLike[str]) -> str:

@@ -174,7 +174,7 @@ def test_every_figure_in_the_sentences_is_a_cell_of_the_tables(study, page):
         tables["smallest_fleet"],
         tables["reversals"][0],
     )
-    assert [numbers(line) for line in page.locator("h1, li").all_inner_texts()] == [
+    assert [numbers(line) for line in page.locator("h1, main > ul li").all_inner_texts()] == [
         numbers(f"{warning['advice']} {warning['tried']}"),
         [TARGET, tents["field_hospitals"], tents["median"], tents["samples_reached"], 4],
         [fleet["ambulances"], fleet["median"], fleet["samples_reached"], 4],
@@ -227,11 +227,11 @@ def test_the_tables_agree_with_each_other(study):
 
 
 def test_a_full_brief_is_one_page_and_long_names_stay_on_the_map(page):
-    edge = page.locator("#map").bounding_box()
-    names = [name.bounding_box() for name in page.locator(".marker i").all()]
+    edge = page.locator(".map-picture").bounding_box()
+    names = [name.bounding_box() for name in page.locator(".map-hospital .map-label").all()]
     assert len(names) == 2
     for box in names:
         for start, size in (("x", "width"), ("y", "height")):
             assert edge[start] <= box[start] <= edge[start] + edge[size] - box[size]
-    assert f"P {LONG}" not in " ".join(page.locator("h1, li").all_inner_texts())
+    assert f"P {LONG}" not in " ".join(page.locator("h1, main > ul li").all_inner_texts())
     assert [page.pdf(format=size).count(b"/Type /Page\n") for size in ("A4", "Letter")] == [1, 1]

@@ -71,7 +71,7 @@ def demo(
                 f"with which {figure(repaired.value)} survive. The search goes on.\n"
             )
             second = follow(job, city.objective)
-            write_page(job.scenario(second), second, report)
+            write_page(job.scenario(second), second, report, job.log())
         finally:
             job.delete()
     typer.echo(summarise(second))

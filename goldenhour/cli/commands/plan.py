@@ -39,7 +39,7 @@ def plan(
     from goldenhour.io.documents import STANDARD_OUTPUT
     from goldenhour.io.read import read_plan
     from goldenhour.live.changes import changes_between
-    from goldenhour.report.write import ensure_plan_writable, write_plan
+    from goldenhour.report.write import PAGE_ENDINGS, ensure_plan_writable, write_plan
 
     outputs = outputs or []
     for output in outputs:
@@ -52,8 +52,9 @@ def plan(
         for note in found.notes:
             console.print(f"note: {note}")
         scenario = job.scenario(found)
+        log = job.log() if any(each.suffix.lower() in PAGE_ENDINGS for each in outputs) else None
         for output in outputs:
-            for written in write_plan(scenario, found, output):
+            for written in write_plan(scenario, found, output, log=log):
                 console.print(f"Wrote {written}")
     typer.echo(summarise(found, scenario), err=STANDARD_OUTPUT in map(str, outputs))
 

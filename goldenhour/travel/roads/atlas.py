@@ -70,8 +70,8 @@ class Atlas:
     def line(self, number: int | np.integer) -> Floats:
         """Return a line's points in degrees."""
         first = self._line_start[number]
-        points: Table = self.points[first : first + self.line_size[number]]
-        return points / STEPS_PER_DEGREE
+        degrees: Floats = self.points[first : first + self.line_size[number]] / STEPS_PER_DEGREE
+        return degrees
 
     @cached_property
     def line_boxes(self) -> Floats:

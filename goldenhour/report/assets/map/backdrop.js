@@ -14,7 +14,8 @@ const STYLES = {
   slow: { color: "#b07d00", weight: 3, dashArray: "2 6" },
   closed: { color: "#c62828", weight: 3, dashArray: "8 5" },
   past: { color: "#667", weight: 2, dashArray: "3 6" },
-  ahead: { color: "#0b57d0", weight: 3 },
+  later: { color: "#8fb1ea", weight: 2 },
+  next: { color: "#0b57d0", weight: 4 },
 };
 
 export class Backdrop {
@@ -106,6 +107,7 @@ export class Backdrop {
     if (!range || !this.source.tile || !this.frame.geographic || this.tiles) return;
     this.credits.tiles = range.credit;
     // They lie over the streets and their names, which show wherever a tile is missing.
+    this.map.getContainer().classList.add("has-tiles");
     this.tiles = new Tiles(this.source.tile, range, (failed) => this.note("tiles", failed))
       .on("load", this.onChange)
       .addTo(this.map);
@@ -154,16 +156,10 @@ export class Backdrop {
       ambulance == null ? [] : this.source.route?.(ambulance),
       (/** @type {Leg[] | undefined} */ legs = []) => {
         layer.clearLayers();
-        this.addLines(
-          layer,
-          legs.filter(({ past }) => past).map(({ line }) => line),
-          "past",
-        );
-        this.addLines(
-          layer,
-          legs.filter(({ past }) => !past).map(({ line }) => line),
-          "ahead",
-        );
+        for (const when of /** @type {const} */ (["past", "later", "next"])) {
+          const lines = legs.filter((leg) => leg.when === when).map(({ line }) => line);
+          this.addLines(layer, lines, when);
+        }
       },
     );
   }

@@ -26,7 +26,8 @@ const KEY = [
   ["ambulance is-fix is-loaded", "✚", "keyLoaded"],
   ["ambulance is-out", "✚", "out"],
   ["line is-past", "", "keyPast"],
-  ["line is-ahead", "", "keyAhead"],
+  ["line is-next", "", "keyNext"],
+  ["line is-later", "", "keyLater"],
   ["line is-closed", "", "keyClosed"],
   ["line is-slow", "", "keySlow"],
 ];

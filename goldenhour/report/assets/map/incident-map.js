@@ -89,7 +89,7 @@ export class IncidentMap {
       announcement,
     );
     this.element.addEventListener("keydown", (event) => this.pressed(event));
-    this.sizes = new ResizeObserver(() => this.resized());
+    this.sizes = new ResizeObserver(() => this.resize());
     this.sizes.observe(this.picture);
     /** Settles once the source has answered, or failed to. */
     this.ready = this.refresh();
@@ -269,8 +269,8 @@ export class IncidentMap {
     ]);
   }
 
-  /** @private */
-  resized() {
+  /** Takes the size of its element. It does so by itself, except while a page is printed. */
+  resize() {
     if (!this.picture.clientWidth) return;
     const { following } = this;
     this.view?.map.invalidateSize({ animate: false });
@@ -375,7 +375,7 @@ export class IncidentMap {
       map.getZoom() < map.getMaxZoom()
       && frame.metres(bounds.getSouthWest(), bounds.getNorthEast()) > SAME_SPOT_METRES
     ) {
-      const zoom = Math.min(map.getBoundsZoom(bounds.pad(0.25)), map.getZoom() + 4);
+      const zoom = Math.min(map.getBoundsZoom(bounds.pad(0.25)), frame.zoom(ZOOM.place));
       this.look(() =>
         map.setView(bounds.getCenter(), Math.max(zoom, map.getZoom() + 1), { animate: false }),
       );

@@ -18,6 +18,7 @@ import { ambulanceSymbol, hospitalSymbol, peopleSymbol, pinSymbol } from "./symb
 const FONT = "600 12px system-ui, sans-serif";
 const LINE_HEIGHT = 15;
 const WIDEST_LABEL = 190;
+const REDS_HEIGHT = 6;
 const MARGIN = 40;
 /** With more than this many in view, a kind is gathered more widely and drawn more quietly. */
 const CROWD = 40;
@@ -59,7 +60,8 @@ export class Markers {
   draw(things, clock, choice) {
     const room = new Room(this.map.getSize());
     this.shown = GROUPS.flatMap((group) => this.gather(things, group, clock, choice));
-    for (const { point, symbol } of this.shown) room.take(around(point, symbol.size));
+    for (const marker of this.shown) if (!marker.symbol.lift) room.take(footprint(marker));
+    for (const marker of this.shown) if (marker.symbol.lift) lift(marker, room);
     const chosenFirst = [...this.shown].sort((a, b) => Number(b.chosen) - Number(a.chosen));
     for (const marker of chosenFirst) this.placeLabel(marker, room);
     this.nameSomeHospitals(room);
@@ -138,7 +140,7 @@ export class Markers {
       return {
         symbol: quiet ? quieter(symbol) : symbol,
         members: members.map(({ located }) => located),
-        point: L.point(x, y - (symbol.lift ?? 0)).subtract(corner),
+        point: L.point(x, y).subtract(corner),
         chosen,
       };
     });
@@ -154,10 +156,12 @@ export class Markers {
       symbol,
     } = marker;
     if (!symbol.label) return;
-    const width = Math.min(WIDEST_LABEL, Math.ceil(this.ruler.measureText(symbol.label).width) + 6),
-      gap = symbol.size / 2 + 3;
-    const [across, down] = [gap + width / 2, gap + LINE_HEIGHT / 2],
-      inwards = Math.max(width / 2 + 3, Math.min(x, room.size.x - width / 2 - 3));
+    const widthOf = (text = "") => Math.ceil(this.ruler.measureText(text).width) + 6;
+    const width = Math.max(Math.min(WIDEST_LABEL, widthOf(symbol.label)), widthOf(symbol.remark));
+    const height = symbol.remark ? 2 * LINE_HEIGHT : LINE_HEIGHT;
+    const gap = symbol.size / 2 + 3;
+    const [across, down] = [gap + width / 2, gap + height / 2];
+    const inwards = Math.max(width / 2 + 3, Math.min(x, room.size.x - width / 2 - 3));
     const centres = [
       { x: x + across, y },
       { x: x - across, y },
@@ -166,7 +170,7 @@ export class Markers {
     ];
     const isVisible = x >= 0 && x <= room.size.x;
     marker.label = centres
-      .map((centre) => around(centre, width, LINE_HEIGHT))
+      .map((centre) => around(centre, width, height))
       .find((box) => isVisible && room.has(box));
     if (marker.label) room.take(marker.label);
   }
@@ -177,9 +181,10 @@ export class Markers {
    */
   nameSomeHospitals(room) {
     const looser = new Room(room.size);
-    for (const { members, symbol, point, label } of this.shown) {
-      if (!symbol.style.includes("is-small") || members[0]?.kind === "casualty")
-        looser.take(around(point, symbol.size));
+    for (const marker of this.shown) {
+      const { members, symbol, label } = marker;
+      const isSmall = symbol.style.includes("is-small") && members[0]?.kind !== "casualty";
+      if (!isSmall) looser.take(footprint(marker));
       // Such names keep well apart, or they would bury the rest.
       if (label) looser.take(widened(label));
     }
@@ -192,6 +197,27 @@ export class Markers {
       room.take(marker.label);
     }
   }
+}
+
+/** @param {Marker} marker */
+function footprint({ point, symbol }) {
+  const box = around(point, symbol.size);
+  return symbol.reds ? { ...box, height: box.height + REDS_HEIGHT } : box;
+}
+
+/**
+ * Raises a symbol on its stem until it hides nothing, since crews gather where the people are.
+ * @param {Marker} marker
+ * @param {Room} room
+ */
+function lift(marker, room) {
+  const { point, symbol } = marker;
+  const lifts = [0, 6, 12, 18, 24, 30].map((more) => (symbol.lift ?? 0) + more);
+  const isFree = (/** @type {number} */ up) =>
+    room.has(around(point.subtract([0, up]), symbol.size));
+  symbol.lift = lifts.find(isFree) ?? symbol.lift;
+  marker.point = point.subtract([0, symbol.lift ?? 0]);
+  room.take(footprint(marker));
 }
 
 /** @type {(box: Rectangle) => Rectangle} */
@@ -228,11 +254,13 @@ function rendered({ symbol, chosen, label }, corner, offset) {
   );
   Object.assign(made.style, { left: `${corner.x}px`, top: `${corner.y}px` });
   made.style.setProperty("--size", `${symbol.size}px`);
+  if (symbol.lift) made.style.setProperty("--lift", `${symbol.lift}px`);
   if (symbol.reds) made.append(element("span", { class: "map-reds" }, symbol.reds));
   if (label && offset) {
     const name = made.appendChild(
       element("span", { class: "map-label", dir: "auto" }, symbol.label ?? ""),
     );
+    if (symbol.remark) name.append(element("span", {}, symbol.remark));
     Object.assign(name.style, {
       left: `${offset.x}px`,
       top: `${offset.y}px`,

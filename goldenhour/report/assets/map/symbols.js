@@ -11,6 +11,7 @@ import { STALE_MINUTES } from "./whereabouts.js";
  * @property {number} size In pixels.
  * @property {string} title All that there is to say, for a pointer or a screen reader.
  * @property {string} [label] What stands beside it, where there is room.
+ * @property {string} [remark] A second line under that.
  * @property {string} [ring] The shares of the colours, as a gradient.
  * @property {string} [reds]
  * @property {number} [lift] How far above its point it stands, so as not to hide what is there.
@@ -107,7 +108,8 @@ export function hospitalSymbol(members, words) {
     text: ["full", "closed"].includes(best) ? "✕" : "H",
     size: 18,
     title: names.join("\n"),
-    label: `${names[0]}${others ? ` +${others}` : ""}`,
+    label: members.map(nameOf).join(", "),
+    remark: best === "open" ? undefined : words(`map.${best}`),
   };
 }
 
@@ -118,7 +120,8 @@ export function hospitalSymbol(members, words) {
  * @returns {MapSymbol}
  */
 export function ambulanceSymbol(members, words, clock) {
-  const lines = members.map((unit) => [nameOf(unit), ...remarks(unit, words, clock)].join(" · "));
+  const said = members.map((unit) => remarks(unit, words, clock));
+  const lines = members.map((unit, n) => [nameOf(unit), ...(said[n] ?? [])].join(" · "));
   // A group claims no more than is true of all in it.
   const all = (/** @type {(unit: Ambulance) => unknown} */ holds) => members.every(holds);
   const basis
@@ -134,14 +137,10 @@ export function ambulanceSymbol(members, words, clock) {
     style: ["ambulance", ...states.filter(Boolean).map((state) => `is-${state}`)].join(" "),
     text: members.length > 1 ? `×${members.length}` : "✚",
     size: 18,
-    lift: 20,
+    lift: 18,
     title: lines.join("\n"),
-    label:
-      members.length > 1
-        ? members.length <= 3
-          ? members.map(nameOf).join(", ")
-          : undefined
-        : lines[0],
+    label: members.length <= 3 ? members.map(nameOf).join(", ") : undefined,
+    remark: members.length === 1 ? said[0]?.join(" · ") : undefined,
   };
 }
 

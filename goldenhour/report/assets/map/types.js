@@ -61,7 +61,7 @@
  *   are no coordinates.
  */
 
-/** @typedef {{line: Line, past: boolean}} Leg */
+/** @typedef {{line: Line, when: "past" | "next" | "later"}} Leg */
 /** @typedef {{name: string, kind: string, within: string, lat: number, lon: number}} Place */
 /**
  * @typedef {{searchable: boolean, box: Box | null, tiles: {minZoom: number, maxZoom: number,
