@@ -19,7 +19,6 @@ from goldenhour.farm.exercises import exercise_of
 from goldenhour.farm.store import JobStore
 from goldenhour.live.preview import MOST_SECONDS
 from goldenhour.model.explanation import Explanation, PolicyPreview
-from goldenhour.report.anonymous import scenario_without_names, without_names
 from goldenhour.report.case_file import CaseFile, Marks
 from goldenhour.report.digest import Digest
 from goldenhour.report.incident_files import after_action_bytes, tracking_bytes
@@ -115,17 +114,16 @@ def _content(job: Job, name: PurePath, marks: Marks) -> bytes:
         return tracking_bytes(CaseFile(job.record(), job.log(), marks), name.suffix)
     if name.stem == "after-action":
         return after_action_bytes(CaseFile(job.record(), job.log(), marks))
-    sheets = [as_exercise(each) if marks.exercise else each for each in _sheets(job, name, marks)]
+    sheets = [as_exercise(each) if marks.exercise else each for each in _sheets(job, name)]
     return csv_bytes(sheets[0]) if name.suffix == ".csv" else workbook_bytes(sheets)
 
 
-def _sheets(job: Job, name: PurePath, marks: Marks) -> list[Sheet]:
+def _sheets(job: Job, name: PurePath) -> list[Sheet]:
     if name.stem == "record":
-        return record_sheets(job.record() if marks.names else without_names(job.record()))
+        return record_sheets(job.record())
     if (plan := job.best()) is None:
         raise HTTPException(503, "There is no plan yet.", {"Retry-After": "1"})
-    scenario = job.scenario(plan)
-    sheets = Sheets(Digest(scenario if marks.names else scenario_without_names(scenario), plan))
+    sheets = Sheets(Digest(job.scenario(plan), plan))
     if name.suffix == ".xlsx":
         return sheets.workbook()
     return [sheets.inbound() if name.stem == "inbound" else sheets.runs(with_unserved=True)]

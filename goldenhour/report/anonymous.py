@@ -3,7 +3,6 @@
 import re
 
 from goldenhour.model.incident_record import IncidentRecord
-from goldenhour.model.scenario import Scenario
 
 _NAMELESS = {"name": None, "tag": None}
 _SHARED_TAG = re.compile(r" both have the tag .*", re.DOTALL)
@@ -22,8 +21,3 @@ def without_names(record: IncidentRecord) -> IncidentRecord:
         for each in record.conflicts
     )
     return record.model_copy(update={"patients": patients, "conflicts": conflicts})
-
-
-def scenario_without_names(scenario: Scenario) -> Scenario:
-    people = tuple(person.model_copy(update=_NAMELESS) for person in scenario.casualties)
-    return scenario.model_copy(update={"casualties": people})
