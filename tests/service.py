@@ -82,12 +82,13 @@ class Service:
         return reply.headers["Location"]
 
     def start_incident(self, preset, **fields):
-        """Return the job's path, once it has its final plan."""
+        """Return the job's path, once it has its final plan, or an exercise its first."""
         body = {"preset": preset.split("/")[-1], "sites": [CRASH]} | fields
         reply = self.http.post("/v1/jobs", json=body)
         assert reply.status_code == 201, reply.text
-        self.plan(reply.headers["Location"])
-        return reply.headers["Location"]
+        job = reply.headers["Location"]
+        self.http.get(f"{job}/plan", params={"wait": 0 if "exercise" in fields else 50})
+        return job
 
 
 @contextmanager

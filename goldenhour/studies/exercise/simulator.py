@@ -50,6 +50,8 @@ _CATCH_UP_SECONDS = 5
 """After a longer wait for a plan, the exercise does not rush to make the time up."""
 _PATIENCE_MINUTES = 30
 """The dispatcher has so long to find a crew or a bed for those whom no plan can serve."""
+_ABANDONED_MINUTES = 24 * 60
+"""So long after the script's last event, those who play have gone home."""
 _SEARCH_SECONDS = 2
 _CHANGING_ORDERS = (*NEWS, MissionEvent, PinEvent, PolicyEvent)
 _PLAN_ALONE = Conditions(step=2, iterations=2000)
@@ -92,6 +94,9 @@ class _Simulator:
         self._exercise, self._world = exercise, world
         self._news = list(world.coming)
         """The script's, and what people have added to it. The plan alone gets the same."""
+        self._last_minute = (
+            max((each.at or 0 for each in self._news), default=0) + _ABANDONED_MINUTES
+        )
         self._outbox: list[Event] = []
         self._keys = (f"simulated-{number}" for number in count(1))
         self._heard = self._plans = 0
@@ -130,7 +135,7 @@ class _Simulator:
             try:
                 if (status := self._job.status()).state == "failed":
                     break
-                if self._store.cancelled():
+                if self._store.cancelled() or self._world.clock > self._last_minute:
                     return False
                 self._tick()
                 if self._is_over():
