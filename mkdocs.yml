@@ -18,6 +18,7 @@ nav:
   - Tutorials:
       - tutorials/spreadsheets.md
       - tutorials/incident.md
+      - tutorials/service.md
       - tutorials/assess.md
       - tutorials/solver.md
   - How-to guides:
@@ -29,6 +30,7 @@ nav:
       - reference/commands.md
       - reference/python.md
       - reference/http.md
+      - reference/service.md
       - reference/formats.md
       - reference/tables.md
       - reference/reports.md

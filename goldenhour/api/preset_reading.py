@@ -1,12 +1,14 @@
 """Turns the body of POST /v1/presets into a preset."""
 
-import copy
+from contextlib import suppress
+from typing import Any
 
 from goldenhour.api.roads import Roads
 from goldenhour.api.submission import Submission, figures_in, scenario_in, split_options
 from goldenhour.client.client import checked_options
 from goldenhour.errors import InputError
 from goldenhour.farm.presets import Preset
+from goldenhour.io.read import Upload
 from goldenhour.model.believable import USUAL, with_figures
 from goldenhour.model.local_time import zone_name
 from goldenhour.model.scenario import Scenario
@@ -22,14 +24,7 @@ def preset_in(submission: Submission, roads: Roads | None) -> Preset:
         raise InputError('send {"scenario": {...}}, or tables as multipart/form-data')
     if "warm_start" in options:
         raise InputError("warm_start: a preset has no casualties to plan for; leave it out")
-    try:
-        scenario = scenario_in(copy.deepcopy(submission), reading, roads)
-    except InputError:
-        if "casualties" in submission.tables:
-            raise
-        # Tables and workbooks must otherwise have a list of casualties, if only an empty one.
-        submission.tables["casualties"] = []
-        scenario = scenario_in(submission, reading, roads)
+    scenario = _read(submission, reading, roads)
     if scenario.casualties or scenario.sites or scenario.skipped:
         raise InputError("casualties: a preset has none; give them when an incident starts")
     scenario, assumed = with_figures(_undated(scenario, reading.get("zone")), figures)
@@ -37,6 +32,16 @@ def preset_in(submission: Submission, roads: Roads | None) -> Preset:
     typed = checked_options(scenario, **asked).model_dump(mode="json", include=set(asked))
     usual = {"red_first": figures.red_first, "confirm": True, "wall_clock": True}
     return Preset(scenario=scenario, options=usual | options | typed, assumed=assumed)
+
+
+def _read(submission: Submission, reading: dict[str, Any], roads: Roads | None) -> Scenario:
+    """The reader wants a table of casualties. An empty one must not hide those that a file has."""
+    if isinstance(submission.scenario, Upload):
+        with suppress(InputError):
+            return scenario_in(submission, reading, roads)
+    if not isinstance(submission.scenario, dict):
+        submission.tables.setdefault("casualties", [])
+    return scenario_in(submission, reading, roads)
 
 
 def _undated(scenario: Scenario, zone: object) -> Scenario:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
@@ -33,6 +34,7 @@ from goldenhour.api.streams import stream
 from goldenhour.api.submission import once, submission_in
 from goldenhour.api.tokens import Grant
 from goldenhour.client import Job
+from goldenhour.errors import UnknownJobError
 from goldenhour.farm.exercises import is_exercise
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.presets import preset_of
@@ -101,8 +103,12 @@ def jobs(
     if grant.preset:
         names = [n for n in names if preset_of(JobStore(service.redis, n)) == grant.preset]
     following = public_path(request, f"/v1/jobs?offset={end}&limit={limit}")
+    found = []
+    for name in names[offset:end]:
+        with suppress(UnknownJobError):  # It has just been removed.
+            found.append(status_of(service, name))
     return JobPage(
-        jobs=[status_of(service, name) for name in names[offset:end]],
+        jobs=found,
         next=following if end < len(names) else None,
     )
 

@@ -78,8 +78,11 @@ def sweep(redis: Redis) -> None:
             delete_job(job)
             erase_later(redis)
             log.info("job %s was removed, %g days after it ended", job.id, days)
-    if (removals := redis.get(_TO_ERASE)) and _rewrite_files(redis):
-        redis.eval(_ERASED, 1, _TO_ERASE, removals)
+    try:
+        if (removals := redis.get(_TO_ERASE)) and _rewrite_files(redis):
+            redis.eval(_ERASED, 1, _TO_ERASE, removals)
+    except ResponseError as error:
+        log.warning("removed jobs may still be in Redis's files on disk: %s", error)
 
 
 def _ended_at(job: JobStore, now: float) -> float | None:
@@ -98,12 +101,17 @@ def _rewrite_files(redis: Redis) -> bool:
     """The journal holds every write, removed or not, until Redis writes it anew from memory."""
     if (state := _when_idle(redis)) is None:
         return False
-    if state["aof_enabled"]:
-        redis.bgrewriteaof()
-    else:
-        redis.bgsave()
-    outcome = "aof_last_bgrewrite_status" if state["aof_enabled"] else "rdb_last_bgsave_status"
-    return (state := _when_idle(redis)) is not None and state[outcome] == "ok"
+    has_journal = state["aof_enabled"]
+    has_snapshot = state["rdb_saves"] or (not has_journal and state["rdb_last_load_keys_loaded"])
+    for exists, rewrite, outcome in (
+        (has_journal, redis.bgrewriteaof, "aof_last_bgrewrite_status"),
+        (has_snapshot, redis.bgsave, "rdb_last_bgsave_status"),
+    ):
+        if exists:
+            rewrite()
+            if (state := _when_idle(redis)) is None or state[outcome] != "ok":
+                return False
+    return True
 
 
 def _when_idle(redis: Redis) -> dict[str, Any] | None:

@@ -46,7 +46,8 @@ def with_figures(scenario: Scenario, figures: Figures) -> tuple[Scenario, tuple[
     def filled(record: Any, **usual: Any) -> Any:
         given = {name for name in record.model_fields_set if getattr(record, name) is not None}
         lacking = {name: value for name, value in usual.items() if name not in given}
-        used.update(dict.fromkeys(lacking))
+        if getattr(record, "status", None) != "closed":
+            used.update(dict.fromkeys(lacking))
         return record.model_copy(update={k: v for k, v in lacking.items() if v is not None})
 
     travel, rules = scenario.travel, dict(scenario.triage)

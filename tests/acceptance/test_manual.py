@@ -19,6 +19,7 @@ DOCS = Path(__file__).parents[2] / "docs"
     [
         ("tutorials/spreadsheets", "orders.xlsx"),
         ("tutorials/assess", "brief.html"),
+        ("tutorials/service", "orders.json"),
         ("how-to/connect", "log.json"),
     ],
 )

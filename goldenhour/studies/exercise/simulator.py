@@ -29,6 +29,7 @@ from goldenhour.model.events import (
     CasualtyEvent,
     ClockEvent,
     Event,
+    HospitalEvent,
     MissionEvent,
     PinEvent,
     PolicyEvent,
@@ -98,6 +99,7 @@ class _Simulator:
             max((each.at or 0 for each in self._news), default=0) + _ABANDONED_MINUTES
         )
         self._outbox: list[Event] = []
+        self._receiving: set[str] = set()
         self._keys = (f"simulated-{number}" for number in count(1))
         self._heard = self._plans = 0
         self._awaited = 0
@@ -160,13 +162,23 @@ class _Simulator:
         world.run_to(min(self._due, before + 1))
         if self._has_work_left():
             self._stirred = world.clock
-        reports = [*self._acknowledgements(before), *world.take_reports()]
+        reports = [*self._acknowledgements(before), *self._worth_sending(world.take_reports())]
         if reports or int(world.clock) > int(before):
             reports += [*world.positions(), ClockEvent(at=world.clock)]
             self._outbox += [each.model_copy(update={"key": next(self._keys)}) for each in reports]
             self._send()
             self._exercise.minute = round(world.clock, 2)
             keep_exercise(self._store, self._exercise)
+
+    def _worth_sending(self, reports: list[Event]) -> Iterator[Event]:
+        """Most of a county's hospitals get nobody, and would fill the log with saying so."""
+        for event in reports:
+            if isinstance(event, HospitalEvent) and event.in_care is not None:
+                if event.in_care or any((event.waiting or {}).values()):
+                    self._receiving.add(event.id)
+                if event.id not in self._receiving:
+                    continue
+            yield event
 
     def _send(self) -> None:
         if self._outbox:
