@@ -11,6 +11,7 @@ from goldenhour.core.reasons import Reason
 from goldenhour.live.amendment import amended
 from goldenhour.live.clock import second_from
 from goldenhour.live.estimate.estimate import Estimate
+from goldenhour.live.estimate.evidence import Evidence
 from goldenhour.live.estimate.stops import FINISHED, Crew
 from goldenhour.live.notes import is_live_note, live_notes
 from goldenhour.live.reasons import DEADLINE_PASSED
@@ -51,41 +52,40 @@ def amendment_for(estimate: Estimate, set_aside: Sequence[int]) -> Document | No
 
 
 def _keeps_to(crew: Crew, route: Document, estimate: Estimate) -> bool:
-    stops, done = route["stops"], len(crew.past)
+    stops, done, evidence = route["stops"], len(crew.past), estimate.evidence
     if done + len(crew.settled) + len(crew.ahead) != len(stops):
         return False
     if done and second_from(stops[done - 1]["depart"]) != crew.past[-1].depart:
         return False
-    if estimate.evidence.confirm and done and stops[done - 1].get("state") not in FINISHED:
+    if done and evidence.confirm and stops[done - 1].get("state") not in FINISHED:
         return False
-    track = estimate.record.tracks.get(crew.id)
-    seen = track and track.fixes and track.fixes[-1].number > estimate.evidence.known
+    fix = estimate.record.last_fix(crew.id)
+    seen = fix is not None and fix.number > evidence.known
     if done == len(stops):
-        start = {
-            name: value
-            for name, value in (route.get("start") or {}).items()
-            if name not in ("at", "id")
-        }
-        last = crew.past[-1] if crew.past else None
-        unit = estimate.record.crews[crew.id].joined_as
-        place = (
-            Point(**start)
-            if start
-            else estimate.evidence.place_of(last)
-            if last
-            else estimate.record.start_of(unit)
-        )
-        return not seen or km_between(place, crew.place) <= IDLE_DRIFT_KM
-    was_overdue = any(
-        each["ambulance"] == crew.id for each in estimate.evidence.plan.get("overdue", ())
-    )
-    if estimate.evidence.confirm and bool(crew.overdue) != was_overdue:
-        return False
-    late = max(0, estimate.now - (crew.due or estimate.now)) if estimate.evidence.confirm else 0
-    drift = abs((crew.expected or 0) - second_from(stops[done]["depart"]))
-    return drift <= max(ON_SCHEDULE_SECONDS, late / 2) and not (
-        seen and crew.settled and not stops[done].get("arrived")
-    )
+        return not seen or km_between(_idle_at(crew, route, estimate), crew.place) <= IDLE_DRIFT_KM
+    seen_arriving = seen and bool(crew.settled) and not stops[done].get("arrived")
+    return not seen_arriving and _is_on_time(crew, stops[done], estimate.evidence)
+
+
+def _idle_at(crew: Crew, route: Document, estimate: Estimate) -> Point:
+    """Return where the plan has a crew that has no orders."""
+    start = {k: v for k, v in (route.get("start") or {}).items() if k not in ("at", "id")}
+    if start:
+        return Point(**start)
+    if crew.past:
+        return estimate.evidence.place_of(crew.past[-1])
+    return estimate.record.start_of(estimate.record.crews[crew.id].joined_as)
+
+
+def _is_on_time(crew: Crew, stop: Document, evidence: Evidence) -> bool:
+    """A crew that is late anyway may drift by half its lateness."""
+    drift, late = abs((crew.expected or 0) - second_from(stop["depart"])), 0
+    if evidence.confirm:
+        was_overdue = any(e["ambulance"] == crew.id for e in evidence.plan.get("overdue", ()))
+        if bool(crew.overdue) != was_overdue:
+            return False
+        late = evidence.now - (crew.due or evidence.now)
+    return drift <= max(ON_SCHEDULE_SECONDS, late / 2)
 
 
 def _progress(crew: Crew, route: Document, estimate: Estimate) -> Document:

@@ -49,11 +49,7 @@ class _WaitingNews:
 
     def is_quiet(self, events: int) -> bool:
         for entry in self._journal.entries(self._seen, events) if self._quiet else ():
-            moves_clock = (
-                entry.clock is None
-                and entry.event.get("at", 0) not in (None, 0)
-                and entry.event["at"] > self._clock
-            )
+            moves_clock = entry.clock is None and (entry.event.get("at") or 0) > self._clock
             self._quiet &= entry.event["type"] in QUIET_EVENTS and not moves_clock
             self._seen, self._since = events, min(self._since, time.monotonic())
         return self._quiet

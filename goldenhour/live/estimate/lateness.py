@@ -21,42 +21,40 @@ def allow_for_lateness(crew: Crew, evidence: Evidence) -> None:
         _note_unconfirmed(crew, evidence)
         return
     now, at_work = evidence.now, bool(crew.settled)
-    work = evidence.work_at(stop) if stop else 0
-    if stop and at_work:
-        finish = stop.arrive + work if stop.arrived or stop.depart <= now else stop.depart
-    elif stop and not crew.on_schedule and evidence.driving.has_places_between:
-        unit = evidence.record.ambulances[crew.id]
-        finish = (
-            crew.free
-            + int(evidence.driving.seconds(unit, crew.place, [evidence.place_of(stop)])[0])
-            + work
-        )
-    else:
-        finish = stop.depart if stop else now
+    finish = _finish_without_delay(crew, stop, evidence) if stop else now
     promised, stalled = _earlier_due(crew, stop, evidence)
-    crew.due = promised if promised is not None else finish if stop else None
+    crew.due = finish if promised is None and stop else promised
     crew.due_stands = promised is not None or at_work
-    late = now - (now if crew.due is None else crew.due)
+    late = 0 if crew.due is None else now - crew.due
+    if late > OVERDUE_SECONDS:
+        _note_overdue(crew, stop, evidence)
     if stalled and not at_work and crew.due:
         late = lost if (lost := finish - crew.due) > TURNOUT_SECONDS else 0
     wait = min(max(late, LEAST_WAIT_SECONDS), LONGEST_WAIT_SECONDS) if late > 0 else 0
-    if crew.due is not None and now - crew.due > OVERDUE_SECONDS:
-        _note_overdue(crew, stop, evidence)
     if stop and at_work:
         crew.free = crew.expected = stop.depart = max(finish, now + wait)
     else:
         crew.free = max(crew.free, now + wait)
-        crew.expected, crew.on_schedule = (
-            finish + wait if stop else None,
-            crew.on_schedule and not wait,
-        )
+        crew.expected = finish + wait if stop else None
+        crew.on_schedule &= not wait
+
+
+def _finish_without_delay(crew: Crew, stop: Stop, evidence: Evidence) -> int:
+    if crew.settled:
+        begun = stop.arrived or stop.depart <= evidence.now
+        return stop.arrive + evidence.work_at(stop) if begun else stop.depart
+    if crew.on_schedule or not evidence.driving.has_places_between:
+        return stop.depart
+    unit = evidence.record.ambulances[crew.id]
+    drive = int(evidence.driving.seconds(unit, crew.place, [evidence.place_of(stop)])[0])
+    return crew.free + drive + evidence.work_at(stop)
 
 
 def _earlier_due(crew: Crew, stop: Stop | None, evidence: Evidence) -> tuple[int | None, bool]:
     """Return the published time if it stands, and whether fixes show the crew standing still."""
     record, known = evidence.record, evidence.known
     due, reports = evidence.routes.get(crew.id, {}).get("due"), record.crews[crew.id]
-    fix = track.fixes[-1] if (track := record.tracks.get(crew.id)) and track.fixes else None
+    fix = record.last_fix(crew.id)
     heard = [leg.number for leg in evidence.legs[crew.id]]
     heard += [each.number for each in (reports.changed, reports.at_site) if each]
     heard += [fix.moved_at] if fix else []
@@ -71,14 +69,13 @@ def _earlier_due(crew: Crew, stop: Stop | None, evidence: Evidence) -> tuple[int
 
 
 def _note_overdue(crew: Crew, stop: Stop | None, evidence: Evidence) -> None:
+    """The stop that was awaited stays so, although the plan has since given its call to others."""
     earlier = (e["stop"] for e in evidence.plan.get("overdue", ()) if e["ambulance"] == crew.id)
-    written = (
-        replace(stop, state="under_way", depart=max(stop.arrive, crew.due or 0)).written()
-        if stop
-        else None
-    )
-    if awaited := (written if stop and stop.arrived else next(earlier, written)):
-        minutes = minute_of(evidence.elapsed - (crew.due or 0))
+    awaited, due = next(earlier, None), crew.due or 0
+    if stop and (stop.arrived or not awaited):
+        awaited = replace(stop, state="under_way", depart=max(stop.arrive, due)).written()
+    if awaited:
+        minutes = minute_of(evidence.elapsed - due)
         crew.overdue = {"ambulance": crew.id, "minutes": minutes, "stop": awaited}
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from goldenhour.live.record.crews import FASTEST_KMH, CrewReports, Track, crew_after
+from goldenhour.live.record.crews import FASTEST_KMH, CrewReports, Fix, Track, crew_after
 from goldenhour.live.record.hospitals import HospitalReports, hospital_after
 from goldenhour.live.record.patient import Conflict, Leg, Patient
 from goldenhour.live.record.people import People, first_seen
@@ -152,6 +152,10 @@ class Record:
 
     def start_of(self, unit: Ambulance) -> Located:
         return self.hospitals[unit.base] if unit.base and unit.starts_at_base else unit
+
+    def last_fix(self, ambulance: str) -> Fix | None:
+        track = self.tracks.get(ambulance)
+        return track.fixes[-1] if track and track.fixes else None
 
     def legs(self) -> defaultdict[str, list[Leg]]:
         """Return the legs that each crew has reported."""
