@@ -18,6 +18,8 @@ from goldenhour.api.withholding import withholder_for
 from goldenhour.farm.store import JobStore
 
 _DATA_LINE = re.compile(rb"^data: (.*?)(?=\r?$)", re.MULTILINE)
+_PAGING = ("after", "limit", "since", "wait")
+"""These numbers may equal a tag by chance."""
 _WITHHELD = "This token may not see patients' names and tags, ask by them, or fetch files."
 
 
@@ -84,7 +86,8 @@ class _Reply:
 
     def _asks_by_name(self, store: JobStore) -> bool:
         """The reply to a question about a tag would say whose it is."""
-        asked = [value for _, value in QueryParams(self._scope["query_string"]).multi_items()]
+        query = QueryParams(self._scope["query_string"]).multi_items()
+        asked = [value for name, value in query if name not in _PAGING]
         return withholder_for(store).withholds_any(asked)
 
 

@@ -188,8 +188,7 @@ def _issued(request: Request, holder: Holder, asked: TokenRequest) -> NewToken:
     expires_at = asked.expires and time.time() + asked.expires
     token, grant = tokens.issue(holder, Grant(**terms, expires_at=expires_at))
     url = f"{public_url(request)}v1/track" if asked.role == "tracker" else link_for(request, token)
-    # Trying all eight masks would make a sheet of 300 links take ten seconds.
-    qr = segno.make(url, mask=0, micro=False).svg_data_uri(scale=5, light="white")
+    qr = segno.make(url).svg_data_uri(scale=5, light="white")
     return NewToken(**grant.model_dump(), token=token, url=url, qr=qr)
 
 

@@ -14,6 +14,7 @@ from goldenhour.farm.store import JobStore
 _WORD = re.compile(r"\w+(?:[-:.]\w+)*")
 _PERSONAL = ("name", "tag")
 _CODED = {"format", "type", "state", "status", "triage", "action", "what", "role", "code"}
+_CODED |= {"version", "position"}
 """These hold the product's own words, even if a patient is called Red."""
 _UNREADABLE = "withheld"
 

@@ -94,6 +94,7 @@ def test_a_viewer_without_names_finds_none_on_any_route_or_stream(service):
     events = [
         {"type": "casualty", "id": "T-4417", "name": "Zoe Hara", "extra": {"kin": "Quentin"}},
         loaded | {"ambulance": "A1"},
+        {"type": "casualty", "id": "m-red-2", "tag": "1"},
         loaded | {"ambulance": "A/2"},
         loaded | {"ambulance": "A1", "casualty": None, "site": "m", "triage": "red", "tag": "Q9Z"},
     ]
@@ -119,6 +120,7 @@ def test_a_viewer_without_names_finds_none_on_any_route_or_stream(service):
     with nameless.stream("GET", f"{job}/stream", headers={"Last-Event-ID": "0-"}) as reply:
         heard = list(islice(messages(reply), len(events) + 1))
     assert heard[1]["data"]["event"]["casualty"] == "C1" and not personal.search(str(heard))
+    assert nameless.get(f"{job}/events", params={"after": 1}).is_success
     for path in ("files/tracking.xlsx", "why?casualty=T-4417"):
         assert nameless.get(f"{job}/{path}").json()["code"] == "names_withheld"
 
