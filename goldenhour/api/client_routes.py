@@ -10,7 +10,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
-from goldenhour.api.access import Caller, Served, Stored, administrator, reader
+from goldenhour.api.access import Caller, Served, Stored, administrator, note_action, reader
 from goldenhour.api.addresses import public_path
 from goldenhour.api.limits import MOST_LOG_BYTES, limited
 from goldenhour.api.openapi import LOG_BODY, giving
@@ -59,13 +59,16 @@ async def restore(
     request: Request,
     response: Response,
     service: Served,
+    grant: Caller,
     idempotency_key: Annotated[str | None, Header()] = None,
 ) -> Identity:
     """Rebuild an incident from its log, as a new job. A log with no plan is planned afresh."""
     body = await limited(request, MOST_LOG_BYTES).body()
 
     def store() -> str:
-        return restore_uploaded(service.redis, read_json(Upload("the body", body))).id
+        restored = restore_uploaded(service.redis, read_json(Upload("the body", body)))
+        note_action(restored, grant, "started")
+        return restored.id
 
     digest = hashlib.sha256(body).hexdigest()
     job = await run_in_threadpool(once, service.redis, idempotency_key, digest, store)

@@ -32,7 +32,7 @@ class PatientRecord(_Part):
     lacks: tuple[str, ...] = ()
     """Their needs that the hospital where they are does not offer."""
     same_as: str | None = None
-    history: tuple[dict[str, str | Number], ...] = ()
+    history: tuple[dict[str, str | Number | None], ...] = ()
     """Each entry has `what`, `at` and the number of its `event`, and names whom it concerns."""
 
 

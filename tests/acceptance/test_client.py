@@ -134,6 +134,18 @@ def test_a_link_is_enough_and_its_role_binds_the_client(service):
     assert (entry["role"], entry["subject"]) == ("crew", "A1")
 
 
+def test_a_viewer_without_names_gets_none_through_the_client(service):
+    path = service.start_job()
+    named = {"type": "casualty", "id": "C1", "name": "Ayşe Demir", "tag": "T-4711"}
+    service.http.post(f"{path}/events", json=named).raise_for_status()
+    with gh.Client(service.link(path, "viewer", names=False)["url"]) as viewer:
+        job = viewer.job(path.split("/")[-1])
+        plan = job.result()
+        seen = [plan, job.scenario(plan), job.record(), job.log(), *job.events()]
+    text = "".join(each.model_dump_json() for each in seen)
+    assert "C1" in text and "Demir" not in text and "4711" not in text
+
+
 def test_a_lost_reply_makes_no_second_job_and_no_second_event(service):
     with (
         Proxy(urlsplit(service.url).port) as proxy,

@@ -33,7 +33,7 @@ PROGRAMS = {"goldenhour": [sys.executable, "-m", "goldenhour"], "python": [sys.e
 
 def compose_services():
     def value(found):
-        return SECRETS[found["name"]] if found["kind"] == "?" else found["default"]
+        return SECRETS[found["name"]] if found["kind"] == "?" else found["default"] or '""'
 
     text = (Path(__file__).parents[2] / "docker-compose.yml").read_text()
     text = re.sub(r"\$\{(?P<name>\w+):(?P<kind>[-?])(?P<default>[^}]*)\}", value, text)
