@@ -129,7 +129,7 @@ def borders(job: _Job) -> Response:
 
 @router.get("/jobs/{job}/map/routes/{ambulance:path}", dependencies=_READER)
 def route_on_map(job: _Job, ambulance: str) -> Response:
-    """The line to each of an ambulance's stops, which is past, next or later."""
+    """An ambulance's line in parts: what is past, the next trip, and later ones."""
     plan = job.best()
     route = plan and next((each for each in plan.routes if each.ambulance == ambulance), None)
     if not plan or not route:

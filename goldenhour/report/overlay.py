@@ -1,5 +1,6 @@
 """What an incident adds to the streets of its map: closures, districts, regions and routes."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,8 +44,9 @@ def overlay_of(scenario: Scenario, shares: Mapping[str, float | None]) -> dict[s
 
 def embedded_map(scenario: Scenario, shares: Mapping[str, float | None]) -> dict[str, Any]:
     """Return the overlay and the streets, for a page that can ask nobody for them."""
-    on_roads = scenario.metric == "roads" and _located(scenario)
-    streets = street_map(atlas_for(scenario.travel), _box_around(scenario)) if on_roads else None
+    streets = None
+    if scenario.metric == "roads" and _located(scenario):
+        streets = street_map(atlas_for(scenario.travel), _box_around(scenario)) | {"whole": True}
     return {
         "overlay": overlay_of(scenario, shares),
         "streets": streets,
@@ -87,16 +89,22 @@ def region_borders(scenario: Scenario) -> list[Line]:
 
 
 def route_legs(digest: Digest) -> dict[str, list[dict[str, Any]]]:
-    """Return, for each ambulance, the line to each stop, which is past, next or later."""
+    """Return each ambulance's line in parts: what is past, the next trip, and later ones."""
     lines, legs = tracks(digest), {}
     for route in digest.plan.routes:
-        own, ahead = [], "next"
+        parts: dict[str, list[Floats]] = defaultdict(list)
+        ahead = "next"
         calls = calls_of(route, digest.plan.clock)
-        for call, line in zip(calls, packed(lines[route.ambulance]), strict=True):
-            own.append({"line": line, "when": "past" if call.finished else ahead})
+        for call, line in zip(calls, lines[route.ambulance], strict=True):
+            own = parts["past" if call.finished else ahead]
+            own += [line[1:] if own else line] if len(line) else []
             if not call.finished and call.stop.action != "pickup":
                 ahead = "later"
-        legs[route.ambulance] = own
+        legs[route.ambulance] = [
+            {"when": when, "line": packed([np.vstack(own)])[0]}
+            for when, own in parts.items()
+            if own
+        ]
     return legs
 
 

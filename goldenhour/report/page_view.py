@@ -85,10 +85,15 @@ def page_view(digest: Digest, case: CaseFile | None) -> View:
     }
 
 
-def _in_columns(rows: Iterable[View]) -> dict[str, list[Any]]:
-    """A long table gives each field's name once, which halves the page."""
+def _in_columns(rows: Iterable[View]) -> View:
+    """A long table gives each field's name once, and once too a value that all its rows share."""
     table = list(rows)
-    return {field: [row[field] for row in table] for field in (table[0] if table else ())}
+    columns = {field: [row[field] for row in table] for field in (table[0] if table else ())}
+    shared = {
+        f: values[0] for f, values in columns.items() if values.count(values[0]) == len(table)
+    }
+    varying = {field: values for field, values in columns.items() if field not in shared}
+    return {"length": len(table), "shared": shared, "varying": varying}
 
 
 def _as_of(digest: Digest, case: CaseFile | None) -> str:

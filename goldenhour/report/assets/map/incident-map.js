@@ -38,6 +38,8 @@ export class IncidentMap {
     /** @type {Located[]} */
     this.things = [];
     this.unplaced = 0;
+    /** @type {import("./room.js").Room | undefined} */
+    this.room = undefined;
     /** @type {Choice | null} */
     this.choice = null;
     /** @type {((position: Coordinates, name?: string) => void) | null} */
@@ -188,9 +190,10 @@ export class IncidentMap {
     this.unplaced = all.length - this.things.length;
     const bounds = isNew ? null : map.getBounds();
     const outgrown = wasEmpty || this.things.some(({ latLng }) => !bounds?.contains(latLng));
+    // A move draws the scene too.
     if (isNew || (this.following && outgrown)) this.reset();
+    else this.draw();
     if (isNew) this.dress();
-    this.draw();
   }
 
   /**
@@ -213,7 +216,7 @@ export class IncidentMap {
       scrollWheelZoom: false,
       dragging: !matchMedia("(pointer: coarse)").matches,
     });
-    const backdrop = new Backdrop(map, frame, this.source, () => this.draw());
+    const backdrop = new Backdrop(map, frame, this.source, () => this.annotate());
     map
       .on("focus", () => map.scrollWheelZoom.enable())
       .on("blur mouseout", () => map.scrollWheelZoom.disable());
@@ -247,11 +250,20 @@ export class IncidentMap {
 
   /** @private */
   draw() {
-    if (!this.view) return;
-    const { map, frame, markers, backdrop } = this.view,
-      { words, unplaced } = this,
-      sketched = Boolean(this.overlay?.sketch);
-    backdrop.name(markers.draw(this.things, this.scene.clock ?? 0, this.choice));
+    this.room = this.view?.markers.draw(this.things, this.scene.clock ?? 0, this.choice);
+    this.annotate();
+  }
+
+  /**
+   * Writes the backdrop's names in the room that the symbols have left, and what stands around.
+   * @private
+   */
+  annotate() {
+    if (!this.view || !this.room) return;
+    const { map, frame, backdrop } = this.view;
+    const { words, unplaced } = this;
+    const sketched = Boolean(this.overlay?.sketch);
+    backdrop.name(this.room.copy());
     const middle = map.getSize().divideBy(2);
     this.controls.showScale(
       sketched

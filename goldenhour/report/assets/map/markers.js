@@ -235,7 +235,7 @@ const widened = ({ left, top, width, height }) => ({
 function quieter(symbol) {
   const label = symbol.style.startsWith("hospital") ? symbol.label : undefined;
   if (symbol.style.startsWith("people")) return { ...symbol, label };
-  return { ...symbol, label, style: `${symbol.style} is-small`, size: 13 };
+  return { ...symbol, label, remark: undefined, style: `${symbol.style} is-small`, size: 13 };
 }
 
 /**

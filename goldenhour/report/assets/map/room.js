@@ -9,6 +9,12 @@ export class Room {
     this.taken = [];
   }
 
+  copy() {
+    const twin = new Room(this.size);
+    twin.taken = [...this.taken];
+    return twin;
+  }
+
   /** @param {Rectangle} box */
   take(box) {
     this.taken.push(box);

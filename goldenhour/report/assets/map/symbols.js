@@ -168,5 +168,5 @@ export function pinSymbol(members) {
       .filter(Boolean)
       .join(", "),
     text = members.map((pin) => pin.text ?? "●").join(",");
-  return { style: "pin", text, size: 20, title: names || text, label: names };
+  return { style: "pin", text, size: 20, lift: 20, title: names || text, label: names };
 }

@@ -45,7 +45,11 @@ export class Report {
 
   /** @param {Ambulance} unit */
   whereabouts(unit) {
-    const stops = this.stopsOf.get(unit.id)?.map((stop) => ({ ...stop, ...this.positionOf(stop) }));
+    const all = this.stopsOf.get(unit.id) ?? [];
+    const done = all.filter((stop) => stop.past).length;
+    const stops = all
+      .slice(Math.max(0, done - 1), done + 1)
+      .map((stop) => ({ ...stop, ...this.positionOf(stop) }));
     const route = { start: unit.start, stops };
     return whereabouts({ position: unit.fix }, route, unit.listedAt, this.view.clock);
   }
@@ -173,12 +177,14 @@ export class Report {
  * @param {Columns<Row>} columns
  * @returns {Row[]}
  */
-function rowsOf(columns) {
-  /** @type {[string, unknown[]][]} */
-  const fields = Object.entries(columns);
-  const row = (/** @type {number} */ n) =>
-    Object.fromEntries(fields.map(([name, values]) => [name, values[n]]));
-  return (fields[0]?.[1] ?? []).map((_, n) => /** @type {Row} */ (row(n)));
+function rowsOf({ length, shared, varying }) {
+  const columns = Object.entries(varying);
+  return Array.from({ length }, (_, n) => {
+    /** @type {Record<string, unknown>} */
+    const row = Object.assign({}, shared);
+    for (const [field, values] of columns) row[field] = values[n];
+    return /** @type {Row} */ (row);
+  });
 }
 
 /**

@@ -108,7 +108,10 @@
  * @property {string[]} breaks
  */
 
-/** @template Row @typedef {{[Field in keyof Row]: Row[Field][]}} Columns */
+/**
+ * @template Row
+ * @typedef {{length: number, shared: Partial<Row>, varying: Record<string, unknown[]>}} Columns
+ */
 
 /**
  * @typedef {object} View
