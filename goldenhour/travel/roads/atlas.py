@@ -79,7 +79,7 @@ class Atlas:
         if not len(self.points):
             return np.empty((0, 4))
         ends = [end.reduceat(self.points, self._line_start) for end in (np.minimum, np.maximum)]
-        return np.hstack(ends) / STEPS_PER_DEGREE
+        return np.asarray(np.hstack(ends) / STEPS_PER_DEGREE, np.float64)
 
     @cached_property
     def is_street(self) -> Bools:
