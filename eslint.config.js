@@ -2,10 +2,9 @@ import js from "@eslint/js";
 import stylistic from "@stylistic/eslint-plugin";
 import globals from "globals";
 
-// The classic scripts beside these modules are older than the checks.
 const MODULES = [
   "eslint.config.js",
-  "goldenhour/api/board/*/**/*.js",
+  "goldenhour/api/board/**/*.js",
   "goldenhour/report/assets/*/**/*.js",
 ];
 
@@ -33,6 +32,13 @@ export default [
         "error",
         ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property })),
       ],
+    },
+  },
+  {
+    files: ["goldenhour/api/board/**/*.js"],
+    rules: {
+      "@stylistic/operator-linebreak": ["error", "before", { overrides: { "=": "after" } }],
+      "one-var": ["error", { initialized: "never" }],
     },
   },
 ];

@@ -2,14 +2,13 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 
-from fastapi import FastAPI, HTTPException, Response
+from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from goldenhour.api import (
+    board_files,
     client_routes,
     event_routes,
     exercise_routes,
@@ -33,19 +32,6 @@ from goldenhour.client import Client
 from goldenhour.farm.connection import connect, is_disk_full, reaching
 from goldenhour.farm.presence import orchestrators, worker_slots
 from goldenhour.farm.retention import retaining
-from goldenhour.report.page import SHARED_SCRIPTS, asset
-
-_BOARD_SCRIPTS = (
-    *("service.js", "forms.js", "crew.js", "hospital.js", "reports.js", "log.js", "links.js"),
-    *("dispatcher.js", "start.js", "board.js"),
-)
-_MEDIA_TYPES = {"js": "text/javascript", "css": "text/css", "html": "text/html"}
-_PAGE_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-cache",
-}
 
 
 def create_app(
@@ -86,8 +72,7 @@ def routed_app() -> FastAPI:
     app.get("/readyz", responses={503: RESPONSES[503]})(readyz)
     app.head("/healthz", include_in_schema=False)(healthz)
     app.head("/readyz", include_in_schema=False)(readyz)
-    app.get("/", include_in_schema=False)(board)
-    app.get("/static/{name}", include_in_schema=False)(static)
+    app.include_router(board_files.router)
     add_formats(app)
     return app
 
@@ -110,24 +95,3 @@ def readyz(service: Served) -> dict[str, str]:
         return {"status": "showing plans, but the farm's disk is full"}
     staffed = orchestrators(service.redis) and worker_slots(service.redis)
     return {"status": "ok" if staffed else "storing events, but the farm has nobody to plan"}
-
-
-async def board() -> Response:
-    return await static("board.html")
-
-
-async def static(name: str) -> Response:
-    if name not in _files():
-        raise HTTPException(404, "The board has no such file.")
-    return Response(_files()[name], 200, _PAGE_HEADERS, _MEDIA_TYPES[name.rpartition(".")[2]])
-
-
-@cache
-def _files() -> dict[str, str]:
-    folder = files("goldenhour.api") / "board"
-    own = {n: (folder / n).read_text(encoding="utf-8") for n in ("board.html", *_BOARD_SCRIPTS)}
-    scripts = ("leaflet.js", *SHARED_SCRIPTS, *_BOARD_SCRIPTS)
-    tags = "\n".join(f'<script src="static/{name}"></script>' for name in scripts)
-    own["board.html"] = own["board.html"].replace("<!-- scripts -->", tags)
-    shared = ("leaflet.js", "leaflet.css", "style.css", *SHARED_SCRIPTS)
-    return own | {name: asset(name) for name in shared}

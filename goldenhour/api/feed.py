@@ -9,7 +9,9 @@ from contextlib import suppress
 from fastapi.concurrency import run_in_threadpool
 from redis import RedisError
 
+from goldenhour.api.crew_orders import OrderBook
 from goldenhour.api.snapshot import Snapshot
+from goldenhour.api.view.incident_view import IncidentView
 from goldenhour.errors import GoldenhourError
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore
@@ -22,6 +24,8 @@ _KEPT_JOBS = 8
 class Feed:
     def __init__(self, store: JobStore) -> None:
         self._store, self._lock = store, threading.Lock()
+        self.book = OrderBook()
+        self.view = IncidentView(store, self.book)
         self._snapshot: Snapshot | None = None
         self._listeners: set[asyncio.Event] = set()
         self._following: asyncio.Task[None] | None = None
@@ -29,11 +33,9 @@ class Feed:
     def current(self) -> Snapshot:
         with self._lock:
             status, last = Journal(self._store).status(), self._snapshot
-            stored = status.events + status.events_waiting
-            if last is None or last.status.plans != status.plans:
+            news = status.plans, status.state, status.events + status.events_waiting
+            if last is None or news != (last.status.plans, last.status.state, last.ledger.events):
                 last = self._snapshot = Snapshot(self._store, status, last)
-            elif last.ledger.events != stored:
-                last.catch_up()
             last.status = status
             return last
 

@@ -11,6 +11,7 @@ from pydantic.json_schema import models_json_schema
 
 from goldenhour.api.problems import ProblemDetails
 from goldenhour.api.submission import TABLES
+from goldenhour.api.view.rows import View
 from goldenhour.live.log import Log
 from goldenhour.model.events import EVENT_TYPES
 from goldenhour.model.incident_record import IncidentRecord
@@ -24,6 +25,7 @@ _MODELS = (
     Plan,
     IncidentRecord,
     Log,
+    View,
     Options,
     ProblemDetails,
     *EVENT_TYPES.values(),

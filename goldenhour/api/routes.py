@@ -26,10 +26,11 @@ from goldenhour.api.access import (
 from goldenhour.api.addresses import public_path
 from goldenhour.api.guarded_stream import STREAM_ROUTE, guarded_stream
 from goldenhour.api.held import held_count
+from goldenhour.api.inbound import inbound_list
 from goldenhour.api.incidents import start_job
 from goldenhour.api.openapi import JOB_BODY, giving
 from goldenhour.api.problems import RESPONSES
-from goldenhour.api.replies import CrewOrders, InboundList, JobPage, JobStatus
+from goldenhour.api.replies import CrewOrders, InboundList, JobPage, JobStatus, Places
 from goldenhour.api.streams import stream
 from goldenhour.api.submission import once, submission_in
 from goldenhour.api.tokens import Grant
@@ -162,12 +163,18 @@ async def _await_plan(store: JobStore, wait: float) -> None:
         await asyncio.sleep(_LOOK_SECONDS)
 
 
-@router.get("/jobs/{job}/view", dependencies=_READER)
-async def view(store: Stored, service: Served) -> Response:
-    """What the board draws. Its shape may change in any release."""
+@router.get("/jobs/{job}/view", dependencies=_READER, responses=giving("View"))
+async def view(store: Stored, service: Served, since: str = "") -> Response:
+    """What the board draws, or what has changed `since` a version. It may change in any release."""
     await _await_plan(store, 0)
-    feed, job = service.feeds.of(store), Job(store, service.client.url)
-    return _json(await run_in_threadpool(lambda: feed.current().view(job) or b""))
+    feed = service.feeds.of(store)
+    return _json(await run_in_threadpool(feed.view.since, since, feed.current))
+
+
+@router.get("/jobs/{job}/places")
+def places(store: Stored, service: Served) -> Places:
+    """The hospitals and the sites that a report may name."""
+    return service.feeds.of(store).current().places()
 
 
 @router.get("/jobs/{job}/scenario", dependencies=_READER, responses=giving("Scenario"))
@@ -203,7 +210,7 @@ async def orders(ambulance: str, store: Stored, service: Served, grant: Caller) 
     snapshot = await run_in_threadpool(service.feeds.of(store).current)
     if ambulance not in snapshot.ledger.ambulances:
         raise HTTPException(404, f"There is no ambulance {quoted(ambulance)}.")
-    return snapshot.orders(ambulance)
+    return service.feeds.of(store).book.orders(snapshot, ambulance)
 
 
 @router.get("/jobs/{job}/hospitals/{hospital:path}")
@@ -213,4 +220,4 @@ async def inbound(hospital: str, store: Stored, service: Served, grant: Caller) 
     snapshot = await run_in_threadpool(service.feeds.of(store).current)
     if hospital not in snapshot.ledger.hospitals:
         raise HTTPException(404, f"There is no hospital {quoted(hospital)}.")
-    return snapshot.inbound(hospital)
+    return inbound_list(snapshot, hospital)

@@ -1,5 +1,6 @@
 """Server-sent events. An id says what its reader has seen, so any copy can resume a stream."""
 
+import asyncio
 import re
 from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
@@ -10,6 +11,7 @@ from redis import RedisError
 from sse_starlette import ServerSentEvent
 
 from goldenhour.api.feed import Feed
+from goldenhour.api.inbound import inbound_list
 from goldenhour.api.snapshot import Snapshot
 from goldenhour.api.tokens import Grant, fingerprint
 from goldenhour.errors import GoldenhourError
@@ -17,32 +19,56 @@ from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore
 
 _POSITION = re.compile(r"(\d{1,12})-(\w*)")
+_INBOUND_SECONDS = 1.0
+"""A hospital's list is long, and is made at most this often."""
 
 
 async def stream(
     store: JobStore, feed: Feed, grant: Grant, last_id: str
 ) -> AsyncIterator[ServerSentEvent]:
+    if grant.role == "crew":
+        messages = _orders(feed, grant.subject or "", last_id)
+    elif grant.role == "hospital":
+        messages = _inbound(feed, grant.subject or "", last_id)
+    else:
+        messages = _everything(store, feed, last_id)
     with suppress(GoldenhourError, RedisError):
-        async for snapshot in feed.snapshots():
-            if grant.subject:
-                news = list(_own_view(snapshot, grant, last_id))
-            else:
-                news = await run_in_threadpool(list, _whole_job(store, snapshot, last_id))
-            for message in news:
-                last_id = message.id or last_id
-                yield message
+        async for message in messages:
+            yield message
 
 
-def _own_view(snapshot: Snapshot, grant: Grant, last_id: str) -> Iterator[ServerSentEvent]:
-    crew = grant.role == "crew"
-    if grant.subject in (snapshot.ledger.ambulances if crew else snapshot.ledger.hospitals):
-        view = (snapshot.orders if crew else snapshot.inbound)(grant.subject or "")
-        data = view.model_dump_json()
-        if (seen := fingerprint(data)) != last_id:
-            yield ServerSentEvent(data, event="orders" if crew else "inbound", id=seen)
+async def _orders(feed: Feed, ambulance: str, last_id: str) -> AsyncIterator[ServerSentEvent]:
+    earlier = None
+    async for snapshot in feed.snapshots():
+        if ambulance not in snapshot.ledger.ambulances or not snapshot.status.plans:
+            continue
+        if (orders := feed.book.orders(snapshot, ambulance)) is not earlier:
+            earlier, data = orders, orders.model_dump_json()
+            if (seen := fingerprint(data)) != last_id:
+                last_id = seen
+                yield ServerSentEvent(data, event="orders", id=seen)
 
 
-def _whole_job(store: JobStore, snapshot: Snapshot, last_id: str) -> Iterator[ServerSentEvent]:
+async def _inbound(feed: Feed, hospital: str, last_id: str) -> AsyncIterator[ServerSentEvent]:
+    async for snapshot in feed.snapshots():
+        if hospital in snapshot.ledger.hospitals:
+            inbound = inbound_list(snapshot, hospital)
+            # Every fix moves a wall clock, and that alone is no news.
+            news = inbound.model_dump_json(exclude={"clock"} if inbound.began else None)
+            if (seen := fingerprint(news)) != last_id:
+                last_id = seen
+                yield ServerSentEvent(inbound.model_dump_json(), event="inbound", id=seen)
+        await asyncio.sleep(_INBOUND_SECONDS)
+
+
+async def _everything(store: JobStore, feed: Feed, last_id: str) -> AsyncIterator[ServerSentEvent]:
+    async for snapshot in feed.snapshots():
+        for message in await run_in_threadpool(list, _news(store, snapshot, last_id)):
+            last_id = message.id or last_id
+            yield message
+
+
+def _news(store: JobStore, snapshot: Snapshot, last_id: str) -> Iterator[ServerSentEvent]:
     """Yield the log's new entries, and the status if it is new."""
     status = snapshot.status
     stored = status.events + status.events_waiting

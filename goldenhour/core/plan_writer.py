@@ -21,7 +21,7 @@ from goldenhour.model.scenario import Scenario
 Document: TypeAlias = dict[str, Any]
 
 _NARROWED_BY_A_PIN = (Reason.OUT_OF_REACH, Reason.NO_ROAD, Reason.NO_BED)
-_NO_OTHER_HOSPITAL = "no other hospital can take them"
+NO_OTHER_HOSPITAL = "no other hospital can take them"
 
 
 def printed(value: float) -> int | float:
@@ -131,7 +131,7 @@ class PlanWriter:
         for row, casualty in enumerate(casualties.tolist()):
             moved = self._scenario.casualties[casualty].at_hospital
             if moved and reasons[row] == Reason.NO_SPECIALITY:
-                reasons[row] = _NO_OTHER_HOSPITAL
+                reasons[row] = NO_OTHER_HOSPITAL
         return [
             {"casualty": self._casualty_ids[casualty], "reason": reason}
             for casualty, reason in zip(casualties.tolist(), reasons, strict=True)

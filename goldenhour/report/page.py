@@ -16,9 +16,6 @@ from goldenhour.report.digest import Digest
 from goldenhour.report.headline import number
 from goldenhour.report.page_view import page_view
 
-SHARED_SCRIPTS = ("elements.js", "map.js", "charts.js", "details.js", "overview.js")
-"""The part of the front end that the board uses too, in the order of loading."""
-
 _STYLES = ("leaflet.css", "map/map.css", "page/page.css")
 _IMPORT = re.compile(r'^(import [^;]*? from )"(\.[^"]*)";', re.MULTILINE)
 

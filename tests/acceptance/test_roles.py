@@ -23,6 +23,7 @@ UNDER_A_JOB = LINKS | {
     "get /submission": READERS,
     "get /progress": READERS,
     "get /identity": PEOPLE,
+    "get /places": PEOPLE,
     "get /map": READERS,
     "get /map/streets": READERS,
     "get /map/borders": READERS,

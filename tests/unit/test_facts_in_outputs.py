@@ -9,7 +9,6 @@ from goldenhour.cli.summary import summarise
 from goldenhour.report.digest import Digest
 from goldenhour.report.geojson import geojson_bytes
 from goldenhour.report.sheets import Sheets
-from goldenhour.report.view import view_of
 
 TOWN = {
     "objective": "survivors",
@@ -134,11 +133,9 @@ def test_a_patient_who_stays_is_at_their_hospital_and_in_no_route(tmp_path):
 def test_times_are_shown_in_the_zone_across_a_change_of_daylight_saving():
     night = TOWN | {"start": "2026-03-08T09:50Z", "zone": "America/Los_Angeles"}
     digest = digest_of([pickup(5), deliver("Alder", 11)], scenario=night, clock=0)
-    sheets, view = Sheets(digest), view_of(digest)
+    sheets = Sheets(digest)
     assert [f"{time:%H:%M}" for (time,) in columns(sheets.runs(), "arrive")] == ["01:55", "03:01"]
     assert ("Clocks change", "times from then on are PDT") in columns(
         sheets.summary(), "item", "remark"
     )
-    assert view["start"] == "2026-03-08T01:50:00"
-    assert view["clockChanges"] == [{"minute": 10, "shift": 60}]
     assert "until minute 12 (03:02 PDT)" in summarise(digest.plan, digest.scenario)

@@ -35,7 +35,7 @@ from goldenhour.model.events import (
     PolicyEvent,
 )
 from goldenhour.model.plan import Plan
-from goldenhour.report.view import is_told, mission_of
+from goldenhour.report.missions import mission_of
 from goldenhour.studies.drill import Conditions, play
 from goldenhour.studies.drill.scoring import DrillResult, score
 from goldenhour.studies.drill.surprises import surprises_of
@@ -196,10 +196,11 @@ class _Simulator:
     def _acknowledgements(self, at: float) -> list[Event]:
         routes = self._plan.routes if self._plan else ()
         simulated = (route for route in routes if route.ambulance in self._world.crews.by_id)
+        orders = ((route, mission_of(route.model_dump())) for route in simulated)
         return [
-            AcknowledgeEvent(ambulance=route.ambulance, at=at, **dict(mission_of(route)))
-            for route in simulated
-            if not is_told(route)
+            AcknowledgeEvent(ambulance=route.ambulance, at=at, **dict(mission))
+            for route, mission in orders
+            if mission != route.acknowledged and (mission.casualties or route.acknowledged)
         ]
 
     def _hear_people(self) -> None:
