@@ -8,9 +8,12 @@ from goldenhour.core.plan_writer import Document
 from goldenhour.live.log import EventEntry
 from goldenhour.live.record.logbook import Logbook, Logged
 from goldenhour.live.record.refusals import objection, refusal
-from goldenhour.live.record.report import Report, given_later
+from goldenhour.live.record.report import Report
+from goldenhour.live.record.superseded import given_later
 from goldenhour.model.events import (
     JUMP_MINUTES,
+    CasualtyEvent,
+    EstimateEvent,
     Event,
     HospitalEvent,
     MissionEvent,
@@ -173,22 +176,38 @@ class Intake:
         return bool(fixes) and 0 < at - fixes[-1].at < FIX_MINUTES
 
     def _with_effects(self, receipt: Receipt, report: Report) -> Receipt:
-        record, event, ignored = self._logbook.record, report.event, list[str]()
+        record, event = self._logbook.record, report.event
         if isinstance(event, PositionEvent):
             fixes, fields = record.tracks[event.ambulance].fixes, tuple(event.coordinates())
             if fixes and fixes[-1].at > report.at:
                 return replace(receipt, superseded=fields)
-            ignored += () if fixes and fixes[-1].number == report.number else fields
-        elif isinstance(event, MissionEvent):
-            ignored += ["hospital"] * bool(
-                event.hospital and event.state in ("treated", "not_found")
-            )
-        elif receipt.late:
-            receipt = replace(receipt, superseded=given_later(report, record.reports_like(event)))
-        if isinstance(event, HospitalEvent) and not record.hospitals[event.id].bays:
-            ignored += ["waiting"] * bool(event.waiting and not event.in_care)
+            believed = fixes and fixes[-1].number == report.number
+            return receipt if believed else replace(receipt, ignored=receipt.ignored + fields)
+        others = record.reports_like(event) if receipt.late else ()
         conflicts = record.conflicts(about=event)
         said = [conflict.message for conflict in conflicts if report.number in conflict.events]
         return replace(
-            receipt, ignored=(*receipt.ignored, *ignored), conflict="; ".join(said) or None
+            receipt,
+            ignored=receipt.ignored + self._without_effect(event),
+            superseded=given_later(report, others, record.id_of),
+            conflict="; ".join(said) or None,
         )
+
+    def _without_effect(self, event: Event) -> tuple[str, ...]:
+        """Return the fields that an event of this type has, but that do nothing in this one."""
+        idle: dict[str, object] = {}
+        match event:
+            case MissionEvent():
+                idle = {"hospital": event.state in ("treated", "not_found")}
+            case HospitalEvent():
+                has_bays = self._logbook.record.hospitals[event.id].bays or event.in_care
+                idle = {
+                    "waiting": event.waiting and not has_bays,
+                    "status": event.evacuate and event.status != "closed",
+                }
+            case CasualtyEvent():
+                idle = {"same_as": event.same_as == event.id}
+            case EstimateEvent():
+                idle = {"hospital": "handover" not in event.model_fields_set}
+        given = event.model_dump(exclude_unset=True, exclude_none=True, include=set(idle))
+        return tuple(name for name in given if idle[name])

@@ -78,8 +78,15 @@ def typed_events(
     """
     rows, ignored = _named(origin, items)
     context = Context(start=Start(start, running=True) if start else None, has_flags=False)
+    # A policy's `triage` is a rule for each colour, where every other event's is a colour.
+    policies = [
+        r for r in rows.records if isinstance(r.get("triage"), Mapping) and _type_of(r) == "policy"
+    ]
+    protocols = [record.pop("triage") for record in policies]
     # A null is kept, since it takes a value back.
     clean_values(rows, context, keep_nulls=True)
+    for record, protocol in zip(policies, protocols, strict=True):
+        record["triage"] = protocol
     events, clock = [], 0.0
     for index, record in enumerate(rows.records):
         local = {n: record[n] for n in MOMENTS if start and isinstance(record.get(n), LocalTime)}

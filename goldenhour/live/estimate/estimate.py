@@ -72,8 +72,10 @@ class Estimate:
                     ):
                         journeys[name] = journey
         for name, patient in self.record.patients.items():
-            if self.record.is_sought_again(patient):
-                known = journeys.get(name)
+            known = journeys.get(name)
+            if patient.state == "scene" and known and known.visit.state == "confirmed":
+                del journeys[name]  # They were treated, and have been reported again since.
+            elif self.record.is_sought_again(patient):
                 if not known or known.visit.depart <= second_from(patient.placed[0]):
                     journeys.pop(name, None)
             elif patient.state == "hospital" and patient.hospital:
@@ -177,9 +179,8 @@ class Estimate:
 
     def place_of(self, name: str) -> Located:
         """Return where a patient waits to be fetched."""
-        if name in self.transfers:
-            return self.record.hospitals[self.moved_from(name) or ""]
-        return self.evidence.scene_of(name)
+        hospital = self.moved_from(name) if name in self.transfers else None
+        return self.evidence.scene_of(name, hospital)
 
     def reach_counts_from(self, name: str) -> float:
         """Return the minute from which `reach_hard` counts, which is inf once it has been met."""
@@ -254,13 +255,16 @@ class Estimate:
         patient, ward = self.record.patients.get(name), self.record.wards.get(end.hospital or "")
         if patient and patient.missed:
             return None
-        if ward and ward.evacuated:
+        left = self.evidence.left_at.get(name)
+        on_the_road = left and left.from_hospital == end.hospital and left.second >= end.depart
+        if on_the_road or (ward and ward.evacuated):
             return "required"
         if patient and patient.was_moved_on:
             return None
         transfer = self.record.casualties[name].transfer
         asked = second_from(patient.transfer_at or 0) if patient else 0
-        return None if visit is not end and visit.hospital and end.depart > asked else transfer
+        moved_on = visit is not end and visit.hospital not in (None, end.hospital)
+        return None if moved_on and end.depart > asked else transfer
 
     def estimates(self) -> Estimates | None:
         """Return what has been learned, with each hospital's queue."""

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from functools import cached_property
+from typing import NamedTuple
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.clock import duration, second_from, second_until
@@ -16,6 +17,14 @@ from goldenhour.model.record import Located
 RELOADING_MINUTES = 5
 """The most that it takes to move a patient from one ambulance to another."""
 BROKE_DOWN, NOT_FOUND = "the ambulance broke down", "not found"
+
+
+class SetDown(NamedTuple):
+    """Where a patient was left by an ambulance that broke down."""
+
+    second: int
+    place: Located
+    from_hospital: str | None
 
 
 class Evidence:
@@ -32,8 +41,7 @@ class Evidence:
         """The plan was made in the knowledge of the events up to this number."""
         self.routes = {route["ambulance"]: route for route in plan["routes"]}
         self.legs = record.legs()
-        self.left_at: dict[str, tuple[int, Located]] = {}
-        """When and where the patients of broken-down ambulances were set down."""
+        self.left_at: dict[str, SetDown] = {}
         self._transfers = {
             stop["casualty"]
             for route in plan["routes"]
@@ -58,16 +66,18 @@ class Evidence:
     def place_of(self, stop: Stop) -> Located:
         if stop.place:
             return stop.place
-        if stop.hospital:
-            return self.record.hospitals[stop.hospital]
-        return self.scene_of(stop.patients[0], stop.depart or math.inf)
+        if stop.is_visit:
+            return self.scene_of(stop.patients[0], stop.hospital, stop.depart or math.inf)
+        return self.record.hospitals[stop.hospital or ""]
 
-    def scene_of(self, name: str, second: float = math.inf) -> Located:
-        since, place = self.left_at.get(name, (math.inf, None))
-        if place and since < second:
-            return place
+    def scene_of(self, name: str, hospital: str | None = None, second: float = math.inf) -> Located:
+        """Return where a patient is fetched at a second. A transfer is from a `hospital`."""
+        left = self.left_at.get(name)
+        if left and left.second < second and hospital in (None, left.from_hospital):
+            return left.place
         person = self.record.casualties[name]
-        return self.record.hospitals[person.at_hospital] if person.at_hospital else person
+        hospital = hospital or person.at_hospital
+        return self.record.hospitals[hospital] if hospital else person
 
     def work_at(self, stop: Stop) -> int:
         people = [self.record.person(name) for name in stop.patients]
@@ -118,8 +128,8 @@ class Evidence:
             return "triaged black"
         if visit.action == "treat" and person.needs_transport and person.triage != "black":
             return "needs transport after all"
-        if patient.moved and patient.moved[0] > self.known and not visit.hospital:
-            visit.place = patient.moved[1]
+        if patient.moved and patient.moved.number > self.known and not visit.hospital:
+            visit.place = patient.moved.origin
             return ""
         return "" if self._is_with_others(patient, visit, crew) else None
 

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from goldenhour.live.clock import second_from
-from goldenhour.live.estimate.evidence import BROKE_DOWN, Evidence
+from goldenhour.live.estimate.evidence import BROKE_DOWN, Evidence, SetDown
 from goldenhour.live.estimate.fixes import is_at, see
 from goldenhour.live.estimate.gaps import lead_up_to
 from goldenhour.live.estimate.marks import Course, Mark
@@ -153,7 +153,8 @@ class Follower:
             place: Located | None = (
                 None if placed_since else self._course.left_at.get(name, crew.place)
             )
-            evidence.left_at[name] = mark.second, place or evidence.record.casualties[name]
+            waits_at = place or evidence.record.casualties[name]
+            evidence.left_at[name] = SetDown(mark.second, waits_at, visit.hospital)
             self._progress.abandon(visit, BROKE_DOWN, place)
         for each in crew.ahead[:1]:
             each.arrived &= bool(went_on.intersection(each.patients)) or not fresh

@@ -114,9 +114,12 @@ class Course:
         carried = record.casualties[leg.patient].needs_transport
         treats = leg.outcome == "treated" or (leg.outcome != "picked_up" and not carried)
         visit = Stop("treat" if treats else "pickup", patient)
-        if leg.transfer or record.was_evacuated(leg.from_hospital):
+        if leg.transfer:
             visit.hospital = leg.from_hospital
         if leg.left is not None:
+            moved = record.patients[leg.patient].moved
+            if moved and moved[:2] > (leg.left, leg.number) and not leg.transfer:
+                visit.place = moved.origin
             visit.void = NOT_FOUND if leg.outcome == "not_found" else None
             yield self._finished(leg, visit, leg.reached, leg.left)
         elif leg.reached is not None:
@@ -180,9 +183,10 @@ class Course:
         def counts(at: float, number: int) -> bool:
             return number > known or (outdated and second_from(at) >= last_tap)
 
-        yield from (mark("out", since, number) for since, number, _ in crew.outages)
         if crew.placed and counts(*crew.placed[:2]):
             yield mark("placed", *crew.placed[:2], record.start_of(crew.ambulance))
+        # After the move, since one event may say that an ambulance has broken down, and where.
+        yield from (mark("out", since, number) for since, number, _ in crew.outages)
         if crew.changed and crew.changed.number > known:
             yield mark("changed", *crew.changed[:2])
         if crew.at_site and counts(*crew.at_site[:2]):

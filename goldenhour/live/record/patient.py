@@ -9,6 +9,15 @@ from goldenhour.model.events import MissionEvent
 from goldenhour.model.incident_record import PatientState
 from goldenhour.model.record import Located
 
+SAME_TAP_MINUTES = 0.5
+"""No crew drives to another stop in this time."""
+_SAID = {
+    "arrived": "came to a hospital with them",
+    "picked_up": "loaded them",
+    "delivered": "handed them over",
+    "treated": "treated them on scene",
+    "not_found": "did not find them",
+}
 _PROGRESS = {"withdrawn": 0, "not_found": 1, "scene": 2, "treated": 3, "aboard": 4, "hospital": 4}
 
 
@@ -37,13 +46,30 @@ class Leg:
     def carries(self) -> bool:
         return self.outcome == "picked_up" and self.delivered is None
 
+    @property
+    def came_back(self) -> bool:
+        return self.hospital is not None and self.hospital == self.from_hospital
+
+
+class Spell(NamedTuple):
+    ambulance: str | None
+    since: float
+    until: float
+
 
 class Conflict(NamedTuple):
     events: tuple[int, ...]
     message: str
-    unless_out: tuple[str, float, float] | None = None
-    """It is none if this ambulance went out of service between these minutes."""
-    unless_evacuated: str | None = None
+    unless_out: Spell | None = None
+    """It is none if the ambulance went out of service in that time."""
+
+
+class Move(NamedTuple):
+    """The last event that put a patient somewhere else."""
+
+    at: float
+    number: int
+    origin: Located
 
 
 class Step(NamedTuple):
@@ -72,9 +98,10 @@ class Patient:
     """The last crew that came for them found nobody."""
     transfer_at: float | None = None
     """When a transfer was last allowed or required."""
+    evacuated: bool = False
+    """The hospital at which they were, when last reported on, has been evacuated."""
     retriaged_at: float = 0
-    moved: tuple[int, Located] | None = None
-    """The last event that put them somewhere else, and where they were before."""
+    moved: Move | None = None
     placed: tuple[float, int] = (0, 0)
     """The minute and the number of the last event that gave their position."""
     same_as: str | None = None
@@ -86,8 +113,14 @@ class Patient:
     @property
     def was_moved_on(self) -> bool:
         """Whether the transfer last asked for is over. After a breakdown, another crew ends it."""
-        onward = dropwhile(lambda leg: not leg.from_hospital, self.legs)
-        return any((leg.delivered or 0) > (self.transfer_at or 0) for leg in onward)
+        onward = dropwhile(lambda leg: not (leg.transfer or leg.from_hospital), self.legs)
+        return any(
+            (leg.delivered or 0) > (self.transfer_at or 0) and not leg.came_back for leg in onward
+        )
+
+    @property
+    def may_be_moved(self) -> bool:
+        return self.evacuated or (self.transfer_at is not None and not self.was_moved_on)
 
     def enter(self, state: PatientState, report: Report, where: str | None = None) -> None:
         self.state, self.since, self.number = state, report.at, report.number
@@ -98,21 +131,24 @@ class Patient:
         given = {name: value for name, value in details.items() if value is not None}
         self.history.append(Step(what, report.at, report.number, given))
 
-    def disagree(self, kind: str, report: Report, said: str, **unless: object) -> None:
+    def disagree(
+        self, kind: str, report: Report, said: str, unless_out: Spell | None = None
+    ) -> None:
         """Note that a report, which says this, does not fit the state that they are in."""
         events = tuple(number for number in (self.number, report.number) if number)
         message = f"{self.standing()} at {self.since:g}, and {said} at {report.at:g}"
-        self.conflicts[kind] = Conflict(events, message, **unless)  # type: ignore[arg-type]
+        self.conflicts[kind] = Conflict(events, message, unless_out)
 
     def standing(self) -> str:
         if self.state == "aboard":
             return f"{self.ambulance} had {self.id} aboard"
         if self.state != "hospital":
-            return f"{self.id} was {self.state.replace('_', ' ')}"
+            state = "waiting" if self.state == "scene" else self.state.replace("_", " ")
+            return f"{self.id} was {state}"
         where = f"at {self.hospital}" if self.hospital else "at a hospital"
         if leg := next((leg for leg in self.legs if leg.delivered == self.since), None):
             return f"{leg.ambulance} handed {self.id} over {where}"
-        return f"{self.id} was in hospital {where}"
+        return f"{self.id} was {where}"
 
     def admit(self, report: Report, hospital: str) -> None:
         """Take a hospital's word that they are there."""
@@ -124,14 +160,12 @@ class Patient:
             last.number, last.heard_at = report.number, report.at
         elif self.state == "hospital" and self.hospital == hospital:
             return
-        elif self.state == "hospital" and self.transfer_at is None:
-            said = f"was reported at {hospital}"
-            self.disagree("hospital", report, said, unless_evacuated=self.hospital)
+        elif self.state == "hospital" and self.hospital and not self.may_be_moved:
+            self.disagree("hospital", report, f"{self.id} was reported at {hospital}")
         self.enter("hospital", report, hospital)
 
     def absorb(self, other: "Patient", report: Report) -> None:
         """Take over a second report of this person, and the state of whichever has got further."""
-        self.conflicts.pop("tag", None)
         if self.transfer_at is None:
             self.transfer_at = other.transfer_at
         known = dict(self.conflicts)
@@ -140,10 +174,10 @@ class Patient:
         if apart and self.state == other.state == "aboard":
             said = f"{other.ambulance} loaded them"
             earlier = min(self, other, key=lambda each: each.since)
-            excuse = earlier.ambulance, earlier.since, max(self.since, other.since)
-            self.disagree(said, since, said, unless_out=excuse)
+            excuse = Spell(earlier.ambulance, earlier.since, max(self.since, other.since))
+            self.disagree(f"aboard {other.ambulance}", since, said, excuse)
         elif apart and self.hospital and other.hospital and self.transfer_at is None:
-            self.disagree("hospital", since, f"was reported at {other.hospital}")
+            self.disagree("hospital", since, f"{other.id} was reported at {other.hospital}")
         for kind, found in self.conflicts.items() - known.items():
             self.conflicts[kind] = found._replace(events=(*found.events, report.number))
         if (_PROGRESS[other.state], other.since) > (_PROGRESS[self.state], self.since):
@@ -183,22 +217,28 @@ class Patient:
 
     def _repeats(self, leg: Leg, report: Report, event: MissionEvent) -> bool:
         """Whether a report is about a delivery that is over. It may then correct the hospital."""
-        if self.state != "hospital" or event.state not in ("arrived", "delivered"):
+        if self.state != "hospital" or event.state in ("treated", "not_found"):
             return False
-        elsewhere = None not in (event.hospital, leg.hospital) and event.hospital != leg.hospital
-        if self.transfer_at is not None and (elsewhere or event.state == "arrived"):
+        if event.state == "picked_up":
+            # Taps that were sent together, or without their times, may come in either order.
+            belated = report.at == leg.delivered and not self.may_be_moved
+            leg.left = report.at if belated and leg.left is None else leg.left
+            return belated
+        elsewhere = event.hospital not in (None, leg.hospital)
+        if self.may_be_moved and (elsewhere or event.state == "arrived"):
             return False
         if event.state == "delivered" and event.hospital:
             self.conflicts.pop("hospital", None)
-            if elsewhere:
-                self.disagree("hospital", report, f"handed them over at {event.hospital}")
+            if elsewhere and leg.hospital:
+                self.disagree("hospital", report, f"{leg.ambulance} did so at {event.hospital}")
             self.hospital = leg.hospital = event.hospital
         return True
 
     def _arrive(self, leg: Leg, report: Report, hospital: str | None) -> None:
         comes_for_them = self.state == "hospital" and hospital == self.hospital
-        if leg.carries and hospital is None and report.at == leg.left:
-            leg.reached = leg.reached or report.at
+        just_loaded = leg.left is not None and report.at - leg.left < SAME_TAP_MINUTES
+        if leg.carries and hospital is None and just_loaded:
+            leg.reached = leg.reached or leg.left
         elif leg.carries or (hospital and not comes_for_them):
             self._load(leg, report)
             if leg.at_door is None or hospital not in (None, leg.hospital):
@@ -208,8 +248,7 @@ class Patient:
 
     def _leave(self, leg: Leg, report: Report, outcome: Literal["treated", "not_found"]) -> None:
         if leg.carries or (outcome == "treated" and self.has_left):
-            said = "treated them on scene" if outcome == "treated" else "did not find them"
-            self.disagree(outcome, report, f"{leg.ambulance} {said}")
+            self.disagree(outcome, report, f"{leg.ambulance} {_SAID[outcome]}")
         if not leg.carries:
             leg.outcome, leg.left = outcome, report.at
             self.conflicts.pop("elsewhere", None)
@@ -219,15 +258,16 @@ class Patient:
     def _load(self, leg: Leg, report: Report) -> None:
         if leg.carries:
             return
-        said = f"{leg.ambulance} loaded them"
-        if self.state == "aboard" and self.ambulance:
-            self.disagree(said, report, said, unless_out=(self.ambulance, self.since, report.at))
+        said = f"{leg.ambulance} {_SAID[self.history[-1].what]}"
+        if self.state == "aboard":
+            spell = Spell(self.ambulance, self.since, report.at)
+            self.disagree(f"aboard {leg.ambulance}", report, said, spell)
         elif self.state == "hospital" and "elsewhere" not in self.conflicts:
             leg.from_hospital = self.hospital
             walked_in = all(each.delivered is None for each in self.legs)
-            leg.transfer = walked_in or self.transfer_at is not None
+            leg.transfer = walked_in or self.may_be_moved
             if not leg.transfer:
-                self.disagree("hospital", report, said, unless_evacuated=self.hospital)
+                self.disagree("hospital", report, said)
         self.conflicts.pop("withdrawn", None)
         self.conflicts.pop("elsewhere", None)
         leg.outcome = "picked_up"

@@ -4,15 +4,16 @@ Those at one site are one such group, and so are two reports that may be of one 
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from itertools import count, islice
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
-from goldenhour.live.record.patient import Conflict, Patient
+from goldenhour.live.record.patient import SAME_TAP_MINUTES, Conflict, Move, Patient, Spell
 from goldenhour.live.record.report import SAME_PLACE_KM, Report, km_between
 from goldenhour.live.record.retriage import Prognosis, retriaged
 from goldenhour.model.casualty import Casualty, Counted, Site
 from goldenhour.model.events import CasualtyEvent, MissionEvent, PinEvent, SiteEvent
+from goldenhour.model.incident_record import PatientState
 from goldenhour.model.record import COORDINATES
 from goldenhour.model.scenario import Scenario
 
@@ -29,6 +30,14 @@ def first_seen(person: Casualty) -> Patient:
     return patient
 
 
+class _Count(NamedTuple):
+    """A count of one colour at a site, and those there who were then known by name or by tag."""
+
+    report: Report
+    wanted: int
+    named: list[str]
+
+
 class People:
     def __init__(
         self,
@@ -37,17 +46,19 @@ class People:
         casualties: Iterable[Casualty],
         reports: Sequence[Report],
         taken: Container[str],
+        evacuated: Collection[str],
     ) -> None:
         """`sites` and `casualties` are as the scenario has them. Others have the ids `taken`."""
         self._rules, self._reports, self._taken = rules, reports, taken
+        self._evacuated = evacuated
         self.sites = {site.id: site for site in sites}
         self.casualties = {person.id: person for person in casualties}
         self.patients: dict[str, Patient] = {}
         """Those of whom some report speaks."""
         self.tags = {person.tag: person.id for person in self.casualties.values() if person.tag}
         self.pins: dict[str, Report] = {}
-        self.conflicts: dict[tuple[str, str], Conflict] = {}
-        """Those of counts, by site and colour."""
+        self._counts: dict[tuple[str, str], _Count] = {}
+        self._tagged_by: dict[str, Report] = {}
         self._prognoses: dict[str, Prognosis] = {}
         self._named_by: defaultdict[str, set[str | None]] = defaultdict(set)
         """Which crews name each one in any report, earlier or later. None is for anyone else."""
@@ -60,6 +71,9 @@ class People:
             self._take(report)
         for name, prognosis in self._prognoses.items():
             self.casualties[name] = prognosis.completing(self.casualties[name])
+        self._note_shared_tags()
+        self.conflicts = dict(self._miscounts())
+        """Those of counts, by site and colour."""
 
     def _take(self, report: Report) -> None:
         match event := report.event:
@@ -83,6 +97,11 @@ class People:
         if name not in self.patients:
             self.patients[name] = first_seen(self.casualties[name])
         patient = self.patients[name]
+        # Someone who was handed over at a hospital that nobody named may be at any.
+        anywhere = patient.state == "hospital" and patient.hospital is None
+        patient.evacuated = patient.hospital in self._evacuated or bool(
+            anywhere and self._evacuated
+        )
         return self._patient(patient.same_as, report) if patient.same_as else patient
 
     def _brought_forward(self, name: str, report: Report) -> str:
@@ -102,6 +121,8 @@ class People:
         else:
             given = (placed or own[0]).given(Casualty) | {"transfer": None}
             given = {name: value for name, value in given.items() if value is not None}
+            if not placed and (known := self._site(given.get("site", ""), report)):
+                given |= known.coordinates()
             person = Casualty(**{"reported_at": report.at, **given})
         self._add(person, report)
         return name
@@ -147,17 +168,9 @@ class People:
 
     def _change(self, patient: Patient, report: Report, given: dict[str, Any]) -> None:
         name, before = patient.id, self.casualties[patient.id]
-        if (tag := given.get("tag")) and self.tags.setdefault(tag, name) != name:
-            holder = self._patient(tag, report)
-            message = f"{holder.id} and {name} both have the tag {tag}"
-            if holder is not patient:
-                tagged = (step.event for step in holder.history if step.what == "tagged")
-                patient.conflicts["tag"] = Conflict((*tagged, report.number), message)
-        elif tag:
-            patient.conflicts.pop("tag", None)
         person = self.casualties[name] = before.model_copy(update=given)
-        if person.tag != before.tag and person.tag:
-            patient.note("tagged", report, tag=person.tag)
+        if "tag" in given:
+            self._tag(patient, report, before.tag)
         if person.triage != before.triage:
             earlier = self._prognoses.get(name, Prognosis())
             self._prognoses[name] = retriaged(self._rules, before, person, report.at, earlier)
@@ -170,13 +183,49 @@ class People:
             patient.conflicts.pop("hospital", None)
             patient.note("transfer", report, transfer=person.transfer)
         if given.keys() & COORDINATES:
-            patient.placed = report[:2]
-        if before.point and person.point and km_between(before, person) > SAME_PLACE_KM:
-            patient.moved = report.number, before
-            if patient.has_left:
-                stranded = patient.ambulance and (patient.ambulance, patient.since, report.at)
-                said = "was reported at another scene"
-                patient.disagree("elsewhere", report, said, unless_out=stranded)
+            self._place(patient, report, before)
+
+    def _tag(self, patient: Patient, report: Report, earlier: str | None) -> None:
+        """A tag stands for the first who has it, and for its last wearer while nobody has."""
+        tag = self.casualties[patient.id].tag
+        if tag and tag != earlier:
+            patient.note("tagged", report, tag=tag)
+        self._tagged_by[patient.id] = report
+        for each in filter(None, {tag, earlier}):
+            holder = self.tags.setdefault(each, patient.id)
+            if self.casualties[holder].tag != each or self._state(holder) == "withdrawn":
+                wearers = (p.id for p in self._tagged() if p.tag == each)
+                self.tags[each] = next(wearers, holder)
+
+    def _tagged(self) -> Iterator[Casualty]:
+        return (p for p in self.casualties.values() if p.tag and self._state(p.id) != "withdrawn")
+
+    def _note_shared_tags(self) -> None:
+        wearers = defaultdict(list)
+        for person in self._tagged() if self._tagged_by else ():
+            wearers[person.tag].append(person.id)
+        for tag, names in wearers.items():
+            reports = sorted((self._tagged_by[n], n) for n in names if n in self._tagged_by)
+            if len(names) > 1 and reports:
+                message = f"{' and '.join(sorted(names))} {'both' if len(names) == 2 else 'all'}"
+                events = tuple(report.number for report, _ in reports)
+                found = Conflict(events, f"{message} have the tag {tag}")
+                self.patients[reports[-1][1]].conflicts["tag"] = found
+
+    def _place(self, patient: Patient, report: Report, before: Casualty) -> None:
+        """A report from a scene may be of someone else, to whom the same id has been given."""
+        person, patient.placed = self.casualties[patient.id], report[:2]
+        if not (before.point and person.point):
+            return
+        moved = km_between(before, person) > SAME_PLACE_KM
+        renamed = None not in (before.name, person.name) and before.name != person.name
+        if moved:
+            patient.moved = Move(report.at, report.number, before)
+        is_served = patient.has_left or patient.state == "treated"
+        if (moved or renamed) if is_served else (moved and renamed):
+            how = f"at {'another' if moved else 'the'} scene" + " under another name" * renamed
+            spell = Spell(patient.ambulance, patient.since, report.at)
+            patient.disagree("elsewhere", report, f"{patient.id} was reported {how}", spell)
 
     def _call_again(self, patient: Patient, report: Report, event: CasualtyEvent) -> None:
         """Any word of someone who was given up means that they wait."""
@@ -186,9 +235,11 @@ class People:
             patient.conflicts.pop("withdrawn", None)
             patient.conflicts.pop("removed", None)
         elif patient.state == "withdrawn" and event.point is None:
-            patient.disagree("withdrawn", report, "was reported again")
+            patient.disagree("withdrawn", report, f"{patient.id} was reported again")
         walked_out = "at_hospital" in given and person.point and not patient.legs
-        needs_more = patient.state == "treated" and person.needs_transport
+        needs_more = patient.state == "treated" and (
+            person.needs_transport or "elsewhere" in patient.conflicts
+        )
         if patient.state in ("withdrawn", "not_found") or needs_more or walked_out:
             patient.enter("scene", report)
             patient.note("reported", report, triage=person.triage)
@@ -198,7 +249,7 @@ class People:
         patient.conflicts.pop("withdrawn", None)
         patient.conflicts.pop("elsewhere", None)
         if any(leg.outcome in ("picked_up", "treated") for leg in patient.legs):
-            patient.disagree("removed", report, "was withdrawn")
+            patient.disagree("removed", report, f"{patient.id} was withdrawn")
         else:
             patient.enter("withdrawn", report)
             self.pins.pop(patient.id, None)
@@ -254,17 +305,18 @@ class People:
         if event.state == "not_found" and event.triage is None:
             return [self._patient(person.id, report) for person in there]
         if event.state in ("arrived", "delivered"):
-            aboard = (p for p in self.patients.values() if p.ambulance == event.ambulance)
-            there[:0] = [self.casualties[patient.id] for patient in aboard]
+            carried = (p for p in self.patients.values() if _is_with(p, event.ambulance, report.at))
+            there[:0] = [self.casualties[patient.id] for patient in carried]
         fitting = [person for person in there if event.triage in (None, _group(person))]
         if event.state != "not_found":
             fitting = fitting or [person for person in there if person.untriaged]
         fitting = [p for p in fitting if not (p.tag and event.tag)]
 
-        def unlikelihood(person: Casualty) -> tuple[bool, bool, bool]:
+        def unlikelihood(person: Casualty) -> tuple[int, bool, bool]:
             crews = self._named_by.get(person.id, set())
-            left = person.id in self.patients and self.patients[person.id].has_left
-            return not left, event.ambulance not in crews, bool(crews or person.name or person.tag)
+            is_known = bool(crews or person.name or person.tag)
+            nearness = ("aboard", "hospital", "scene").index(self._state(person.id))
+            return nearness, event.ambulance not in crews, is_known
 
         if fitting:
             return [self._patient(min(fitting, key=unlikelihood).id, report)]
@@ -273,12 +325,12 @@ class People:
         return [self._add(next(self._newcomers(site, event.triage or "untriaged")), report)]
 
     def _there(self, site: str) -> list[Casualty]:
-        patients = self.patients
         return [
-            person
-            for name, person in self.casualties.items()
-            if person.site == site and (name not in patients or patients[name].state == "scene")
+            p for p in self.casualties.values() if p.site == site and self._state(p.id) == "scene"
         ]
+
+    def _state(self, name: str) -> PatientState:
+        return self.patients[name].state if name in self.patients else "scene"
 
     def _recount(self, report: Report, event: SiteEvent) -> None:
         given = {name: value for name, value in event.given(Site).items() if name != "counts"}
@@ -307,16 +359,32 @@ class People:
             if not (person.name or person.tag or None in self._named_by.get(person.id, ()))
         ]
         nameless.sort(key=lambda person: person.id not in self._named_by)
-        named = len(members) - len(nameless)
-        for person in nameless[max(0, wanted - named) :]:
+        spared = {person.id for person in members} - {person.id for person in nameless}
+        for person in nameless[max(0, wanted - len(spared)) :]:
             self._withdraw(self._patient(person.id, report), report)
-        self.conflicts.pop(counted, None)
-        if named > wanted:
-            site, group = counted
-            message = (
-                f"{site} counted {wanted} {group} at {report.at:g}, and {named} are named there"
+        self._counts[counted] = _Count(report, wanted, sorted(spared))
+
+    def _miscounts(self) -> Iterator[tuple[tuple[str, str], Conflict]]:
+        """A count is borne out once enough of the named have turned out not to belong in it."""
+        for (site, group), (report, wanted, names) in self._counts.items():
+            named = sum(
+                self._state(name) not in ("withdrawn", "not_found")
+                and _group(self.casualties[name]) == group
+                for name in names
             )
-            self.conflicts[counted] = Conflict((report.number,), message)
+            if named > wanted:
+                counted = f"{site} counted {wanted} {group} at {report.at:g}"
+                message = f"{counted}, and {named} {'is' if named == 1 else 'are'} named there"
+                yield (site, group), Conflict((report.number,), message)
+
+
+def _is_with(patient: Patient, ambulance: str, minute: float) -> bool:
+    """Whether a crew has them aboard, or has only just handed over whom it was known to have."""
+    return patient.ambulance == ambulance or any(
+        leg.ambulance == ambulance and leg.left is not None and patient.state == "hospital"
+        for leg in patient.legs[-1:]
+        if leg.delivered is not None and minute - leg.delivered < SAME_TAP_MINUTES
+    )
 
 
 def _group(person: Casualty) -> str | None:

@@ -73,6 +73,7 @@ class Record:
         """By id: the last undo that took back, or restored, a report that names it."""
         self.roads_changed_in = 0
         """The number of the last event about a road."""
+        self._evacuated = frozenset[str]()
         self._pins: dict[str, Report] = {}
         self._miscounts: dict[tuple[str, str], Conflict] = {}
         self._first: dict[str, Mapping[str, Any]] = {
@@ -178,7 +179,7 @@ class Record:
         return any(since <= outage.since <= until for outage in self.crews[ambulance].outages)
 
     def was_evacuated(self, hospital: str | None) -> bool:
-        return hospital in self.wards and self.wards[hospital].was_evacuated
+        return hospital in self._evacuated
 
     def has_aboard(self, leg: Leg) -> bool:
         """Whether a crew still has a patient. It does not once another has relieved it."""
@@ -195,8 +196,8 @@ class Record:
         return bool(conflict and patient.state == "hospital" and self._stands(conflict))
 
     def _stands(self, conflict: Conflict) -> bool:
-        excused = conflict.unless_out and self.went_out(*conflict.unless_out)
-        return not (excused or self.was_evacuated(conflict.unless_evacuated))
+        spell = conflict.unless_out
+        return not (spell and spell.ambulance and self.went_out(spell.ambulance, *spell[1:]))
 
     def conflicts(self, about: Event | None = None) -> list[Conflict]:
         """Return where reports disagree: everywhere, or among the people that an event names."""
@@ -244,10 +245,9 @@ class Record:
 
     def read(self) -> Self:
         while self._unread:
-            # The policy comes first, since it says what a new colour means.
-            file = min(self._unread, key=lambda each: each.kind != "incident")
-            files = [file] if file.kind == "incident" else list(self._unread)
-            for each in files:
+            # People come last, since the policy and the evacuations bear on their reports.
+            others = [each for each in self._unread if each.kind != "people"]
+            for each in others or list(self._unread):
                 del self._unread[each]
                 self._read(each)
         return self
@@ -315,6 +315,9 @@ class Record:
         name, first = file.name, self._first.get(file.kind, {}).get(file.name)
         if file.kind == "hospital":
             ward = self.wards[name] = hospital_after(first, file.reports, self.clock)
+            if ward.was_evacuated != (name in self._evacuated):
+                self._evacuated ^= {name}
+                self._read_people_again()
             self.hospitals[name] = ward.states[-1][1]
         elif file.kind == "ambulance":
             crew = self.crews[name] = crew_after(first, file.reports)
@@ -340,8 +343,11 @@ class Record:
         self.overruled = {key: value for key, value in overruled.items() if value is not None}
         if (rules.triage, rules.curves) != (self.rules.triage, self.rules.curves):
             self.rules = rules
-            groups = (each for each in self._files.values() if each.kind == "people")
-            self._unread.update(dict.fromkeys(groups))
+            self._read_people_again()
+
+    def _read_people_again(self) -> None:
+        groups = (each for each in self._files.values() if each.kind == "people")
+        self._unread.update(dict.fromkeys(groups))
 
     def _read_people(self, file: _File) -> None:
         sites, casualties = self._first["site"], self._first["casualty"]
@@ -353,6 +359,7 @@ class Record:
             members,
             file.reports,
             _Others(self.casualties, file.people),
+            self._evacuated,
         )
         for name in file.people:
             self._pins.pop(name, None)

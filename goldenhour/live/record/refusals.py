@@ -97,7 +97,9 @@ def _casualty(record: Record, event: CasualtyEvent) -> Reasons:
     yield from _unknown_person(record, event.same_as)
     if event.removed or event.same_as:
         yield from _unknown_person(record, name, "nobody was withdrawn" * event.removed)
-    if event.at_hospital and not event.point:
+    site = record.sites.get(event.site or "")
+    placed_by_site = site and site.point and record.start.travel.metric != "matrix"
+    if (event.at_hospital or placed_by_site) and not event.point:
         yield from _coordinates(record, event, name)
     else:
         yield from _place(record, event.model_copy(update={"id": name}), record.casualties)

@@ -1,10 +1,11 @@
 """An event at its place in time."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from goldenhour.model.events import Event
+from goldenhour.model.events import (
+    Event,
+)
 from goldenhour.model.record import Point
 from goldenhour.travel.straight import EARTH_RADIUS_KM
 
@@ -29,21 +30,3 @@ def km_between(one: Point, other: Point) -> float:
         return math.dist(here, there)
     east = ((there[0] - here[0] + 180) % 360 - 180) * math.cos(math.radians(here[1]))
     return math.radians(math.hypot(east, there[1] - here[1])) * EARTH_RADIUS_KM
-
-
-def given_later(report: Report, others: Iterable[Report]) -> tuple[str, ...]:
-    """Return the fields of a report for which a newer one about the same thing stands."""
-    event, later = report.event, set[str]()
-    for other in others:
-        alike = other.event.type == event.type and _about(other.event) == _about(event)
-        if alike and other[:2] > report[:2] and not getattr(other.event, "from_", None):
-            later |= other.event.model_fields_set
-    return tuple(sorted(later & event.model_fields_set - _NOT_FACTS))
-
-
-_NOT_FACTS = {"type", "at", "key", "extra", "id", "casualty", "ambulance", "loaded"}
-
-
-def _about(event: Event) -> object:
-    field = {"pin": "casualty", "acknowledge": "ambulance", "estimate": "hospital"}
-    return getattr(event, field.get(event.type, "id"), None)
