@@ -176,6 +176,7 @@ class Truth:
         self.rng, self.colours = rng, ["red", "red", "yellow", "yellow"]
         self.where, self.broken, self.open = {}, set(), ["A", "B", "C"]
         self.crews, self.to_move = ["M1", "M2", "M3"], set()
+        self.taken_from = {}
 
     def next_report(self, at):
         rng, crew = self.rng, self.rng.choice(self.crews)
@@ -208,9 +209,13 @@ class Truth:
 
     def _deliver(self, at, tag):
         crew, self.where[tag] = self.where[tag], self.rng.choice(self.open)
+        if self.taken_from.pop(tag, None) == self.where[tag]:
+            self.to_move.add(tag)
         return tap(at, crew, "delivered", casualty=tag, hospital=self.where[tag])
 
     def _take_over(self, at, tag, crew):
+        if tag in self.to_move:
+            self.taken_from[tag] = self.where[tag]
         self.where[tag] = crew
         self.to_move.discard(tag)
         return tap(at, crew, "picked_up", casualty=tag)

@@ -29,8 +29,8 @@ def play(desk, *events):
     return desk
 
 
-def casualty(at, name="C1", **fields):
-    return event("casualty", at, id=name, **fields)
+def casualty(at, who="C1", **fields):
+    return event("casualty", at, id=who, **fields)
 
 
 def hospital(at, name="West", **fields):
@@ -88,6 +88,70 @@ def test_a_transfer_that_breaks_down_is_fetched_from_the_road():
     desk = play(incident(RED), *DELIVERED, casualty(10, transfer="required"))
     play(desk, mission(10, "picked_up"), event("ambulance", 20, id="A1", in_service=False))
     assert stops(desk.plan, "A2") == [("C1", 25), ("South", 30)]
+
+
+def test_a_transfer_may_be_loaded_in_the_minute_of_the_handover():
+    desk = play(incident(RED), *DELIVERED, casualty(10, transfer="required"))
+    assert not stops(play(desk, mission(10, "picked_up")).plan, "A2")
+
+
+def test_an_evacuation_that_is_undone_moves_nobody():
+    desk = play(incident(), casualty(1, triage="red", at_hospital="West"))
+    play(desk, hospital(2, evacuate=True), event("clock", 3), event("undo", None, number=2))
+    assert not stops(desk.plan)
+
+
+def test_a_transfer_that_is_not_found_is_a_conflict():
+    desk = play(incident(), casualty(1, triage="red", at_hospital="West", transfer="required"))
+    assert "did not find them" in play(desk, mission(2, "not_found")).receipts[0].conflict
+
+
+def test_a_walk_in_who_was_withdrawn_by_mistake_is_back_in_hospital():
+    desk = play(incident(), casualty(1, triage="red", at_hospital="West"))
+    play(desk, casualty(2, removed=True), casualty(3, removed=False))
+    assert (states(desk), stops(desk.plan)) == ({"C1": "hospital"}, [])
+
+
+def test_a_reported_handover_takes_back_an_assumed_one():
+    desk = incident(RED, RED | {"id": "C2"}, ambulances=[{"id": "A1", "base": "West"}])
+    play(desk, DELIVERED[0], mission(20, "picked_up", "C2"))
+    play(desk, mission(40, "delivered", hospital="South"))
+    assert [name for name, _ in stops(desk.plan)][:3] == ["C1", "C2", "South"]
+
+
+def test_a_tag_goes_to_the_one_whom_the_record_has_aboard():
+    desk = play(bus(red=2), at_bus(4, "picked_up", triage="red"), casualty(5, "Bus-red-1", tag="T"))
+    assert states(desk) == {"Bus-red-1": "aboard", "Bus-red-2": "scene"}
+
+
+def test_a_count_after_a_forgotten_tap_leaves_nobody_behind():
+    desk = play(bus(red=2), event("site", 6, id="Bus", counts={"red": 1}))
+    play(desk, at_bus(8, "delivered", triage="red", hospital="West"))
+    assert desk.receipts[0].conflict
+    assert sorted(states(desk).values()) == ["hospital", "scene"]
+    assert not play(desk, event("site", 9, id="Bus", counts={"red": 1})).record.conflicts
+
+
+def test_a_crew_that_reports_from_a_site_is_not_overdue():
+    desk = play(bus(red=1), at_bus(20, "arrived"), event("clock", 21))
+    assert (stops(desk.plan)[0], desk.plan.overdue) == (("Bus-red-1", 20), ())
+
+
+def fix(at, x, y):
+    return event("position", at, ambulance="A1", x=x, y=y)
+
+
+def test_fixes_show_that_a_crew_has_left_a_hospital():
+    desk = incident(
+        RED, RED | {"id": "C2", "x": 0, "y": 9}, ambulances=[{"id": "A1", "base": "West"}]
+    )
+    play(desk, DELIVERED[0], fix(10, 0, 0), fix(14, 0, 4))
+    assert stops(desk.plan)[:3] == [("C1", 5), ("West", 10), ("C2", 19)]
+
+
+@pytest.mark.parametrize("before", [[fix(39, 5, 0), fix(40, 5, 111)], [mission(40, "picked_up")]])
+def test_a_jump_is_not_believed_for_being_repeated_or_for_following_a_tap(before):
+    assert play(incident(RED), *before, fix(41, 5, 111)).receipts[0].ignored == ("x", "y")
 
 
 def test_a_breakdown_leaves_the_patient_where_it_is_reported():

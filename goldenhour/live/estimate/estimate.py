@@ -65,11 +65,9 @@ class Estimate:
                 for name in stop.patients:
                     journey = Journey(crew, visits[name], None if stop.action == "pickup" else stop)
                     known = journeys.get(name)
-                    if (
-                        known is None
-                        or known.visit is journey.visit
-                        or self._rank(journey) > self._rank(known)
-                    ):
+                    # A crew's own stops are in order, even those of one second.
+                    follows = known and known.crew is crew and journey.visit.action == "pickup"
+                    if known is None or follows or self._rank(journey) > self._rank(known):
                         journeys[name] = journey
         for name, patient in self.record.patients.items():
             known = journeys.get(name)
@@ -88,10 +86,11 @@ class Estimate:
 
     def _take_hospitals_word(self, patient: Patient) -> None:
         since, known = second_from(patient.since), self.journeys.get(patient.id)
-        moved_on = (
-            known and known.visit.hospital == patient.hospital and known.visit.depart >= since
-        )
-        if not moved_on and not (known and known.end and known.end.hospital == patient.hospital):
+        visit, end = known[1:] if known else (None, None)
+        fetched = visit and visit.action == "pickup" and visit.hospital == patient.hospital
+        moved_on = fetched and visit and visit.depart >= since
+        brought = end and end.action == "deliver" and end.hospital == patient.hospital
+        if not (moved_on or brought):
             stay = Stop("deliver", [patient.id], patient.hospital, since, since, "confirmed")
             self.journeys[patient.id] = Journey(None, stay, stay)
 
@@ -133,10 +132,12 @@ class Estimate:
                 self._release(crew, stop)
 
     def _is_to_fetch(self, visit: Stop) -> bool:
-        known = self.journeys.get(visit.patients[0])
-        return known is None or bool(
-            visit.hospital and known.end and known.end.hospital == visit.hospital
-        )
+        name = visit.patients[0]
+        if (known := self.journeys.get(name)) is None:
+            return True
+        if not (visit.hospital and known.end and known.end.hospital == visit.hospital):
+            return False
+        return visit.arrived or self._transfer(name, known.visit, known.end) is not None
 
     def _is_admitted(self, delivery: Stop) -> bool:
         site = self.record.hospitals[delivery.hospital or ""]

@@ -52,9 +52,11 @@ def _assume_pickup(
 
 def fill_gap(progress: Progress, then: Stop, kept_aboard: Container[str], *, known: bool) -> None:
     def precedes(stop: Stop) -> bool:
+        if stop is then or (stop.arrived and stop.arrive <= then.depart):
+            return stop is not then
         if then.position is None:
-            return stop is not then and (stop.arrived or stop.depart <= then.depart)
-        return stop is not then and (stop.arrived or (stop.position or 0) < then.position)
+            return stop.depart <= then.depart
+        return (stop.position or 0) < then.position
 
     before = list(
         takewhile(precedes, (s for s in progress.crew.ahead if s not in progress.put_off))

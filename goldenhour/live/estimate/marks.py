@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.clock import second_from
 from goldenhour.live.estimate.evidence import BROKE_DOWN, NOT_FOUND, Evidence
-from goldenhour.live.estimate.stops import Stop
+from goldenhour.live.estimate.stops import FINISHED, Stop
 from goldenhour.live.record.patient import Leg
 from goldenhour.model.record import Located
 
@@ -37,11 +37,14 @@ class Course:
         self.told = self._known(stops + list(self._given_up(stops)) + self._start(route, stops))
         self.told.sort(key=lambda stop: stop.position or 0)
         self._about: defaultdict[tuple[bool, str], list[Stop]] = defaultdict(list)
-        for stop in self.told if evidence.legs[crew] else ():
+        at_site = self._record.crews[crew].at_site
+        for stop in self.told if evidence.legs[crew] or at_site else ():
             for name in stop.patients:
                 self._about[stop.is_visit, name].append(stop)
         marks = [mark for leg in evidence.legs[crew] for mark in self._of_leg(leg)]
-        self.marks = sorted([*marks, *self._of_ambulance(marks)], key=lambda mark: mark[:2])
+        arrival = list(self._at_site(marks))
+        marks += [*arrival, *self._of_ambulance(marks + arrival, at_site=not arrival)]
+        self.marks = sorted(marks, key=lambda mark: mark[:2])
         self.told = [stop for stop in self.told if stop.patients or stop.action == "turn"]
         for stop in self.told:
             self._doubt(stop)
@@ -127,6 +130,7 @@ class Course:
         delivery = Stop("deliver", [*patient], leg.hospital)
         if leg.delivered is not None:
             yield self._finished(leg, delivery, leg.at_door, leg.delivered)
+            self._keep_aboard(leg, delivery.depart)
         elif leg.at_door is not None:
             yield from self._arrival(leg, delivery, leg.at_door)
         elif leg.carries and leg.hospital and leg.number > self._evidence.known:
@@ -135,6 +139,37 @@ class Course:
             self.intact &= told[-1].hospital == leg.hospital and delivery not in told
             self.told += [delivery] * (delivery in told)
             told[-1].hospital, told[-1].position = leg.hospital, told[-1].position or len(self.told)
+
+    def _keep_aboard(self, leg: Leg, until: int) -> None:
+        """Take back the stops that were assumed for a patient between two reports of one leg."""
+        since = until if leg.left is None else second_from(leg.left)
+        for stops in (self._about[visit, leg.patient] for visit in (True, False)):
+            for stop in [s for s in stops if s.state == "assumed" and since < s.depart < until]:
+                stops.remove(stop)
+                stop.patients.remove(leg.patient)
+
+    def _at_site(self, taps: list[Mark]) -> Iterator[Mark]:
+        """An arrival at a site is one at the call there for which the crew was expected."""
+        if (report := self._record.crews[self._crew].at_site) is None:
+            return
+        second, site = second_from(report.at), getattr(report.event, "site", None)
+        is_news = report.number > self._evidence.known
+        calls = [
+            stop
+            for stop in self.told
+            if stop.is_visit and stop.patients and not stop.hospital and stop.void is None
+            if self._record.casualties[stop.patients[0]].site == site
+            if is_news or (stop.arrived and stop.arrive == second)
+        ]
+        # Under `confirm` the first call is the one, however late the crew has come.
+        call = min(
+            calls,
+            key=lambda s: s.state in FINISHED if self._evidence.confirm else abs(s.arrive - second),
+            default=None,
+        )
+        if call and all(tap.second < second for tap in taps):
+            leg = Leg(call.patients[0], self._crew, report.number, report.at, reached=report.at)
+            yield from self._of_leg(leg)
 
     def _finished(self, leg: Leg, stop: Stop, arrived: float | None, left: float) -> Mark:
         stop.state, stop.depart, stop.arrived = "confirmed", second_from(left), arrived is not None
@@ -159,7 +194,7 @@ class Course:
             stop.arrived = True
             yield Mark(second, leg.number, "arrived", stop, told)
 
-    def _of_ambulance(self, taps: list[Mark]) -> Iterator[Mark]:
+    def _of_ambulance(self, taps: list[Mark], *, at_site: bool) -> Iterator[Mark]:
         """The plan has taken in older fixes and moves, unless a new tap has outdated it."""
         record, crew = self._record, self._record.crews[self._crew]
         known = self._evidence.known
@@ -189,7 +224,7 @@ class Course:
         yield from (mark("out", since, number) for since, number, _ in crew.outages)
         if crew.changed and crew.changed.number > known:
             yield mark("changed", *crew.changed[:2])
-        if crew.at_site and counts(*crew.at_site[:2]):
+        if at_site and crew.at_site and counts(*crew.at_site[:2]):
             yield mark(
                 "placed", *crew.at_site[:2], record.sites[getattr(crew.at_site.event, "site", "")]
             )

@@ -9,11 +9,26 @@ from goldenhour.live.record.report import (
     Report,
     km_between,
 )
-from goldenhour.model.events import AcknowledgeEvent, AmbulanceEvent, PositionEvent
-from goldenhour.model.record import NOWHERE, Located
-from goldenhour.model.scenario import Ambulance
+from goldenhour.model.events import (
+    AcknowledgeEvent,
+    AmbulanceEvent,
+    CasualtyEvent,
+    HospitalEvent,
+    MissionEvent,
+    PositionEvent,
+    SiteEvent,
+)
+from goldenhour.model.record import NOWHERE, Located, Point
+from goldenhour.model.scenario import Ambulance, Scenario
 
 FASTEST_KMH = 200
+DOUBT_MINUTES = 5
+"""A crew may have left a place this long before a report had it there."""
+
+
+class Sighting(NamedTuple):
+    at: float
+    place: Point
 
 
 class Outage(NamedTuple):
@@ -83,31 +98,55 @@ def _change(crew: CrewReports, report: Report, event: AmbulanceEvent) -> None:
 class Track:
     """The fixes of one ambulance that can be believed, in order of time."""
 
-    def __init__(self, start: Located, since: float, fastest_kmh: float) -> None:
+    def __init__(self, fastest_kmh: float) -> None:
         self.fixes: list[Fix] = []
-        self._last = self._halt = Fix(since, 0, start, 0)
-        self._doubted: Fix | None = None
+        self._halt: Fix | None = None
         self._km_a_minute = fastest_kmh / 60
 
-    def add(self, report: Report, event: PositionEvent) -> bool:
-        """Return whether it is believed. A jump is, once the next fix bears it out."""
-        place = Located(id=event.ambulance, **event.coordinates())
+    def add(self, report: Report, event: PositionEvent, known: Sighting) -> None:
+        """`known` is where other reports last had the ambulance."""
+        place, last = Located(id=event.ambulance, **event.coordinates()), self.fixes[-1:]
+        origin = last[0] if last and last[0].at >= known.at else known
+        reach = SAME_PLACE_KM + self._km_a_minute * (
+            abs(report.at - origin.at) + DOUBT_MINUTES * (origin is known)
+        )
+        is_jump = origin.place.point is not None and km_between(origin.place, place) > reach
+        if is_jump or (last and report.at < last[0].at):
+            return
         fix = Fix(report.at, report.number, place, report.number)
-        if self.fixes and fix.at < self._last.at:
-            return False
-        if not self._may_follow(self._last, fix) and not self._may_follow(self._doubted, fix):
-            self._doubted = fix
-            return False
-        if self.fixes and km_between(self._halt.place, place) <= SAME_PLACE_KM:
+        if self._halt and km_between(self._halt.place, place) <= SAME_PLACE_KM:
             fix = fix._replace(moved_at=self._halt.number)
         else:
             self._halt = fix
-        self._last, self._doubted = fix, None
         self.fixes.append(fix)
-        return True
 
-    def _may_follow(self, earlier: Fix | None, fix: Fix) -> bool:
-        if earlier is None or earlier.place.point is None:
-            return earlier is not None
-        reach = SAME_PLACE_KM + self._km_a_minute * (fix.at - earlier.at)
-        return km_between(earlier.place, fix.place) <= reach
+
+class Sightings:
+    """Where each crew last was by the scenario, an event or a tap, as the reports arrive."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._hospitals: dict[str, Point] = {site.id: site for site in scenario.hospitals}
+        self._scenes: dict[str, Point] = {p.id: p for p in (*scenario.sites, *scenario.casualties)}
+        self.last: dict[str, Sighting] = {}
+        for unit in scenario.ambulances:
+            self._saw(unit.id, 0, unit if unit.point else self._hospitals.get(unit.base or ""))
+
+    def take(self, report: Report) -> None:
+        match event := report.event:
+            case HospitalEvent() if event.point:
+                self._hospitals[event.id] = event
+            case CasualtyEvent() | SiteEvent() if event.point:
+                self._scenes[event.id] = event
+            case AmbulanceEvent():
+                base = self._hospitals.get(event.base or "")
+                self._saw(event.id, report.at, event if event.point else base)
+            case MissionEvent(state="arrived" | "delivered"):
+                self._saw(event.ambulance, report.at, self._hospitals.get(event.hospital or ""))
+            case MissionEvent():
+                # A patient's later legs begin somewhere else.
+                scene = self._scenes.pop(event.casualty or "", None)
+                self._saw(event.ambulance, report.at, self._scenes.get(event.site or "", scene))
+
+    def _saw(self, ambulance: str, at: float, place: Point | None) -> None:
+        if ambulance not in self.last or (place and at >= self.last[ambulance].at):
+            self.last[ambulance] = Sighting(at, place or Point())

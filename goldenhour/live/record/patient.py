@@ -1,7 +1,6 @@
 """One patient's way, as a chain of legs, and where the reports of it disagree."""
 
 from dataclasses import dataclass, field
-from itertools import dropwhile
 from typing import Literal, NamedTuple
 
 from goldenhour.live.record.report import Report
@@ -45,10 +44,6 @@ class Leg:
     @property
     def carries(self) -> bool:
         return self.outcome == "picked_up" and self.delivered is None
-
-    @property
-    def came_back(self) -> bool:
-        return self.hospital is not None and self.hospital == self.from_hospital
 
 
 class Spell(NamedTuple):
@@ -113,10 +108,13 @@ class Patient:
     @property
     def was_moved_on(self) -> bool:
         """Whether the transfer last asked for is over. After a breakdown, another crew ends it."""
-        onward = dropwhile(lambda leg: not (leg.transfer or leg.from_hospital), self.legs)
-        return any(
-            (leg.delivered or 0) > (self.transfer_at or 0) and not leg.came_back for leg in onward
-        )
+        began = None
+        for leg in self.legs:
+            began = leg if leg.transfer or leg.from_hospital else began
+            came_back = began and leg.hospital and leg.hospital == began.from_hospital
+            if began and not came_back and (leg.delivered or 0) > (self.transfer_at or 0):
+                return True
+        return False
 
     @property
     def may_be_moved(self) -> bool:
@@ -154,6 +152,7 @@ class Patient:
         """Take a hospital's word that they are there."""
         self.note("at_hospital", report, hospital=hospital)
         self.conflicts.clear()
+        self.missed = False
         last = next((leg for leg in self.legs[::-1] if leg.outcome == "picked_up"), None)
         if last and (last.carries or (self.state == "hospital" and self.hospital is None)):
             last.hospital, last.delivered = hospital, last.delivered or report.at
@@ -247,7 +246,8 @@ class Patient:
             leg.reached = report.at
 
     def _leave(self, leg: Leg, report: Report, outcome: Literal["treated", "not_found"]) -> None:
-        if leg.carries or (outcome == "treated" and self.has_left):
+        awaits_transfer = self.state == "hospital" and self.may_be_moved
+        if leg.carries or awaits_transfer or (outcome == "treated" and self.has_left):
             self.disagree(outcome, report, f"{leg.ambulance} {_SAID[outcome]}")
         if not leg.carries:
             leg.outcome, leg.left = outcome, report.at
@@ -268,8 +268,8 @@ class Patient:
             leg.transfer = walked_in or self.may_be_moved
             if not leg.transfer:
                 self.disagree("hospital", report, said)
-        self.conflicts.pop("withdrawn", None)
-        self.conflicts.pop("elsewhere", None)
+        for kind in ("withdrawn", "elsewhere", "not_found"):
+            self.conflicts.pop(kind, None)
         leg.outcome = "picked_up"
         self.enter("aboard", report, leg.ambulance)
 

@@ -36,6 +36,9 @@ class _Count(NamedTuple):
     report: Report
     wanted: int
     named: list[str]
+    withdrawn: list[str]
+    doubts: list[tuple[int, str]]
+    """The later events, and what of each, by which one of the withdrawn may still be waiting."""
 
 
 class People:
@@ -58,6 +61,8 @@ class People:
         self.tags = {person.tag: person.id for person in self.casualties.values() if person.tag}
         self.pins: dict[str, Report] = {}
         self._counts: dict[tuple[str, str], _Count] = {}
+        self._heard: dict[str, float] = {}
+        """When each crew last reported on any of these people."""
         self._tagged_by: dict[str, Report] = {}
         self._prognoses: dict[str, Prognosis] = {}
         self._named_by: defaultdict[str, set[str | None]] = defaultdict(set)
@@ -231,6 +236,8 @@ class People:
         """Any word of someone who was given up means that they wait."""
         person, given = self.casualties[patient.id], event.model_fields_set
         patient.missed = False
+        if "transfer" in given:
+            patient.conflicts.pop("not_found", None)
         if "removed" in given:
             patient.conflicts.pop("withdrawn", None)
             patient.conflicts.pop("removed", None)
@@ -240,7 +247,10 @@ class People:
         needs_more = patient.state == "treated" and (
             person.needs_transport or "elsewhere" in patient.conflicts
         )
-        if patient.state in ("withdrawn", "not_found") or needs_more or walked_out:
+        if patient.state == "withdrawn" and person.at_hospital:
+            patient.enter("hospital", report, person.at_hospital)
+            patient.note("at_hospital", report, hospital=person.at_hospital)
+        elif patient.state in ("withdrawn", "not_found") or needs_more or walked_out:
             patient.enter("scene", report)
             patient.note("reported", report, triage=person.triage)
 
@@ -283,7 +293,11 @@ class People:
         person = self.casualties[patient.id]
         identified = event.casualty or (event.tag and self.tags.get(event.tag) == patient.id)
         guessed = bool(person.name or person.tag) and not identified
+        waited = patient.state == "scene"
         patient.follow(report, event, presumed=guessed and event.state != "not_found")
+        if waited and patient.has_left and event.state != "picked_up":
+            self._doubt_count(patient, report, event.ambulance)
+        self._heard[event.ambulance] = report.at
         self._follow_transport(patient, report, given)
 
     def _follow_transport(self, patient: Patient, report: Report, given: dict[str, Any]) -> None:
@@ -314,7 +328,8 @@ class People:
 
         def unlikelihood(person: Casualty) -> tuple[int, bool, bool]:
             crews = self._named_by.get(person.id, set())
-            is_known = bool(crews or person.name or person.tag)
+            # A name that comes later may well be given to the one whom the record has aboard.
+            is_known = bool(crews - {None} or person.name or person.tag)
             nearness = ("aboard", "hospital", "scene").index(self._state(person.id))
             return nearness, event.ambulance not in crews, is_known
 
@@ -358,24 +373,40 @@ class People:
             for person in members
             if not (person.name or person.tag or None in self._named_by.get(person.id, ()))
         ]
-        nameless.sort(key=lambda person: person.id not in self._named_by)
+        nameless.sort(key=lambda p: p.id not in self._named_by and p.id not in self.pins)
         spared = {person.id for person in members} - {person.id for person in nameless}
-        for person in nameless[max(0, wanted - len(spared)) :]:
-            self._withdraw(self._patient(person.id, report), report)
-        self._counts[counted] = _Count(report, wanted, sorted(spared))
+        surplus = [person.id for person in nameless[max(0, wanted - len(spared)) :]]
+        for name in surplus:
+            self._withdraw(self._patient(name, report), report)
+        self._counts[counted] = _Count(report, wanted, sorted(spared), surplus, [])
+
+    def _doubt_count(self, patient: Patient, report: Report, ambulance: str) -> None:
+        """Someone whose loading was never reported may be why the last count was lower."""
+        person = self.casualties[patient.id]
+        count = self._counts.get((person.site or "", _group(person) or ""))
+        if count is None or count.report.at < self._heard.get(ambulance, 0):
+            return
+        for name in [n for n in count.withdrawn if self._state(n) == "withdrawn"][:1]:
+            self.patients[name].enter("scene", report)
+            self.patients[name].note("reported", report, triage=person.triage)
+            count.doubts.append(
+                (report.number, f"{ambulance} did not say when it loaded {person.id}")
+            )
 
     def _miscounts(self) -> Iterator[tuple[tuple[str, str], Conflict]]:
         """A count is borne out once enough of the named have turned out not to belong in it."""
-        for (site, group), (report, wanted, names) in self._counts.items():
+        for (site, group), (report, wanted, names, _, doubts) in self._counts.items():
             named = sum(
                 self._state(name) not in ("withdrawn", "not_found")
                 and _group(self.casualties[name]) == group
                 for name in names
             )
-            if named > wanted:
+            said = [what for _, what in doubts]
+            said += [f"{named} {'is' if named == 1 else 'are'} named there"] * (named > wanted)
+            if said:
                 counted = f"{site} counted {wanted} {group} at {report.at:g}"
-                message = f"{counted}, and {named} {'is' if named == 1 else 'are'} named there"
-                yield (site, group), Conflict((report.number,), message)
+                events = (report.number, *(number for number, _ in doubts))
+                yield (site, group), Conflict(events, ", and ".join([counted, *said]))
 
 
 def _is_with(patient: Patient, ambulance: str, minute: float) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from goldenhour.live.record.crews import FASTEST_KMH, CrewReports, Fix, Track, crew_after
+from goldenhour.live.record.crews import FASTEST_KMH, CrewReports, Fix, Sightings, Track, crew_after
 from goldenhour.live.record.hospitals import HospitalReports, hospital_after
 from goldenhour.live.record.patient import Conflict, Leg, Patient
 from goldenhour.live.record.people import People, first_seen
@@ -74,6 +74,7 @@ class Record:
         self.roads_changed_in = 0
         """The number of the last event about a road."""
         self._evacuated = frozenset[str]()
+        self._sightings = Sightings(scenario)
         self._pins: dict[str, Report] = {}
         self._miscounts: dict[tuple[str, str], Conflict] = {}
         self._first: dict[str, Mapping[str, Any]] = {
@@ -237,8 +238,9 @@ class Record:
             return None
         report = Report(at, self.events, event)
         if isinstance(event, PositionEvent):
-            self._track(event.ambulance).add(report, event)
+            self._track(event.ambulance).add(report, event, self._sightings.last[event.ambulance])
         elif file := self._file_of(event):
+            self._sightings.take(report)
             insort(file.reports, report)
             self._unread[file] = None
         return report
@@ -256,7 +258,7 @@ class Record:
         if name not in self.tracks:
             unit = self.read().ambulances[name]
             fastest = max(FASTEST_KMH, 2 * (unit.flight_kmh or self.start.travel.speed_kmh))
-            self.tracks[name] = Track(self.start_of(unit), 0, fastest * max(1, unit.speed_factor))
+            self.tracks[name] = Track(fastest * max(1, unit.speed_factor))
         return self.tracks[name]
 
     def _file_of(self, event: Event) -> _File | None:
