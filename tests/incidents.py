@@ -5,6 +5,7 @@ import time
 
 from goldenhour.io.read import read_event
 from goldenhour.live.amendment import amended
+from goldenhour.live.first_draft import FirstDraft
 from goldenhour.live.incident import Incident
 from goldenhour.live.intake import Intake
 from goldenhour.live.record.export import exported
@@ -12,7 +13,6 @@ from goldenhour.live.record.logbook import Logbook
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning import local
-from goldenhour.planning.draft import Draft
 from goldenhour.planning.options import Options
 
 SEARCH = {"iterations": 300}
@@ -28,7 +28,7 @@ class Desk:
         self.options = Options(**options)
         self.incident = Incident(self.scenario, self.options)
         self.logbook, self.entries, self.receipts = Logbook(self.scenario), [], []
-        self._search(Draft.first(self.scenario, self.options, time.monotonic()))
+        self._search(FirstDraft.first(self.scenario, self.options, time.monotonic()))
 
     @property
     def record(self):

@@ -14,6 +14,7 @@ from goldenhour.farm.messages import Status
 from goldenhour.farm.sender import new_batch
 from goldenhour.live.amendment import amended
 from goldenhour.live.clock import minute_since
+from goldenhour.live.first_draft import FirstDraft
 from goldenhour.live.incident import Incident
 from goldenhour.live.intake import Intake, Receipt
 from goldenhour.live.log import EventEntry, Log, RevisionEntry
@@ -48,7 +49,7 @@ class LocalJob(Job):
     ) -> None:
         self._id, self._submitted = secrets.token_hex(6), datetime.now(UTC)
         self._scenario, self._options, self._workers = scenario, options, workers
-        self._draft = Draft.first(scenario, options, time.monotonic(), warm_start)
+        self._draft = FirstDraft.first(scenario, options, time.monotonic(), warm_start)
         self._logbook: Logbook | None = None
         self._incident: Incident | None = None
         self._entries: list[EventEntry] = []

@@ -1,6 +1,7 @@
 """A plan in the making: a planner, and the documents that its routes become."""
 
 from collections.abc import Mapping
+from typing import Self
 
 from goldenhour.core import OBJECTIVES, Problem, Routes, build_problem, score
 from goldenhour.core.notes import notes as scenario_notes
@@ -31,19 +32,20 @@ class Draft:
         self._writer = PlanWriter(scenario, problem, confined)
         self._scope = "regions" if confined else "city"
         self.scenario = scenario
+        self.options = options
         self.planner = planner
         self.began = began
         self.notes = notes + planner.notes()
 
-    @staticmethod
+    @classmethod
     def first(
-        scenario: Scenario, options: Options, began: float, warm_start: Plan | None = None
-    ) -> "Draft":
+        cls, scenario: Scenario, options: Options, began: float, warm_start: Plan | None = None
+    ) -> Self:
         """Return the draft of a scenario as it was submitted, with its first plan made."""
         problem, names = build_problem(scenario), [site.id for site in scenario.hospitals]
         start = read_routes(scenario, warm_start) if warm_start else None
         planner = Planner(problem, names, options, start=start)
-        return Draft(scenario, problem, planner, began, plan_notes(scenario, options), options)
+        return cls(scenario, problem, planner, began, plan_notes(scenario, options), options)
 
     def plan(self, *, final: bool) -> Plan:
         """Return the plan as it stands."""

@@ -1,6 +1,7 @@
 """An incident without its patients' names and tags, for those who may not see them."""
 
 import re
+from collections.abc import Mapping
 
 from goldenhour.model.incident_record import IncidentRecord
 
@@ -9,7 +10,7 @@ _SHARED_TAG = re.compile(r" both have the tag .*", re.DOTALL)
 
 
 def without_names(record: IncidentRecord) -> IncidentRecord:
-    def untagged(step: dict[str, str | float]) -> dict[str, str | float]:
+    def untagged(step: Mapping[str, object]) -> dict[str, object]:
         return {name: value for name, value in step.items() if name != "tag"}
 
     patients = tuple(

@@ -95,7 +95,7 @@ class CaseFile:
         found = [Arrival(patient.reported_at, person, None)] if person else []
         carrier = None
         for step in patient.history:
-            what, at = step["what"], float(step["at"])
+            what, at = step["what"], float(step["at"] or 0)
             hospital, ambulance = _text(step, "hospital"), _text(step, "ambulance")
             if what == "picked_up":
                 carrier = ambulance
@@ -122,8 +122,8 @@ def group_of(patient: PatientRecord) -> str:
 
 
 def first_time(patient: PatientRecord, *whats: str) -> float | None:
-    return next((float(step["at"]) for step in patient.history if step["what"] in whats), None)
+    return next((float(step["at"] or 0) for step in patient.history if step["what"] in whats), None)
 
 
-def _text(step: Mapping[str, str | float], name: str) -> str | None:
-    return str(step[name]) if name in step else None
+def _text(step: Mapping[str, object], name: str) -> str | None:
+    return None if step.get(name) is None else str(step[name])

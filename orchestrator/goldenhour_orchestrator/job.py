@@ -11,6 +11,7 @@ from goldenhour.farm import metrics
 from goldenhour.farm.capacity import claim_precedence
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.store import JobStore, parse_plan, server_time
+from goldenhour.live.first_draft import FirstDraft
 from goldenhour.live.incident import Incident
 from goldenhour.live.revision import Revision
 from goldenhour.planning.budget import Budget
@@ -92,7 +93,7 @@ class JobRunner:
         # After a takeover, the published plan is the one to go on from.
         earlier = store.plan_json() or store.field("warm_start")
         submitted = store.submitted() + self._clock_offset
-        draft = Draft.first(
+        draft = FirstDraft.first(
             scenario, self._options, submitted, parse_plan(earlier) if earlier else None
         )
         self._publisher.publish(draft, "solving", self._budget(draft))

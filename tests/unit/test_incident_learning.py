@@ -164,8 +164,7 @@ def test_a_forgotten_tap_is_explained_by_a_later_fix():
 
 def test_the_forecasts_range_narrows_as_reports_come():
     desk = shuttle()
-    taps = trips(desk)
-    first, later = desk.send(event("casualty", 0, id="C0", name="Ada")), desk.send(*taps)
+    first, later = desk.plan, desk.send(*trips(desk))
     for plan in (first, later):
         assert plan.forecast.low < plan.outcome.expected_survivors < plan.forecast.high
     assert later.forecast.high - later.forecast.low < first.forecast.high - first.forecast.low
