@@ -16,6 +16,8 @@ from goldenhour.studies.generate import generate
 BATCH_JOBS = 40
 REVISIONS = 5
 SECONDS = 2
+PAUSE_SECONDS = 1
+"""Between revisions, so that the other jobs have the workers again when each begins."""
 NEW_CASUALTIES = 20
 _WHOLE = generate("city-quake", casualties=400).model_copy(update={"objective": "survivors"})
 LATER = _WHOLE.casualties[: REVISIONS * NEW_CASUALTIES]
@@ -31,6 +33,7 @@ def revise(client: gh.Client, *, background: bool) -> tuple[str, float, float]:
     job.result()
     gains, waits = [], []
     for revision in range(REVISIONS):
+        time.sleep(PAUSE_SECONDS)
         news = [{"type": "casualty", **each.to_dict()} for each in LATER[revision::REVISIONS]]
         began = time.monotonic()
         number = job.send_all(news)[-1].number

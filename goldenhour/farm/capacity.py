@@ -6,6 +6,7 @@ from typing import Any
 
 from redis import Redis
 
+from goldenhour.farm.broker import NEWCOMER_QUEUE, TASK_QUEUE
 from goldenhour.farm.presence import NOW, worker_slots
 from goldenhour.farm.roster import ACTIVE
 from goldenhour.farm.store import JobStore
@@ -13,6 +14,9 @@ from goldenhour.farm.store import JobStore
 FRESH_SECONDS = 0.2
 PRECEDENCE_SECONDS = 15
 """Of one search. So neither a long budget nor a dead orchestrator holds other jobs up for long."""
+LONG_QUEUE = 10
+"""More waiting tasks than this are dropped, since postponing them one by one would keep the
+workers from the incident. Their jobs find them missing, and send them again."""
 SEARCHING = "goldenhour:searching"
 """The live incidents that are searching, by the farm's time at which their precedence ends."""
 
@@ -20,6 +24,9 @@ SEARCHING = "goldenhour:searching"
 _CLAIM = f"""{NOW}
 redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
 redis.call('ZADD', KEYS[1], now + ARGV[2], ARGV[1])
+if redis.call('LLEN', KEYS[2]) + redis.call('LLEN', KEYS[3]) > {LONG_QUEUE} then
+    redis.call('DEL', KEYS[2], KEYS[3])
+end
 """
 _WITH_PRECEDENCE = f"{NOW} return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')"
 
@@ -31,7 +38,8 @@ def is_live(store: JobStore) -> bool:
 
 
 def claim_precedence(store: JobStore) -> None:
-    store.redis.eval(_CLAIM, 1, SEARCHING, store.id, PRECEDENCE_SECONDS)
+    keys = (SEARCHING, NEWCOMER_QUEUE, TASK_QUEUE)
+    store.redis.eval(_CLAIM, len(keys), *keys, store.id, PRECEDENCE_SECONDS)
 
 
 def end_precedence(store: JobStore) -> None:

@@ -106,8 +106,9 @@ class CeleryExecutor(Executor):
         self._queue(racer.race, self._orders[task])
 
     def _collect(self, seconds: float) -> bool:
-        if self._postponed and self._capacity.gives_way:
+        if self._capacity.gives_way:
             # Dozens of jobs that looked about more often would hold up the incident's thread.
+            self.gave_way |= any(order.until for order in self._orders.values())
             soonest = min(running.give_up_at for running in self._running.values())
             seconds = min(GIVING_WAY_SECONDS, soonest - time.monotonic())
         answers, self._position = self._store.await_mail(self._position, seconds)

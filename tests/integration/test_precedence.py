@@ -5,8 +5,9 @@ import threading
 import pytest
 
 import goldenhour as gh
-from benchmarks.chaos.rig import wait_until
+from benchmarks.chaos.rig import Rig, wait_until
 from goldenhour.farm import capacity
+from goldenhour.farm.broker import LIVE_QUEUE, QUEUES, TASK_QUEUE
 from goldenhour.farm.connection import connect
 from goldenhour.farm.store import JobStore
 from goldenhour.studies.generate import generate
@@ -83,6 +84,19 @@ def test_a_job_of_iterations_has_the_same_plan_however_often_it_gives_way(client
     assert interruptions
     plan = job.result()
     assert (plan.routes, plan.notes) == (undisturbed.routes, undisturbed.notes)
+
+
+def test_a_long_queue_is_cleared_for_an_incident_and_a_short_one_is_left():
+    with Rig() as rig:
+        rig.start_server()
+        incident = JobStore(rig.redis, "0" * 12)
+        for queue in QUEUES:
+            rig.redis.rpush(queue, *range(capacity.LONG_QUEUE // 2))
+        capacity.claim_precedence(incident)
+        assert all(map(rig.redis.llen, QUEUES))
+        rig.redis.rpush(TASK_QUEUE, "one more")
+        capacity.claim_precedence(incident)
+        assert list(filter(rig.redis.llen, QUEUES)) == [LIVE_QUEUE]
 
 
 def test_precedence_lapses_if_its_orchestrator_is_gone(redis, monkeypatch):
