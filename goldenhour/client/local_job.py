@@ -49,7 +49,7 @@ class LocalJob(Job):
     ) -> None:
         self._id, self._submitted = secrets.token_hex(6), datetime.now(UTC)
         self._scenario, self._options, self._workers = scenario, options, workers
-        self._draft = FirstDraft.first(scenario, options, time.monotonic(), warm_start)
+        self._draft: Draft = FirstDraft.first(scenario, options, time.monotonic(), warm_start)
         self._logbook: Logbook | None = None
         self._incident: Incident | None = None
         self._entries: list[EventEntry] = []

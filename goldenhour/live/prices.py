@@ -12,9 +12,10 @@ from goldenhour.live.record.record import Record
 from goldenhour.live.repair import Repair, Trip
 
 # For the stop to which a crew is driving: in lives, or in minutes where the value counts time.
-TURN_IN_LIVES = 0.02
+TURN_IN_LIVES = 0.015
 TURN_IN_MINUTES = 0.5
-LATER_STOP_SHARE = 0.1
+LATER_STOP_SHARE = 0.025
+ACKNOWLEDGED_STOP_SHARE = 0.25
 ACKNOWLEDGED_FACTOR = 2
 PINNED_NEXT_PRICE = 10_000.0
 # A city's plan is never the very best, so more search would always find a reason to turn someone.
@@ -40,7 +41,7 @@ def prices_in(problem: Problem) -> Prices:
     later = LATER_STOP_SHARE * turn
     # Where only deadlines count, any price would keep a new red waiting until just before hers.
     free = problem.objective.on_time_only and size == 1
-    return Prices(turn, 0 if free else later, ACKNOWLEDGED_FACTOR * later)
+    return Prices(turn, 0 if free else later, ACKNOWLEDGED_STOP_SHARE * turn)
 
 
 def priced_orders(
