@@ -1,5 +1,6 @@
 """Takes new events into a logbook, and says truly what became of each."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -183,13 +184,14 @@ class Intake:
                 return replace(receipt, superseded=fields)
             believed = fixes and fixes[-1].number == report.number
             return receipt if believed else replace(receipt, ignored=receipt.ignored + fields)
-        others = record.reports_like(event) if receipt.late else ()
+        others = record.reports_like(event)
+        newer = others[bisect_right(others, report[:2], key=lambda each: each[:2]) :]
         conflicts = record.conflicts(about=event)
         said = [conflict.message for conflict in conflicts if report.number in conflict.events]
         return replace(
             receipt,
             ignored=receipt.ignored + self._without_effect(event),
-            superseded=given_later(report, others, record.id_of),
+            superseded=given_later(event, (each.event for each in newer), record.id_of),
             conflict="; ".join(said) or None,
         )
 

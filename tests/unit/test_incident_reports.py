@@ -18,8 +18,8 @@ def incident(*casualties, confirm=True, **more):
     return Desk(scenario | more, confirm=confirm, iterations=100)
 
 
-def bus(**counts):
-    return incident(sites=[{"id": "Bus", "x": 4, "y": 0, "counts": counts}])
+def bus(confirm=True, **counts):
+    return incident(confirm=confirm, sites=[{"id": "Bus", "x": 4, "y": 0, "counts": counts}])
 
 
 def play(desk, *events):
@@ -135,6 +135,16 @@ def test_a_count_after_a_forgotten_tap_leaves_nobody_behind():
 def test_a_crew_that_reports_from_a_site_is_not_overdue():
     desk = play(bus(red=1), at_bus(20, "arrived"), event("clock", 21))
     assert (stops(desk.plan)[0], desk.plan.overdue) == (("Bus-red-1", 20), ())
+
+
+def test_someone_who_was_not_found_and_turns_up_is_counted_once():
+    desk = play(bus(red=1), at_bus(4, "not_found"), at_bus(5, "picked_up", triage="red"))
+    assert states(desk) == {"Bus-red-1": "aboard"}
+
+
+def test_an_empty_site_leaves_another_crew_its_assumed_load():
+    desk = play(bus(confirm=False, red=1), at_bus(6, "not_found") | {"ambulance": "A2"})
+    assert stops(play(desk, hospital(7, beds=3)).plan) == [("Bus-red-1", 4), ("West", 8)]
 
 
 def fix(at, x, y):

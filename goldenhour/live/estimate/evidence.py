@@ -137,6 +137,8 @@ class Evidence:
         legs, earlier = patient.legs, visit.state in FINISHED
         if any(leg.ambulance == crew and leg.left is None and leg.outcome for leg in legs):
             return False  # The crew has reported what follows this visit.
+        if legs and all(self._explains_empty_site(visit, crew, leg) for leg in legs):
+            return False
         if earlier and not visit.hospital and patient.id in self._transfers:
             return False
         if any(self._has_just_come(leg) for leg in legs if leg.ambulance != crew) or patient.missed:
@@ -148,6 +150,12 @@ class Evidence:
             moved_on = any(leg.from_hospital == visit.hospital and leg.outcome for leg in legs)
             return not visit.hospital or (moved_on and patient.hospital != visit.hospital)
         return patient.state in ("treated", "not_found")
+
+    def _explains_empty_site(self, visit: Stop, crew: str, leg: Leg) -> bool:
+        """Whether one crew is taken to have fetched them before another found nobody left."""
+        is_assumed = visit.state in FINISHED or not self.confirm
+        came_later = leg.ambulance != crew and second_from(leg.heard_at) > visit.depart
+        return leg.site_empty and came_later and is_assumed
 
     def _has_just_come(self, leg: Leg) -> bool:
         return leg.outcome is None and leg.number > self.known

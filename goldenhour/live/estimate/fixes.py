@@ -27,7 +27,7 @@ def see(progress: Progress, fix: Stop, tapped: Stop | None) -> None:
         and not (stop.arrived or evidence.confirm or is_at(progress, stop, place))
         and on_the_map
     ):
-        fill_gap(progress, fix, (), known=False)
+        fill_gap(progress, fix, known=False)
     stop = _next_stop(progress, fix.arrive)
     if stop and not stop.arrived and is_at(progress, stop, place):
         expected = crew.free + progress.drive(crew.place, evidence.place_of(stop))
@@ -49,7 +49,7 @@ def is_at(progress: Progress, stop: Stop, place: Located) -> bool:
 def _next_stop(progress: Progress, second: int) -> Stop | None:
     """Pass what the plan has as done by then, and return the next stop that can be made."""
     crew = progress.crew
-    put_load_first(crew)
+    put_load_first(progress)
     for stop in list(crew.ahead):
         if stop.action == "turn" and stop.arrive <= second and crew.on_schedule:
             progress.leave_out(stop)

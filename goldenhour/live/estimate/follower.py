@@ -27,7 +27,7 @@ class Follower:
         self._tapped: Stop | None = None
         """The stop at which the crew has reported its arrival."""
         stops = (mark.stop for mark in self._course.marks if mark.stop.action == "deliver")
-        self._to_hand_over = Counter(stop.patients[0] for stop in stops)
+        self._progress.kept_aboard.update(stop.patients[0] for stop in stops)
 
     def crew(self) -> Crew:
         """Return the crew at the clock. Only the stop at which it is at work is `settled`."""
@@ -57,9 +57,9 @@ class Follower:
         known = mark.number <= self._evidence.known or bool(
             mark.told and (mark.told.state, mark.told.depart) == ("confirmed", mark.stop.depart)
         )
-        lead_up_to(self._progress, mark.stop, self._to_hand_over, known=known)
+        lead_up_to(self._progress, mark.stop, known=known)
         if mark.stop.action == "deliver":
-            self._to_hand_over -= Counter(mark.stop.patients)
+            self._progress.kept_aboard -= Counter(mark.stop.patients)
 
     def _make(self, mark: Mark) -> None:
         crew, stop, told = self._crew, mark.stop, mark.told
@@ -69,10 +69,8 @@ class Follower:
         since = self._progress.last_left() if stop.arrived else crew.free
         stop.arrive = min(max(stop.arrive, since), stop.depart)
         crew.free = stop.depart
-        crew.on_schedule = told is not None and told.depart == stop.depart
-        crew.on_schedule &= (
-            self._course.intact and told is not None and told.hospital == stop.hospital
-        )
+        as_told = told is not None and (told.depart, told.hospital) == (stop.depart, stop.hospital)
+        crew.on_schedule = as_told and self._course.intact
         if stop.void:
             crew.on_schedule &= mark.number <= self._evidence.known
             self._progress.abandon(stop, stop.void)
@@ -92,7 +90,7 @@ class Follower:
             door.patients = list(dict.fromkeys(door.patients + stop.patients))
             return
         if stop.is_visit:
-            stop.depart = stop.arrive + self._evidence.work_at(stop)
+            stop.depart = stop.arrive + self._evidence.work_at(stop)  # `against` reads it.
             stop.void = self._evidence.against(stop, crew.id)
         elif told and told.hospital == stop.hospital:
             stop.patients, stop.over_capacity = stop.patients + told.patients, told.over_capacity

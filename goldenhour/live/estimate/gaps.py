@@ -4,7 +4,7 @@ A stop is assumed only where there was time for it: it is safer to go twice than
 saved who still waits.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, pairwise, takewhile
 
 from goldenhour.live.estimate.progress import Progress
@@ -16,21 +16,19 @@ QUICKEST_DRIVING = 1.5
 QUICKEST_WORK = 3
 
 
-def lead_up_to(progress: Progress, stop: Stop, kept_aboard: Container[str], *, known: bool) -> None:
-    """`kept_aboard` are handed over in a later report. The plan was made with a `known` stop."""
+def lead_up_to(progress: Progress, stop: Stop, *, known: bool) -> None:
+    """The plan was made with a `known` stop."""
     crew, evidence = progress.crew, progress.evidence
     if stop.action == "deliver":
         told = (each.hospital for each in crew.ahead if each.action == "deliver")
         scene = evidence.scene_of(stop.patients[0])
         stop.hospital = stop.hospital or next(told, None) or progress.nearest_hospital(scene)
         for name in [name for name in stop.patients if name not in crew.aboard]:
-            _assume_pickup(progress, name, stop, kept_aboard, known=known)
-    fill_gap(progress, stop, kept_aboard, known=known)
+            _assume_pickup(progress, name, stop, known=known)
+    fill_gap(progress, stop, known=known)
 
 
-def _assume_pickup(
-    progress: Progress, name: str, delivery: Stop, kept_aboard: Container[str], *, known: bool
-) -> None:
+def _assume_pickup(progress: Progress, name: str, delivery: Stop, *, known: bool) -> None:
     crew, evidence = progress.crew, progress.evidence
     told = (stop for stop in crew.ahead if stop.is_visit and stop.patients == [name])
     visit = next(told, None) or Stop("pickup", [name], depart=delivery.depart)
@@ -44,13 +42,13 @@ def _assume_pickup(
             max(visit.depart, crew.free, visit.arrive * visit.arrived), delivery.depart
         )
         visit.arrive = visit.arrive if visit.arrived else visit.depart - work
-    fill_gap(progress, visit, kept_aboard, known=known)
+    fill_gap(progress, visit, known=known)
     visit.depart = min(max(visit.depart, crew.free), delivery.depart)
     visit.arrive = min(max(visit.arrive, crew.free), visit.depart)
     progress.assume(visit)
 
 
-def fill_gap(progress: Progress, then: Stop, kept_aboard: Container[str], *, known: bool) -> None:
+def fill_gap(progress: Progress, then: Stop, *, known: bool) -> None:
     def precedes(stop: Stop) -> bool:
         if stop is then or (stop.arrived and stop.arrive <= then.depart):
             return stop is not then
@@ -61,7 +59,7 @@ def fill_gap(progress: Progress, then: Stop, kept_aboard: Container[str], *, kno
     before = list(
         takewhile(precedes, (s for s in progress.crew.ahead if s not in progress.put_off))
     )
-    likely = _likely(progress, before, then, None if known else kept_aboard)
+    likely = _likely(progress, before, then, known=known)
     while likely and not _fit_in(progress, likely, then, known=known):
         likely.pop()
         while likely and likely[-1].action == "pickup":
@@ -76,10 +74,8 @@ def fill_gap(progress: Progress, then: Stop, kept_aboard: Container[str], *, kno
             progress.put_off.update([stop] * stop.is_visit)
 
 
-def _likely(
-    progress: Progress, before: Sequence[Stop], then: Stop, kept_aboard: Container[str] | None
-) -> list[Stop]:
-    """Without `kept_aboard`, the plan has already settled who was aboard."""
+def _likely(progress: Progress, before: Sequence[Stop], then: Stop, *, known: bool) -> list[Stop]:
+    """With a `known` stop, the plan has already settled who was aboard."""
     crew, load, likely = progress.crew, progress.crew.aboard, list[Stop]()
     for stop in before:
         if stop.action == "deliver":
@@ -91,7 +87,7 @@ def _likely(
         if made:
             likely.append(stop)
             load = stop.load_after(load)
-    if not then.is_visit or kept_aboard is None:
+    if not then.is_visit or known:
         return likely
     # A crew that is with another patient has not made its own call, or has unloaded first.
     while likely and likely[-1].action == "pickup":
@@ -99,7 +95,7 @@ def _likely(
             break
         load = [name for name in load if name not in likely[-1].patients]
         likely.pop()
-    load = [name for name in load if name not in kept_aboard and name not in then.patients]
+    load = [name for name in load if name not in progress.kept_aboard and name not in then.patients]
     if progress.is_full(load, then) and progress.evidence.record.hospitals:
         told = (
             stop for stop in crew.ahead if stop.action == "deliver" and load[0] in stop.patients

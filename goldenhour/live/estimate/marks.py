@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.clock import second_from
@@ -11,11 +11,13 @@ from goldenhour.live.estimate.stops import FINISHED, Stop
 from goldenhour.live.record.patient import Leg
 from goldenhour.model.record import Located
 
+_Kind: TypeAlias = Literal["finished", "arrived", "seen", "placed", "changed", "out"]
+
 
 class Mark(NamedTuple):
     second: int
     number: int
-    kind: Literal["finished", "arrived", "seen", "placed", "changed", "out"]
+    kind: _Kind
     stop: Stop
     """For the last four kinds, a turn."""
     told: Stop | None = None
@@ -161,12 +163,10 @@ class Course:
             if self._record.casualties[stop.patients[0]].site == site
             if is_news or (stop.arrived and stop.arrive == second)
         ]
-        # Under `confirm` the first call is the one, however late the crew has come.
-        call = min(
-            calls,
-            key=lambda s: s.state in FINISHED if self._evidence.confirm else abs(s.arrive - second),
-            default=None,
-        )
+        if self._evidence.confirm:  # It is the first that is still open, however late the crew is.
+            call = min(calls, key=lambda stop: stop.state in FINISHED, default=None)
+        else:
+            call = min(calls, key=lambda stop: abs(stop.arrive - second), default=None)
         if call and all(tap.second < second for tap in taps):
             leg = Leg(call.patients[0], self._crew, report.number, report.at, reached=report.at)
             yield from self._of_leg(leg)
@@ -201,31 +201,17 @@ class Course:
         outdated = self._evidence.is_corrected(self._crew) or any(m.number > known for m in taps)
         last_tap = max((mark.second for mark in taps), default=0)
 
-        def mark(
-            kind: Literal["seen", "placed", "changed", "out"],
-            at: float,
-            number: int,
-            place: Located | None = None,
-        ) -> Mark:
-            second = second_from(at)
-            return Mark(
-                second,
-                number,
-                kind,
-                Stop("turn", [], None, second, second, arrived=True, place=place),
-            )
-
         def counts(at: float, number: int) -> bool:
             return number > known or (outdated and second_from(at) >= last_tap)
 
         if crew.placed and counts(*crew.placed[:2]):
-            yield mark("placed", *crew.placed[:2], record.start_of(crew.ambulance))
+            yield _turn("placed", *crew.placed[:2], record.start_of(crew.ambulance))
         # After the move, since one event may say that an ambulance has broken down, and where.
-        yield from (mark("out", since, number) for since, number, _ in crew.outages)
+        yield from (_turn("out", since, number) for since, number, _ in crew.outages)
         if crew.changed and crew.changed.number > known:
-            yield mark("changed", *crew.changed[:2])
+            yield _turn("changed", *crew.changed[:2])
         if at_site and crew.at_site and counts(*crew.at_site[:2]):
-            yield mark(
+            yield _turn(
                 "placed", *crew.at_site[:2], record.sites[getattr(crew.at_site.event, "site", "")]
             )
         track = record.tracks.get(self._crew)
@@ -233,7 +219,13 @@ class Course:
             if not counts(fix.at, fix.number):
                 break
             if second_from(fix.at) >= last_tap:
-                yield mark("seen", fix.at, fix.number, fix.place)
+                yield _turn("seen", fix.at, fix.number, fix.place)
+
+
+def _turn(kind: _Kind, at: float, number: int, place: Located | None = None) -> Mark:
+    second = second_from(at)
+    turn = Stop("turn", [], None, second, second, arrived=True, place=place)
+    return Mark(second, number, kind, turn)
 
 
 def _made_by(second: int, stops: list[Stop]) -> int:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from goldenhour.live.clock import duration
 from goldenhour.live.estimate.progress import Progress
-from goldenhour.live.estimate.stops import FINISHED, Crew, Stop, trips_in
+from goldenhour.live.estimate.stops import FINISHED, Stop, trips_in
 from goldenhour.travel import NO_ROAD
 
 
 def follow_orders(progress: Progress, now: int, elapsed: int) -> Stop | None:
     """Return the stop at which the crew then is, if it is at one."""
     crew = progress.crew
-    put_load_first(crew)
+    put_load_first(progress)
     while stop := _next_timed(progress):
         set_off = _set_off(progress, stop)
         begun = stop.state != "planned" or set_off < now or stop.action == "turn"
@@ -30,18 +30,20 @@ def follow_orders(progress: Progress, now: int, elapsed: int) -> Stop | None:
     return None
 
 
-def put_load_first(crew: Crew) -> None:
+def put_load_first(progress: Progress) -> None:
     """Whoever is aboard goes where they were to, or else where the crew's next patient was."""
-    stops = [stop for stop in crew.ahead if stop.action != "turn"] if crew.aboard else []
+    crew = progress.crew
+    load = [name for name in crew.aboard if name not in progress.kept_aboard]
+    stops = [stop for stop in crew.ahead if stop.action != "turn"] if load else []
     trips = list(trips_in(stops))
-    own = (trip for trip in trips if set(trip[-1].patients) & set(crew.aboard))
+    own = (trip for trip in trips if set(trip[-1].patients) & set(load))
     if not trips or (trip := next(own, trips[0]))[-1].action != "deliver":
         return
     expected = {name for stop in stops if not stop.is_visit for name in stop.patients}
-    if trip is trips[0] and expected.issuperset(crew.aboard):
+    if trip is trips[0] and expected.issuperset(load):
         return
     there = [stop for stop in stops[:1] if stop.arrived and stop.action == "pickup"]
-    names = [name for name in crew.aboard if name in trip[-1].patients or name not in expected]
+    names = [name for name in load if name in trip[-1].patients or name not in expected]
     names += [stop.patients[0] for stop in there]
     delivery = replace(trip[-1], patients=names, state="planned", arrived=False)
     for stop in (stop for stop in stops if not stop.is_visit):

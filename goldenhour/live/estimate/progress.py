@@ -1,5 +1,6 @@
 """One crew's estimate while it is being worked out, and the steps by which it advances."""
 
+from collections import Counter
 from collections.abc import Collection
 
 from goldenhour.core.plan_writer import Document
@@ -14,6 +15,8 @@ class Progress:
         self.reports = evidence.record.crews[crew.id]
         self.put_off: set[Stop] = set()
         """The visits that the crew has passed over. No gap between later reports is for them."""
+        self.kept_aboard = Counter[str]()
+        """Those whom a later report hands over, so that no earlier handover is assumed."""
 
     def assume(self, stop: Stop) -> None:
         """Take a stop that no report confirms as made."""

@@ -35,6 +35,8 @@ class Leg:
     """They were to be moved from there, or had come there by themselves."""
     reached: float | None = None
     outcome: Literal["picked_up", "treated", "not_found"] | None = None
+    site_empty: bool = False
+    """The crew did not look for them in particular, but said that nobody is left at their site."""
     left: float | None = None
     """None for a pickup that only a later report implies."""
     hospital: str | None = None
@@ -201,6 +203,9 @@ class Patient:
             last = Leg(self.id, event.ambulance, report.number, report.at)
             self.legs.append(last)
         last.number, last.heard_at = report.number, report.at
+        last.site_empty = event.state == "not_found" and not (
+            event.casualty or event.tag or event.triage
+        )
         self.missed = event.state == "not_found" and not last.carries
         if event.state == "arrived":
             self._arrive(last, report, event.hospital)

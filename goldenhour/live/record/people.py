@@ -126,7 +126,7 @@ class People:
         else:
             given = (placed or own[0]).given(Casualty) | {"transfer": None}
             given = {name: value for name, value in given.items() if value is not None}
-            if not placed and (known := self._site(given.get("site", ""), report)):
+            if not placed and (known := self._site(given.get("site") or "", report)):
                 given |= known.coordinates()
             person = Casualty(**{"reported_at": report.at, **given})
         self._add(person, report)
@@ -315,22 +315,15 @@ class People:
             return [self._patient(name, report)]
         site = self._site(event.site or "", report)
         assert site
-        there = self._there(site.id)
         if event.state == "not_found" and event.triage is None:
-            return [self._patient(person.id, report) for person in there]
-        if event.state in ("arrived", "delivered"):
-            carried = (p for p in self.patients.values() if _is_with(p, event.ambulance, report.at))
-            there[:0] = [self.casualties[patient.id] for patient in carried]
-        fitting = [person for person in there if event.triage in (None, _group(person))]
-        if event.state != "not_found":
-            fitting = fitting or [person for person in there if person.untriaged]
-        fitting = [p for p in fitting if not (p.tag and event.tag)]
+            return [self._patient(person.id, report) for person in self._there(site.id)]
+        fitting = self._fitting(site.id, event, report.at)
 
         def unlikelihood(person: Casualty) -> tuple[int, bool, bool]:
             crews = self._named_by.get(person.id, set())
             # A name that comes later may well be given to the one whom the record has aboard.
             is_known = bool(crews - {None} or person.name or person.tag)
-            nearness = ("aboard", "hospital", "scene").index(self._state(person.id))
+            nearness = ("aboard", "hospital", "scene", "not_found").index(self._state(person.id))
             return nearness, event.ambulance not in crews, is_known
 
         if fitting:
@@ -338,6 +331,20 @@ class People:
         if event.state == "not_found":
             return []
         return [self._add(next(self._newcomers(site, event.triage or "untriaged")), report)]
+
+    def _fitting(self, site: str, event: MissionEvent, minute: float) -> list[Casualty]:
+        """Return everyone whom a crew may mean by a site and a colour."""
+        people, found = self._there(site), event.state != "not_found"
+        at_a_door = event.state in ("arrived", "delivered")
+        for patient in self.patients.values() if found else ():
+            person = self.casualties[patient.id]
+            turns_up = patient.state == "not_found" and person.site == site
+            if turns_up or (at_a_door and _is_with(patient, event.ambulance, minute)):
+                people.append(person)
+        fitting = [person for person in people if event.triage in (None, _group(person))]
+        if found and not fitting:
+            fitting = [person for person in people if person.untriaged]
+        return [person for person in fitting if not (person.tag and event.tag)]
 
     def _there(self, site: str) -> list[Casualty]:
         return [

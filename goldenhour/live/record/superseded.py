@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from goldenhour.live.record.report import Report
 from goldenhour.model.events import (
     AcknowledgeEvent,
     CasualtyEvent,
@@ -22,15 +21,14 @@ _BY_COLOUR = {"counts", "beds_by_triage", "triage"}
 
 
 def given_later(
-    report: Report, others: Iterable[Report], id_of: Callable[[str], str]
+    event: Event, newer: Iterable[Event], id_of: Callable[[str], str]
 ) -> tuple[str, ...]:
-    """Return the fields of a report for which a newer one about the same thing stands."""
-    about, later = _about(report.event, id_of), set[_Fact]()
-    for *when, event in others:
-        is_newer = tuple(when) > report[:2] and not getattr(event, "from_", None)
-        if is_newer and _about(event, id_of) == about:
-            later.update(*_facts(event).values(), _implied(event))
-    return tuple(sorted(name for name, facts in _facts(report.event).items() if facts & later))
+    """Return the fields of an event for which a newer one about the same thing stands."""
+    about, later = _about(event, id_of), set[_Fact]()
+    for other in newer:
+        if _about(other, id_of) == about and not getattr(other, "from_", None):
+            later.update(*_facts(other).values(), _implied(other))
+    return tuple(sorted(name for name, facts in _facts(event).items() if facts & later))
 
 
 def _about(event: Event, id_of: Callable[[str], str]) -> tuple[str, str | None]:
