@@ -1,8 +1,9 @@
-"""How soon a new red's order reaches its crew, with many streams open on a large incident."""
+"""How soon a new red's order reaches its crew, while a large incident's crews send positions."""
 
 import argparse
 import asyncio
 import json
+import math
 import random
 import time
 from pathlib import Path
@@ -16,59 +17,110 @@ from goldenhour.farm.embedded import EmbeddedFarm
 from tests.browser import chromium
 from tests.service import TOKEN, Service, serving
 
-SCENARIO, STREAMS, REDS, SECONDS_APART = "istanbul-8069", 200, 40, 2.5
+SCENARIO, CREWS, REDS, SECONDS_APART = "istanbul-8069", 200, 40, 2.5
 QUICK_SCENARIO, QUICK_REDS = "istanbul-300", 3
+FIX_SECONDS, VIEW_SECONDS, OPENINGS = 10, 1, 5
+DEGREES_A_FIX = 0.001
+"""About 40 km/h."""
 
 
-async def order_lags(service: Service, job: str, scenario: dict, reds: int) -> list[float]:
-    heard: dict[str, float] = {}
-    sent: dict[str, float] = {}
-    crews, rng = [unit["id"] for unit in scenario["ambulances"][:STREAMS]], random.Random(0)
-    tokens = [service.link(job, "crew", name)["token"] for name in crews]
+class Crew:
+    """A phone that hears its orders, and drives towards its next stop."""
 
-    async def listen(token: str) -> None:
-        headers = {"Authorization": f"Bearer {token}"}
-        async with http.stream("GET", f"{job}/stream", headers=headers) as reply:
+    def __init__(self, service: Service, job: str, name: str, start: dict) -> None:
+        self.name, self.job = name, job
+        self.headers = {"Authorization": f"Bearer {service.link(job, 'crew', name)['token']}"}
+        self.place = self.goal = (start["lat"], start["lon"])
+        self.heard: dict[str, float] = {}
+
+    async def listen(self, http: httpx.AsyncClient) -> None:
+        async with http.stream("GET", f"{self.job}/stream", headers=self.headers) as reply:
             async for line in reply.aiter_lines():
-                for stop in json.loads(line[6:])["stops"] if line.startswith("data: ") else ():
-                    for name in stop["casualties"]:
-                        heard.setdefault(name, time.monotonic())
+                stops = json.loads(line[6:])["stops"] if line.startswith("data: ") else ()
+                self.goal = (stops[0]["lat"], stops[0]["lon"]) if stops else self.goal
+                for name in (name for stop in stops for name in stop["casualties"]):
+                    self.heard.setdefault(name, time.monotonic())
 
-    unlimited = httpx.Limits(max_connections=None)
-    async with httpx.AsyncClient(base_url=service.url, limits=unlimited, timeout=60) as http:
-        listeners = [asyncio.create_task(listen(token)) for token in tokens]
-        await asyncio.sleep(2 * SECONDS_APART)
-        for number, crew in enumerate(rng.sample(crews, reds)):
-            near, name = rng.choice(scenario["casualties"]), f"red-{number}"
-            red = {
-                "type": "casualty",
-                "id": name,
-                "triage": "red",
-                "lat": near["lat"],
-                "lon": near["lon"],
-            }
-            # Pinned, so that every red goes to a crew whose stream is open.
-            pin = {"type": "pin", "casualty": name, "ambulance": crew, "next": True}
-            sent[name] = time.monotonic()
-            await http.post(f"{job}/events", json=[red, pin], headers=service.http.headers)
-            await asyncio.sleep(SECONDS_APART)
-        for listener in listeners:
-            listener.cancel()
-    return [heard.get(name, np.inf) - moment for name, moment in sent.items()]
+    async def drive(self, http: httpx.AsyncClient, delay: float) -> None:
+        await asyncio.sleep(delay)
+        while True:
+            due = time.monotonic() + FIX_SECONDS
+            share = DEGREES_A_FIX / max(math.dist(self.place, self.goal), DEGREES_A_FIX)
+            lat, lon = (a + share * (b - a) for a, b in zip(self.place, self.goal, strict=True))
+            self.place = lat, lon
+            fix = {"type": "position", "ambulance": self.name, "lat": lat, "lon": lon}
+            reply = await http.post(f"{self.job}/events", json=fix, headers=self.headers)
+            reply.raise_for_status()
+            await asyncio.sleep(due - time.monotonic())
+
+
+async def command(http: httpx.AsyncClient, job: str, sizes: list[int]) -> None:
+    """Ask for the view as an open board does, and note the size of each reply."""
+    version = ""
+    while True:
+        reply = await http.get(f"{job}/view", params={"since": version})
+        sizes.append(reply.num_bytes_downloaded)
+        version = reply.json()["version"]
+        await asyncio.sleep(VIEW_SECONDS)
+
+
+async def order_lags(
+    http: httpx.AsyncClient, job: str, crews: list[Crew], scenario: dict, reds: int
+) -> list[float]:
+    rng, sent = random.Random(0), []
+    for number, crew in enumerate(rng.sample(crews, reds)):
+        near, name = rng.choice(scenario["casualties"]), f"red-{number}"
+        red = {"type": "casualty", "id": name, "triage": "red"}
+        red |= {"lat": near["lat"], "lon": near["lon"]}
+        # Pinned, so that every red goes to a crew whose stream is open.
+        pin = {"type": "pin", "casualty": name, "ambulance": crew.name, "next": True}
+        sent.append((crew, name, time.monotonic()))
+        await http.post(f"{job}/events", json=[red, pin])
+        await asyncio.sleep(SECONDS_APART)
+    return [crew.heard.get(name, np.inf) - moment for crew, name, moment in sent]
 
 
 def opening_seconds(service: Service, job: str) -> float:
     times = []
     with chromium() as browser:
-        for minute in range(1, 6):
-            service.http.post(f"{job}/events", json={"type": "clock", "at": minute})
-            service.plan(job)
+        for _ in range(OPENINGS):
             page, began = browser.new_page(), time.monotonic()
             page.goto(f"{service.url}#token={TOKEN}&job={job.split('/')[-1]}")
-            page.wait_for_selector("body[data-drawn]")
+            page.wait_for_selector("body[data-drawn]", state="attached")
+            page.wait_for_selector(".map-marker", state="attached")
             times.append(time.monotonic() - began)
             page.close()
     return float(np.median(times))
+
+
+async def measure(service: Service, scenario: dict, reds: int) -> list[list[str]]:
+    job = service.start_job(scenario, iterations=None, seconds=5, confirm=True, wall_clock=True)
+    bases = {site["id"]: site for site in scenario["hospitals"]}
+    fleet, sizes = scenario["ambulances"][:CREWS], list[int]()
+    crews = [Crew(service, job, u["id"], u if "lat" in u else bases[u["base"]]) for u in fleet]
+    settings = {"headers": service.http.headers, "timeout": 60, "trust_env": False}
+    unlimited = httpx.Limits(max_connections=None)
+    async with (
+        httpx.AsyncClient(base_url=service.url, limits=unlimited, **settings) as streams,
+        httpx.AsyncClient(base_url=service.url, **settings) as http,
+        asyncio.TaskGroup() as group,
+    ):
+        background = [group.create_task(command(http, job, sizes))]
+        for number, crew in enumerate(crews):
+            delay = FIX_SECONDS * number / len(crews)
+            background += map(group.create_task, (crew.listen(streams), crew.drive(http, delay)))
+        await asyncio.sleep(FIX_SECONDS)
+        lags = await order_lags(http, job, crews, scenario, reds)
+        opening = await asyncio.to_thread(opening_seconds, service, job)
+        for task in background:
+            task.cancel()
+    return [
+        ["A new red's order reaches its crew, median", "", f"{np.median(lags):.2f} s"],
+        ["The same, 95th percentile", "1 s", f"{np.percentile(lags, 95, method='lower'):.2f} s"],
+        [f"The commander's view opens, median of {OPENINGS}", "2 s", f"{opening:.2f} s"],
+        ["Its first reply, compressed", "", f"{sizes[0] / 1000:.0f} kB"],
+        ["Each later reply, median", "", f"{np.median(sizes[1:]) / 1000:.0f} kB"],
+    ]
 
 
 def main() -> None:
@@ -79,18 +131,13 @@ def main() -> None:
     name, reds = (QUICK_SCENARIO, QUICK_REDS) if asked.quick else (SCENARIO, REDS)
     scenario = load_scenarios(None if asked.quick else asked.folder, [name])[name].to_dict()
     with EmbeddedFarm() as farm, serving("--url", farm.url) as service:
-        job = service.start_job(scenario, iterations=None, seconds=5)
-        lags = asyncio.run(order_lags(service, job, scenario, reds))
-        opening = opening_seconds(service, job)
-    rows = [
-        ["A new red's order reaches its crew, median", "", f"{np.median(lags):.2f} s"],
-        ["The same, 95th percentile", "1 s", f"{np.percentile(lags, 95, method='lower'):.2f} s"],
-        ["The commander's view of a new plan opens, median of 5", "2 s", f"{opening:.2f} s"],
-    ]
+        rows = asyncio.run(measure(service, scenario, reds))
     method = (
-        f"`python -m benchmarks.board FOLDER`. On {name}, {STREAMS} crews have a stream open, "
-        f"and {reds} reds are reported {SECONDS_APART} s apart, each pinned to one of them. The "
-        f"farm, the service and the crews share {describe_machine()}."
+        f"`python -m benchmarks.board FOLDER`. On {name}, by the wall clock, {CREWS} crews have a "
+        f"stream open and send a position every {FIX_SECONDS} s, and a commander's view is open. "
+        f"{reds} reds are reported {SECONDS_APART} s apart, each pinned to one of the crews. The "
+        "view is then opened in a browser with an empty cache, until its map is drawn. The farm, "
+        f"the service, the crews and the browser share {describe_machine()}."
     )
     print(text := f"{method}\n\n{markdown_table(['What', 'Aim', 'Measured'], rows)}")
     if not asked.quick:

@@ -4,52 +4,68 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
 
+from goldenhour.api.memo import Memo
 from goldenhour.api.replies import CrewOrders, OrderedStop
 from goldenhour.api.snapshot import Snapshot
 from goldenhour.core.plan_writer import Document
 from goldenhour.live.record.record import Record
-from goldenhour.model.plan import FINISHED, Mission, Plan, Route, Visit
+from goldenhour.model.plan import Mission, Plan, Route, Visit
 from goldenhour.model.record import COORDINATES
 from goldenhour.report.digest import Digest
 from goldenhour.report.missions import coming_trips, is_finished, mission_of
+
+_WHAT_AND_WHERE = ("action", "casualty", "casualties", "hospital", "at_hospital")
 
 
 class OrderBook:
     """Orders are made anew only if something in them has changed, and are otherwise the same."""
 
     def __init__(self) -> None:
-        self._made: dict[str, tuple[object, CrewOrders]] = {}
+        self._orders = Memo[CrewOrders]()
+        self._wordings = Memo[list[Document]]()
 
     def orders(self, snapshot: Snapshot, ambulance: str) -> CrewOrders:
-        record, plan = snapshot.ledger, snapshot.published.plan
-        route = snapshot.published.route(ambulance)
+        record, route = snapshot.ledger, snapshot.published.route(ambulance)
         stops = [stop for trip in coming_trips(route) for stop in trip if _is_known(record, stop)]
         aboard = [leg.patient for leg in snapshot.carried_by(ambulance)]
-        reports = snapshot.log.about_crew(ambulance, plan.get("events", 0))
-        named = _named_in(record, stops, aboard)
+        reports = snapshot.log.about_crew(ambulance, snapshot.published.plan.get("events", 0))
+        named, crew = _named_in(record, stops, aboard), record.crews[ambulance]
         no_hospital = _why_no_hospital(snapshot, stops, aboard)
-        crew, protocol = record.crews[ambulance], record.rules.triage
-        facts = (stops, named, aboard, reports, no_hospital, snapshot.timed, crew, protocol)
-        if (made := self._made.get(ambulance)) and made[0] == facts:
-            return made[1]
-        mission, entries = mission_of(route), snapshot.log.entries
-        undone = (entries[number].event.get("key") for number in snapshot.undone & set(reports))
-        orders = CrewOrders(
-            id=ambulance,
-            name=crew.ambulance.name,
-            in_service=crew.out_since is None,
-            mission=mission,
-            acknowledged=_is_told(record, route, mission),
-            stops=_worded(snapshot, Route.model_validate(route | {"stops": stops}), named),
-            aboard=list(map(snapshot.person, aboard)),
-            no_hospital=no_hospital,
-            heard=max(reports, default=0),
-            undone=sorted(filter(None, undone)),
-            geographic=snapshot.geographic,
-            **dict(snapshot.timed),
+
+        def make() -> CrewOrders:
+            mission, entries = mission_of(route), snapshot.log.entries
+            undone = (entries[n].event.get("key") for n in snapshot.undone.intersection(reports))
+            return CrewOrders(
+                id=ambulance,
+                name=crew.ambulance.name,
+                in_service=crew.out_since is None,
+                mission=mission,
+                acknowledged=_is_told(record, route, mission),
+                stops=self._stops(snapshot, ambulance, stops, named),
+                aboard=list(map(snapshot.person, aboard)),
+                no_hospital=no_hospital,
+                heard=max(reports, default=0),
+                undone=sorted(filter(None, undone)),
+                geographic=snapshot.geographic,
+                **dict(snapshot.timed),
+            )
+
+        sources = (stops, named, aboard, reports, no_hospital, snapshot.timed, crew)
+        return self._orders.made(sources, make, ambulance)
+
+    def _stops(
+        self, snapshot: Snapshot, ambulance: str, stops: list[Document], named: Document
+    ) -> list[OrderedStop]:
+        """Most revisions change only the times, and to word the stops is what takes longest."""
+        untimed = [[stop.get(field) for field in _WHAT_AND_WHERE] for stop in stops]
+        wordings = self._wordings.made(
+            (untimed, named), lambda: _worded(snapshot, ambulance, stops, named), ambulance
         )
-        self._made[ambulance] = facts, orders
-        return orders
+        return [
+            OrderedStop.model_validate({"state": "planned", "arrived": False} | stop | wording)
+            for stop, wording in zip(stops, wordings, strict=True)
+            if not is_finished(stop)
+        ]
 
 
 def _is_known(record: Record, stop: Document) -> bool:
@@ -70,32 +86,33 @@ def _named_in(record: Record, stops: list[Document], aboard: list[str]) -> Docum
         "hospitals": tuple(filter(None, map(record.hospitals.get, dict.fromkeys(hospitals)))),
         "sites": tuple(filter(None, map(record.sites.get, sites))),
         "ambulances": (),
+        "triage": record.rules.triage,
     }
 
 
-def _worded(snapshot: Snapshot, route: Route, named: Document) -> list[OrderedStop]:
+def _worded(
+    snapshot: Snapshot, ambulance: str, stops: list[Document], named: Document
+) -> list[Document]:
+    route = Route.model_validate({"ambulance": ambulance, "stops": stops})
     plan = Plan(value=0, routes=(route,), unserved=())
     digest = Digest(snapshot.ledger.start.model_copy(update=named), plan)
-    stops = []
+    wordings = []
     for stop, order in zip(route.stops, digest.orders(route), strict=True):
-        if stop.state in FINISHED:
-            continue
         place = digest.place_of(stop)
         site = getattr(place, "site", None)
         names = (stop.casualty,) if isinstance(stop, Visit) else stop.casualties
         people = list(map(snapshot.person, names))
-        stops.append(
-            OrderedStop(
-                order=order,
-                place=digest.site_name(site) if site else place.name or place.id,
-                casualties=names,
-                triage=[person.triage for person in people],
-                people=people,
+        wordings.append(
+            {
+                "order": order,
+                "place": digest.site_name(site) if site else place.name or place.id,
+                "casualties": names,
+                "triage": [person.triage for person in people],
+                "people": people,
                 **place.model_dump(include=set(COORDINATES)),
-                **stop.model_dump(exclude={"casualty", "casualties", "care"}),
-            )
+            }
         )
-    return stops
+    return wordings
 
 
 def _is_told(record: Record, route: Document, mission: Mission) -> bool:

@@ -31,6 +31,11 @@ class Published:
         return self._routes.get(ambulance) or {"ambulance": ambulance, "stops": []}
 
     @cached_property
+    def stops(self) -> dict[str, list[Document]]:
+        """By ambulance. Quiet news leaves most of them the same objects."""
+        return {ambulance: route["stops"] for ambulance, route in self._routes.items()}
+
+    @cached_property
     def deliveries(self) -> dict[str, list[Call]]:
         """By hospital."""
         found = defaultdict(list)

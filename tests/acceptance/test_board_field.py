@@ -4,7 +4,7 @@ import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from tests.board import PHONE, barriers, drawn, field, fits, press, region, type_keys, visiting
 from tests.browser import PLAIN_HOST
@@ -88,12 +88,17 @@ def test_over_plain_http_a_link_reopens_offline_with_its_orders(visit, service):
     url = service.link(live_job(service)[0], "crew", "A1")["url"].replace("127.0.0.1", PLAIN_HOST)
     first = visit.open(url, viewport=PHONE)
     expect(first.locator("main")).to_contain_text("only over HTTPS")
+    first.wait_for_function("() => performance.getEntriesByName(location.origin + '/').length")
     first.context.set_offline(True)
-    page = first.context.new_page()
     first.close()
-    page.goto(url)
-    expect(order(page)).to_have_text("Go to Market and load 2 red.")
-    expect(page.locator("#notices")).to_contain_text("No connection")
+    for _ in range(2):
+        page = first.context.new_page()
+        page.goto(url)
+        expect(order(page)).to_have_text("Go to Market and load 2 red.")
+        expect(page.locator("#notices")).to_contain_text("No connection")
+        # Reload always asks the network. Even so, it must not cost the phone its copy.
+        with pytest.raises(Error, match="DISCONNECTED"):
+            page.reload()
 
 
 def test_a_crew_says_what_really_happened_and_a_whole_click_is_taken_back(visit, service):

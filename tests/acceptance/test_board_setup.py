@@ -1,7 +1,6 @@
 """Setting a service up, and starting incidents and exercises, in a browser."""
 
 import re
-import time
 
 import pytest
 from playwright.sync_api import expect
@@ -100,14 +99,12 @@ def test_five_actions_start_a_coach_crash_and_wake_the_crews(visit, service):
     expect(region(desk, "Hospitals").locator("tbody tr").first).to_contain_text("3")
     expect(desk.locator(".map-hospital").first).to_be_attached()
 
-    began = time.monotonic()
     desk.locator(".map-picture").click(position={"x": 200, "y": 150})
     field(desk, "red").fill("3")
     field(desk, "yellow").fill("9")
     field(desk, "green").fill("20")
     press(desk, "Start")
     expect(crew.locator("p.order")).to_contain_text("Go to Scene and load")
-    print(f"Orders were on the crew's screen after {time.monotonic() - began:.1f} s.")
     expect(region(desk, "At the scene")).to_contain_text("3 red 9 yellow 20 green")
     expect(region(ward, "Beds and bays")).to_contain_text(re.compile(r"Free beds\s*3"))
 
@@ -129,6 +126,9 @@ def test_every_screen_of_an_exercise_says_so_and_it_ends_in_a_result(visit, serv
         expect(page.locator("#exercise")).to_have_text("EXERCISE")
     press(desk, "Pause")
     expect(region(desk, "Exercise")).to_contain_text("Paused")
+    service.start_incident(preset)
+    expect(desk.locator("#notices")).to_contain_text("Running: Coach crash")
+    expect(crew.locator("#exercise")).to_be_hidden()
     desk.once("dialog", lambda dialog: dialog.accept())
     press(desk, "End the incident")
     expect(region(desk, "Exercise").get_by_role("table")).to_contain_text("Expected survivors")

@@ -3,10 +3,12 @@
 import secrets
 import threading
 from collections.abc import Callable
+from typing import Any
 
 from goldenhour.api.crew_orders import OrderBook
 from goldenhour.api.inbound import ward_of
-from goldenhour.api.published import care_times
+from goldenhour.api.memo import Memo
+from goldenhour.api.published import Published, care_times
 from goldenhour.api.snapshot import Snapshot
 from goldenhour.api.view import rows
 from goldenhour.api.view.crews import crew_row
@@ -32,8 +34,9 @@ class IncidentView:
         self._log = Table[rows.LogRow]()
         self._outlook: rows.Outlook | None = None
         self._outlook_version = 0
-        self._at_risk = 0
-        self._risks_of: object = None
+        self._at_risk = Memo[int]()
+        self._prospects = Memo[dict[str, dict[str, Any]]]()
+        self._waits = Memo[dict[str, list[float]]]()
 
     def since(self, version: str, current: Callable[[], Snapshot]) -> bytes:
         """Return a `View` as JSON. A version that is not one of this view's gets all rows."""
@@ -48,20 +51,19 @@ class IncidentView:
         self._version += 1
         self._update_patients(snapshot)
         self._update_crews(snapshot)
+        self._update_hospitals(snapshot)
         record = snapshot.ledger
-        hospitals = {name: _hospital_row(snapshot, name) for name in record.hospitals}
-        self._hospitals.update(self._version, hospitals, hospitals.__getitem__)
         self._sites.update(self._version, record.sites, lambda name: _site_row(snapshot, name))
         undone = {str(number): number in snapshot.undone for number in list(snapshot.log.entries)}
         self._log.update(self._version, undone, lambda number: _log_row(snapshot, int(number)))
         if (outlook := rows.Outlook.model_validate(snapshot.published.plan)) != self._outlook:
             self._outlook, self._outlook_version = outlook, self._version
-        if (people := (record.casualties, record.withdrawn, record.rules.triage)) != self._risks_of:
-            self._at_risk, self._risks_of = len(at_risk(record.scenario())), people
         self._snapshot = snapshot
 
     def _update_patients(self, snapshot: Snapshot) -> None:
-        record, expected = snapshot.ledger, prospects(snapshot.published)
+        record, published = snapshot.ledger, snapshot.published
+        lists = [published.plan.get(name) for name in ("staying", "late", "unserved")]
+        expected = self._prospects.made((published.stops, lists), lambda: prospects(published))
         sources: dict[str, object] = {
             name: (person, record.patients.get(name), expected.get(name))
             for name, person in record.casualties.items()
@@ -76,15 +78,35 @@ class IncidentView:
 
     def _update_crews(self, snapshot: Snapshot) -> None:
         overdue = {c["ambulance"]: c["minutes"] for c in snapshot.published.plan.get("overdue", ())}
-        crews = {
-            name: crew_row(snapshot, self._book.orders(snapshot, name), overdue.get(name))
-            for name in snapshot.ledger.ambulances
+        record, published = snapshot.ledger, snapshot.published
+        orders = {name: self._book.orders(snapshot, name) for name in record.ambulances}
+
+        def sources_of(name: str) -> object:
+            route, track = published.route(name), record.tracks.get(name)
+            reported = snapshot.legs.get(name), track and track.fixes[-1:]
+            return orders[name], route["stops"], route.get("start"), overdue.get(name), reported
+
+        self._crews.update(
+            self._version,
+            {name: sources_of(name) for name in orders},
+            lambda name: crew_row(snapshot, orders[name], overdue.get(name)),
+        )
+
+    def _update_hospitals(self, snapshot: Snapshot) -> None:
+        record, published = snapshot.ledger, snapshot.published
+        waits = self._waits.made(published.stops, lambda: _expected_waits(published))
+        sources = {
+            name: (site, record.wards.get(name), snapshot.inpatients.get(name), waits.get(name))
+            for name, site in record.hospitals.items()
         }
-        self._crews.update(self._version, crews, crews.__getitem__)
+        self._hospitals.update(
+            self._version, sources, lambda name: _hospital_row(snapshot, name, waits.get(name, []))
+        )
 
     def _changes(self, snapshot: Snapshot, known: int) -> rows.View:
         record, revision = snapshot.ledger, snapshot.status.revision
         latest = self._journal.revisions(revision - 1, revision) if revision else []
+        people = record.casualties, record.withdrawn, record.rules.triage
         view = {
             "version": f"{self._series}-{self._version}",
             "whole": known == 0,
@@ -93,7 +115,7 @@ class IncidentView:
             "geographic": snapshot.geographic,
             "confirm": snapshot.options.confirm,
             "red_first": record.rules.reds_first,
-            "at_risk": self._at_risk,
+            "at_risk": self._at_risk.made(people, lambda: len(at_risk(record.scenario()))),
             "status": snapshot.status,
             "set_aside": latest[0].set_aside if latest else (),
             "conflicts": [conflict._asdict() for conflict in record.conflicts()],
@@ -108,10 +130,20 @@ class IncidentView:
         return rows.View.model_validate(view | dict(snapshot.timed))
 
 
-def _hospital_row(snapshot: Snapshot, name: str) -> rows.HospitalRow:
-    calls = snapshot.published.deliveries.get(name, ())
-    coming = [call.stop for call in calls if not is_finished(call.stop)]
-    waits = [care - stop["depart"] for stop in coming for _, care in care_times(stop)]
+def _expected_waits(published: Published) -> dict[str, list[float]]:
+    """Return, by hospital, the wait for a bay of each patient who is still to come."""
+    return {
+        hospital: [
+            care - stop["depart"]
+            for _, stop in calls
+            if not is_finished(stop)
+            for _, care in care_times(stop)
+        ]
+        for hospital, calls in published.deliveries.items()
+    }
+
+
+def _hospital_row(snapshot: Snapshot, name: str, waits: list[float]) -> rows.HospitalRow:
     return rows.HospitalRow(
         **dict(ward_of(snapshot, name)),
         listed=snapshot.ledger.hospitals[name],

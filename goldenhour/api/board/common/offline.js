@@ -7,7 +7,8 @@ const version = the("meta[name=board-version]").getAttribute("content");
 
 export async function keepForOffline() {
   // This also renews the page in the browser's cache, which is all there is over plain HTTP.
-  const page = await fetch(".", { cache: "reload" }).catch(() => null);
+  // With "reload", a request that fails would throw the cached page away.
+  const page = await fetch(".", { cache: "no-cache" }).catch(() => null);
   const latest = page?.headers.get("Board-Version");
   if (!page || !latest) return;
   if (latest !== version) {

@@ -27,7 +27,7 @@ export function stateOf({ incident: { clock } }, { state, since, assumed }) {
   return [
     h(`span.state.${state}`, t(`crew_state.${state}`)),
     " ",
-    h("span.remark", lasted),
+    h("span.remark.lasted", lasted),
     assumed && [" ", forecast(t("crews.assumed"))],
   ];
 }

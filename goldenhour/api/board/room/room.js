@@ -1,12 +1,12 @@
 // The dispatcher's screen: what needs me now, who is where, and what happens next. A viewer gets
 // it without the means to change anything.
 
-import { addressOf } from "../common/address.js";
+import { addressOf, go } from "../common/address.js";
 import { BoardMap } from "../common/board-map.js";
 import { fill, h, redraw, the } from "../common/dom.js";
 import { entitle, notice } from "../common/notices.js";
 import { Outbox } from "../common/outbox.js";
-import { jobPath, Refusal, request } from "../common/service.js";
+import { jobPath, presetPath, Refusal, request } from "../common/service.js";
 import { reportButton, steadyButtons } from "../common/steady.js";
 import { noteLine } from "../common/watch.js";
 import { button } from "../common/widgets.js";
@@ -163,6 +163,7 @@ export class Room {
 
   async askForMore() {
     this.exercise.ask();
+    if (this.grant.preset) this.noticeOtherIncident(this.grant.preset).catch(() => {});
     if (!this.mayReport) return;
     request("GET", "v1/farm").then(
       (farm) => notice("disk", farm.disk_full && t("refused.disk_full")),
@@ -172,6 +173,21 @@ export class Room {
     if (JSON.stringify(held) === JSON.stringify(this.held)) return;
     this.held = held;
     this.draw({ anyway: true });
+  }
+
+  /** A real incident must not go unseen behind an exercise, or behind one that has ended. */
+  async noticeOtherIncident(/** @type {string} */ preset) {
+    /** @type {Schema<"Standby">} */
+    const { incident } = await request("GET", presetPath(preset, "/standby"));
+    const isOther = incident && !incident.exercise && incident.id !== this.job;
+    notice(
+      "other",
+      isOther && [
+        t("presets.running", { name: incident.name }),
+        " ",
+        button(t("preset.open"), () => go({ job: incident.id })),
+      ],
+    );
   }
 
   /** @param {IncidentEvent[]} events @param {string} [label] */
