@@ -34,6 +34,7 @@ nav:
       - reference/formats.md
       - reference/tables.md
       - reference/reports.md
+      - reference/board.md
       - reference/map.md
       - reference/live.md
       - reference/patients.md

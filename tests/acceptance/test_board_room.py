@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.board import (
     DESKTOP,
     PHONE,
+    Visits,
     barriers,
     drawn,
     field,
@@ -17,7 +18,8 @@ from tests.board import (
     type_keys,
     visiting,
 )
-from tests.service import TOWN
+from tests.extracts import at, named_town, osm_xml
+from tests.service import TOWN, serving
 
 
 @pytest.fixture
@@ -219,3 +221,31 @@ def test_the_view_sends_only_the_rows_that_have_changed(service):
     changes = [([r["id"] for r in v["patients"]["rows"]], v["patients"]["gone"]) for v in views]
     assert changes == [(["C1", "m-red-1", "m-red-2"], []), (["N"], []), ([], ["N"])]
     assert service.http.get(f"{job}/view", params={"since": "another-1"}).json()["whole"]
+
+
+def test_on_real_streets_and_under_a_sub_path_a_caller_names_a_junction(
+    browser, farm_url, tmp_path
+):
+    (tmp_path / "town.osm").write_text(osm_xml(*named_town()), encoding="utf-8")
+    hospitals, fleet = [{"id": "H", **at(0, 2)}], [{"id": "A1", "base": "H"}]
+    town = {"objective": "survivors", "hospitals": hospitals, "ambulances": fleet, "casualties": []}
+
+    def proxy(route):
+        assert "/dispatch/" in route.request.url
+        route.fulfill(response=route.fetch(url=route.request.url.replace("/dispatch/", "/")))
+
+    with serving("--url", farm_url, "--osm", str(tmp_path / "town.osm")) as service:
+        job = service.start_job(town, confirm=True)
+        url = service.link(job, "dispatcher")["url"].replace("/#", "/dispatch/#")
+        visits = Visits(browser, service)
+        page = visits.open(url, lambda page: page.route("**/*", proxy), service_workers="block")
+        type_keys(drawn(page), "cr")
+        page.locator(".panel .map-search input").press_sequentially("fifth and sondergade")
+        page.get_by_role("option", name="5th Avenue & Søndergade").click()
+        submit(page)
+        expect(region(page, "Crews")).to_contain_text("Go to 5th Avenue & Søndergade and load")
+        (found,) = said(service, job)
+        assert {"lat": found["lat"], "lon": found["lon"]} == pytest.approx(at(2, 1), abs=1e-5)
+        page.unroute_all(behavior="ignoreErrors")
+        page.context.close()
+    assert not visits.faults
