@@ -5,6 +5,7 @@ import asyncio
 import json
 import math
 import random
+import ssl
 import time
 from pathlib import Path
 
@@ -22,6 +23,16 @@ QUICK_SCENARIO, QUICK_REDS = "istanbul-300", 3
 FIX_SECONDS, VIEW_SECONDS, OPENINGS = 10, 1, 5
 DEGREES_A_FIX = 0.001
 """About 40 km/h."""
+_TLS = ssl.create_default_context()
+"""Unused on loopback, but every client would otherwise load its own."""
+
+
+def client_for(service: Service, token: str) -> httpx.AsyncClient:
+    """Each has its own, since one pool of hundreds of connections costs more than the service."""
+    headers = {"Authorization": f"Bearer {token}"}
+    # A connection that is used again just as the service closes it would fail.
+    settings = {"limits": httpx.Limits(max_keepalive_connections=0), "timeout": 60, "verify": _TLS}
+    return httpx.AsyncClient(base_url=service.url, headers=headers, trust_env=False, **settings)
 
 
 class Crew:
@@ -29,19 +40,19 @@ class Crew:
 
     def __init__(self, service: Service, job: str, name: str, start: dict) -> None:
         self.name, self.job = name, job
-        self.headers = {"Authorization": f"Bearer {service.link(job, 'crew', name)['token']}"}
+        self.http = client_for(service, service.link(job, "crew", name)["token"])
         self.place = self.goal = (start["lat"], start["lon"])
         self.heard: dict[str, float] = {}
 
-    async def listen(self, http: httpx.AsyncClient) -> None:
-        async with http.stream("GET", f"{self.job}/stream", headers=self.headers) as reply:
+    async def listen(self) -> None:
+        async with self.http.stream("GET", f"{self.job}/stream") as reply:
             async for line in reply.aiter_lines():
                 stops = json.loads(line[6:])["stops"] if line.startswith("data: ") else ()
                 self.goal = (stops[0]["lat"], stops[0]["lon"]) if stops else self.goal
                 for name in (name for stop in stops for name in stop["casualties"]):
                     self.heard.setdefault(name, time.monotonic())
 
-    async def drive(self, http: httpx.AsyncClient, delay: float) -> None:
+    async def drive(self, delay: float) -> None:
         await asyncio.sleep(delay)
         while True:
             due = time.monotonic() + FIX_SECONDS
@@ -49,7 +60,7 @@ class Crew:
             lat, lon = (a + share * (b - a) for a, b in zip(self.place, self.goal, strict=True))
             self.place = lat, lon
             fix = {"type": "position", "ambulance": self.name, "lat": lat, "lon": lon}
-            reply = await http.post(f"{self.job}/events", json=fix, headers=self.headers)
+            reply = await self.http.post(f"{self.job}/events", json=fix)
             reply.raise_for_status()
             await asyncio.sleep(due - time.monotonic())
 
@@ -98,17 +109,11 @@ async def measure(service: Service, scenario: dict, reds: int) -> list[list[str]
     bases = {site["id"]: site for site in scenario["hospitals"]}
     fleet, sizes = scenario["ambulances"][:CREWS], list[int]()
     crews = [Crew(service, job, u["id"], u if "lat" in u else bases[u["base"]]) for u in fleet]
-    settings = {"headers": service.http.headers, "timeout": 60, "trust_env": False}
-    unlimited = httpx.Limits(max_connections=None)
-    async with (
-        httpx.AsyncClient(base_url=service.url, limits=unlimited, **settings) as streams,
-        httpx.AsyncClient(base_url=service.url, **settings) as http,
-        asyncio.TaskGroup() as group,
-    ):
+    async with client_for(service, TOKEN) as http, asyncio.TaskGroup() as group:
         background = [group.create_task(command(http, job, sizes))]
         for number, crew in enumerate(crews):
             delay = FIX_SECONDS * number / len(crews)
-            background += map(group.create_task, (crew.listen(streams), crew.drive(http, delay)))
+            background += map(group.create_task, (crew.listen(), crew.drive(delay)))
         await asyncio.sleep(FIX_SECONDS)
         lags = await order_lags(http, job, crews, scenario, reds)
         opening = await asyncio.to_thread(opening_seconds, service, job)
