@@ -131,6 +131,19 @@ def test_a_swamped_hospital_is_spared_and_its_queue_ages():
     assert (queue.waiting, queue.expected_walk_ins) == (0, 0)
 
 
+def test_a_hospitals_everyday_patients_are_no_sign_of_more_to_come():
+    plan = shuttle().send(event("hospital", 2, id="West", in_care=4, waiting={}))
+    queue = plan.estimates.hospitals["West"].queue
+    assert (queue.in_care, queue.expected_walk_ins) == (4, 0)
+
+
+def test_an_ambulance_on_tow_teaches_no_pace():
+    desk = shuttle()
+    broken = event("ambulance", 15, id="A0", in_service=False)
+    towed = event("position", 21, ambulance="A0", x=4.6, y=0)
+    assert desk.send(*trips(desk)[:2], broken, towed).estimates.pace.reports == 0
+
+
 def test_known_patients_are_not_counted_twice_as_walk_ins():
     desk = shuttle()
     load = event("hospital", 21, id="West", in_care=4, waiting={"yellow": CREWS - 4})

@@ -18,6 +18,7 @@ from goldenhour.model.scenario import Hospital, Scenario
 WALK_INS_FADE_SECONDS = 30 * 60
 """Walk-ins are expected to go on coming at the rate last seen, which falls by e in this time."""
 _RATE_WINDOW_SECONDS = 25 * 60
+_LEAST_WINDOW_SECONDS = 15 * 60
 _MOST_EXPECTED = 500
 _CLASS = dict(zip(COLOURS, QUEUE_CLASS.tolist(), strict=True))
 
@@ -139,6 +140,8 @@ class Queue:
         if busy is not None:
             self._match_in_care(busy)
         surplus = len(self.waiting) + len(self.in_care) - before
+        if not self._surpluses and not self.waiting:
+            surplus = 0  # Those whom a first report has in the bays may be its everyday patients.
         colours = Counter(each.colour or "yellow" for each in self.waiting if each.name is None)
         self._surpluses.append((surplus, self._clock, colours))
         self._expect_more()
@@ -177,10 +180,8 @@ class Queue:
         earlier = self._surpluses[-len(recent) - 1][1] if len(recent) < len(self._surpluses) else 0
         # One too many may be a patient whose handover was not reported.
         came = sum(surplus for surplus, *_ in recent) - 1
-        total = min(
-            _MOST_EXPECTED,
-            came * WALK_INS_FADE_SECONDS / max(_RATE_WINDOW_SECONDS / 2, self._clock - earlier),
-        )
+        window = max(_LEAST_WINDOW_SECONDS, self._clock - earlier)
+        total = min(_MOST_EXPECTED, came * WALK_INS_FADE_SECONDS / window)
         colours = sum((each for *_, each in recent), Counter[Colour]({"yellow": 2, "red": 1}))
         mix = sorted((n / k, c) for c, k in colours.items() for n in (i + 0.5 for i in range(k)))
         for place in range(math.floor(total + 0.5) if self.bays else 0):

@@ -1,5 +1,6 @@
 """How long drives and work have really taken, by the taps and the fixes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -53,6 +54,9 @@ def drives_of(record: Record, ambulance: str, legs: Sequence[Leg]) -> Iterator[D
         unreported = start.kind == "leaves" and end.hospital
         driven = start.kind in ("leaves", "fix") and (end.kind in ("arrives", "fix") or unreported)
         if not (driven and start.place and end.place and end.at > start.at):
+            continue
+        outages = record.crews[ambulance].outages
+        if any(each.since < end.at and start.at < (each.until or math.inf) for each in outages):
             continue
         if km_between(start.place, end.place) > SAME_PLACE_KM:
             yield Drive(ambulance, start.place, end.place, end.at, end.at - start.at, end.hospital)
