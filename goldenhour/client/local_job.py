@@ -26,6 +26,7 @@ from goldenhour.model.scenario import Scenario
 from goldenhour.planning import local
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
+from goldenhour.planning.experience import Experience
 from goldenhour.planning.local_executor import LocalExecutor
 from goldenhour.planning.options import Options
 from goldenhour.planning.planner import Planner
@@ -49,6 +50,7 @@ class LocalJob(Job):
     ) -> None:
         self._id, self._submitted = secrets.token_hex(6), datetime.now(UTC)
         self._scenario, self._options, self._workers = scenario, options, workers
+        self._experience = Experience()
         self._draft: Draft = FirstDraft.first(scenario, options, time.monotonic(), warm_start)
         self._logbook: Logbook | None = None
         self._incident: Incident | None = None
@@ -206,6 +208,8 @@ class LocalJob(Job):
                 raise _CalledOffError
 
         finished = False
+        if not self._options.iterations:
+            draft.planner.experience = self._experience
         with suppress(_CalledOffError):
             local.improve(draft, self._options, self._workers, attend)
             finished = True

@@ -150,7 +150,7 @@ class CeleryExecutor(Executor):
                 self._problem_stored = True
             if race.id not in self._open:
                 self._race_store(race).open(
-                    self._problem_key, race.subproblem, race.routes, race.score
+                    self._problem_key, race.subproblem, race.routes, race.score, race.prices
                 )
                 self._open[race.id] = race
             self._sender.send(order, live=time.monotonic() < self._first_until)

@@ -3,12 +3,14 @@
 import json
 from typing import Any, NamedTuple
 
+import numpy as np
 from redis import Redis
 
-from goldenhour.arrays import pack, unpack
+from goldenhour.arrays import Floats, pack, unpack
 from goldenhour.core import OBJECTIVES, Bound, Objective, Routes, Score, Subproblem
 from goldenhour.farm.store import SCRATCH_SECONDS
 from goldenhour.planning.race import Standing
+from goldenhour.solvers.control import Checkpoint
 
 # Replaces one entry of the race if its rank is greater, and returns the score and the bound.
 # KEYS: race. ARGV: the rank's field, the rank, then fields and values.
@@ -32,7 +34,7 @@ _ENTER = """
 if redis.call('HGET', KEYS[1], 'state') ~= 'open' then return false end
 local attempt = redis.call('HINCRBY', KEYS[1], ARGV[1], 1)
 local routes = redis.call('HEXISTS', KEYS[1], ARGV[2]) == 1 and ARGV[2] or 'routes'
-return {attempt, unpack(redis.call('HMGET', KEYS[1], 'problem', 'subproblem', routes))}
+return {attempt, unpack(redis.call('HMGET', KEYS[1], 'problem', 'subproblem', routes, 'prices'))}
 """
 
 
@@ -43,6 +45,7 @@ class Entry(NamedTuple):
     problem_key: str
     subproblem: bytes
     incumbent: Routes
+    prices: Floats | None
 
 
 class RaceStore:
@@ -51,7 +54,12 @@ class RaceStore:
         self.key = key
 
     def open(
-        self, problem_key: str, subproblem: Subproblem, start: Routes, score: Score | None
+        self,
+        problem_key: str,
+        subproblem: Subproblem,
+        start: Routes,
+        score: Score | None,
+        prices: Floats | None = None,
     ) -> None:
         """Open the race. With no score, `start` is only a start, and any finding replaces it."""
         fields: dict[Any, Any] = {
@@ -60,6 +68,8 @@ class RaceStore:
             "subproblem": pack(subproblem._asdict()),
             "routes": _encode(start),
         }
+        if prices is not None:
+            fields["prices"] = pack({"prices": prices})
         if score:
             fields |= {"rank": json.dumps(score.rank), "score": _score_as_json(score)}
         with self._redis.pipeline() as batch:
@@ -72,7 +82,11 @@ class RaceStore:
         """Count an attempt at an order, and return None if the race is closed or gone."""
         fields = (f"attempts:{order_id}", f"start:{order_id}")
         found: Any = self._redis.eval(_ENTER, 1, self.key, *fields)
-        return Entry(found[0], found[1].decode(), found[2], _decode(found[3])) if found else None
+        if not found:
+            return None
+        attempt, problem_key, subproblem, routes, stored = found
+        prices = unpack(stored)["prices"] if stored else None
+        return Entry(attempt, problem_key.decode(), subproblem, _decode(routes), prices)
 
     def postpone(self, order_id: str, entry: Entry) -> None:
         """Take an attempt back. The next has the same start, and so finds the same routes."""
@@ -105,17 +119,19 @@ class RaceStore:
         tightness = json.dumps(bound.tightness(objective))
         return self._offer("tightness", tightness, "bound", json.dumps(bound))
 
-    def leave_last(self, routes: Routes) -> None:
-        self._redis.eval(_SET, 1, self.key, "last", _encode(routes))
+    def leave(self, checkpoint: Checkpoint) -> None:
+        routes, prices, *effort = checkpoint
+        arrays = routes._asdict() | {"prices": prices, "effort": np.array(effort, float)}
+        self._redis.eval(_SET, 1, self.key, "checkpoint", pack(arrays))
 
     def standing(self) -> Standing:
-        found: Any = self._redis.hmget(self.key, ["routes", "winner", "bound", "last"])
+        found: Any = self._redis.hmget(self.key, ["routes", "winner", "bound", "checkpoint"])
         routes, winner, bound, last = found
         return Standing(
             _decode(routes) if winner else None,
             winner.decode() if winner else None,
             Bound(*json.loads(bound)) if bound else None,
-            _decode(last) if last else None,
+            _decode_checkpoint(last) if last else None,
         )
 
     def summary(self, solver: str) -> dict[str, Any]:
@@ -148,6 +164,12 @@ def _encode(routes: Routes) -> bytes:
 
 def _decode(data: bytes) -> Routes:
     return Routes(**unpack(data))
+
+
+def _decode_checkpoint(data: bytes) -> Checkpoint:
+    arrays = unpack(data)
+    routes, (steps, seconds) = Routes(arrays["offsets"], arrays["stops"]), arrays["effort"]
+    return Checkpoint(routes, arrays["prices"], int(steps), float(seconds))
 
 
 def _score_as_json(score: Score) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from goldenhour.arrays import Ints
 from goldenhour.core import Problem, Routes, replay
 from goldenhour.core.admissions import beds_taken
-from goldenhour.core.columns import COLOURS, NO_LIMIT
+from goldenhour.core.columns import COLOURS, NO_LIMIT, NOBODY
 from goldenhour.core.problem import at_speed
 from goldenhour.core.survival import chance_at
 from goldenhour.core.timeline import legs_of
@@ -25,28 +25,41 @@ _URGENCY = np.array(
     [["red", "yellow", None, "expectant", "green", "black"].index(c) for c in COLOURS]
 )
 _BATCH = 256
-_CHANCE_KEPT = 0.85
+_CHANCE_KEPT = 0.5
+_TRIPS_PUT_OFF = 12
+_TRIP_WEIGHT = 4
+# A drive delays all of a crew's later patients too, so thrift counts it so many times more.
+_FETCH_SURCHARGE = 4
+_WAIT_DISCOUNT = 0.6
 _WAITS = np.append(0, np.geomspace(600, 24 * 3600, 24)).astype(np.int64)
 # Trying every ambulance for every casualty is quadratic, so a larger fleet is taken by districts.
 DISTRICT_AMBULANCES = 250
 
 
-def append_by_chance(problem: Problem) -> Routes:
-    """Begin a plan with those whose chance of survival is worth most, where the value counts it.
+def append_by_chance(problem: Problem, hospital_of: Ints) -> Routes:
+    """Begin a plan with those who gain most for the time they take, where the value counts chances.
 
-    Without queues, it passes over whoever could get care only after much of that chance is gone.
+    `hospital_of` has a likely hospital for each casualty, or NOBODY.
     """
     nothing, people = Routes.empty(problem.ambulance_count), problem.casualties
-    if problem.objective.on_time_only or not problem.objective.maximises or people.pinned.any():
+    by_chance = problem.objective.by_chance and not people.pinned.any()
+    who = np.flatnonzero(problem.at_stake & ~problem.may_stay & (hospital_of != NOBODY))
+    if not by_chance or not len(who):
         return nothing
-    who = np.flatnonzero(problem.at_stake & ~problem.may_stay)
-    reported = people.reported_at[who]
-    chances = np.array([chance_at(problem.curves, people, who, reported + wait) for wait in _WAITS])
+    reported, site, weight = people.reported_at[who], hospital_of[who], people.weight[who]
+    drive = problem.travel.seconds(people.place[who], problem.hospitals.place[site])
+    trip = 1 + 2 * drive.astype(np.int64) + people.on_scene[who] + problem.hospitals.handover[site]
     limit = np.full(problem.casualty_count, NO_LIMIT)
-    limit[who] = reported + _WAITS[(chances >= _CHANCE_KEPT * chances[0]).sum(axis=0) - 1]
-    appender = _Appender(problem, nothing, limit=NO_LIMIT if problem.queues else limit)
-    worth = np.round(people.weight[who] * chances[0], 1)
-    appender.add_by_district(who[np.lexsort([limit[who], -worth])])
+    waits = (0, _TRIPS_PUT_OFF * int(np.median(trip))) if problem.queues else _WAITS
+    chances = np.array([chance_at(problem.curves, people, who, reported + wait) for wait in waits])
+    if problem.queues:
+        order = np.argsort(weight * (chances[1] - chances[0]) / (trip + people.treatment[who]))
+    else:
+        # Whoever could get care only after much of their chance is gone is left for later.
+        limit[who] = reported + _WAITS[(chances >= _CHANCE_KEPT * chances[0]).sum(axis=0) - 1]
+        order = np.lexsort([limit[who] + _TRIP_WEIGHT * trip, -np.round(weight * chances[0], 1)])
+    appender = _Appender(problem, nothing, limit=limit, thrifty=True)
+    appender.add_by_district(who[order])
     return appender.routes()
 
 
@@ -111,9 +124,14 @@ class _Ending(NamedTuple):
 class _Appender:
     """Gives each casualty the ambulance that gets there first, and the soonest care."""
 
-    def __init__(self, problem: Problem, routes: Routes, *, limit: Ints | int) -> None:
-        """`limit` is the last second at which each casualty's care may start."""
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, routes: Routes, *, limit: Ints | int, thrifty: bool = False
+    ) -> None:
+        """`limit` is the last second at which each casualty's care may start.
+
+        If `thrifty`, it lets a casualty wait longer where that spares much driving.
+        """
+        self._problem, self._thrifty = problem, thrifty
         self._districts = max(1, problem.ambulance_count // DISTRICT_AMBULANCES)
         fleet = problem.ambulances
         self._deadline = np.broadcast_to(limit, problem.casualty_count)
@@ -177,6 +195,7 @@ class _Appender:
         cut_off = []
         for row, call in enumerate(self._calls(batch)):
             arrive = reach[row].take(origin_of)
+            surcharge = _FETCH_SURCHARGE * arrive if self._thrifty else None
             if problem.mixed_fleet:
                 arrive = at_speed(np.where(flies, flight[row].take(origin_of), arrive), speed)
                 if call.transport and not self._beds.among(call.colour, sites, airlift[row]):
@@ -189,7 +208,7 @@ class _Appender:
                 arrive += bar
             if problem.shifts:
                 arrive[arrive + self._least_work(call, sites, carry[row]) > until] = NO_ROAD
-            first = arrive.argmin()
+            first = (arrive if surcharge is None else arrive + surcharge).argmin()
             if arrive.item(first) >= NO_ROAD:
                 cut_off.append(call.casualty)
                 continue
@@ -236,7 +255,8 @@ class _Appender:
             if self._problem.shifts:
                 until = self._problem.ambulances.available_until[ambulance]
                 care = np.where(carry <= until, care, NO_ROAD)
-            nearest = care.argmin()
+            discounted = self._thrifty and self._backlogs
+            nearest = (care - _WAIT_DISCOUNT * (care - carry) if discounted else care).argmin()
             if care.item(nearest) > call.deadline:
                 return None
             hospital, done = sites.item(nearest), carry.item(nearest)

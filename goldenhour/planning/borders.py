@@ -2,14 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from numpy.random import Generator
 
 from goldenhour.core import Routes, Subproblem, merge, score, service_of
+from goldenhour.core.columns import NO_LIMIT
 from goldenhour.planning.budget import STEP_SECONDS, Budget, Effort
 from goldenhour.planning.cut import Cutter
 from goldenhour.planning.executor import CROWDED_SLICE_SECONDS, Executor, Racer
+from goldenhour.planning.experience import Experience
 from goldenhour.planning.incumbent import Incumbent
 from goldenhour.planning.race import CELLS_AT_THE_MOST, Race
 from goldenhour.planning.repair import repair
@@ -21,13 +23,14 @@ GROUP_CASUALTIES = 6000
 CHAINED_GROUP_CASUALTIES = 1000
 FEWEST_GROUP_ROUTES = 6
 FEWEST_GROUP_CASUALTIES = 200
+FEWEST_GROUP_QUEUES = 6
 
-# Each round loses the search's bed prices, and each new cut lets other routes meet.
+# Each round has to be set up, and each new cut lets other routes meet.
 ROUNDS = 10
-# Where hospitals queue, a search takes longer to recover from the start of a round.
-ROUNDS_WITH_QUEUES = 3
 SHORTEST_ROUND_SECONDS = 0.2
-FEWEST_STEPS_EACH = 30
+FIRST_ROUND_SECONDS = 0.5
+SET_UP_SECONDS_EACH = 5e-6
+FEWEST_STEPS_EACH = 12
 """A slice lasts for about this many steps for each casualty, or it is not worth setting up."""
 # Workers wait while the orchestrator deals with each task, so a larger farm gets longer slices.
 SLICE_SECONDS_A_WORKER = 0.025
@@ -37,10 +40,21 @@ LONGEST_PASS_SECONDS = 10.0
 NOMINAL_SLOTS = 4
 FEWEST_SLICE_ITERATIONS = 20_000
 MOST_MERGED_SINGLY = 16
+# A round counts on a worker that becomes free within this share of it.
+LATE_START_SHARE = 0.35
 
 
 class Borders:
-    def __init__(self, executor: Executor, best: Incumbent, rng: Generator) -> None:
+    def __init__(
+        self,
+        executor: Executor,
+        best: Incumbent,
+        rng: Generator,
+        names: Sequence[str],
+        experience: Experience,
+    ) -> None:
+        """`names` are the hospitals' ids."""
+        self._names, self._experience = names, experience
         self._executor = executor
         self._best = best
         self._problem = problem = best.problem
@@ -105,17 +119,17 @@ class Borders:
                 return
             begin, end = (1 - (1 - cooled) * (1 - point) for point in effort.stretch)
             effort = effort._replace(stretch=(begin, end))
-            if self._raced_whole():
-                self._race_whole(solvers, groups, effort, budget)
-            else:
-                self._race_groups(solvers, groups, effort, budget)
+            race = self._race_whole if self._raced_whole() else self._race_groups
+            self._experience.learn(self._names, race(solvers, groups, effort, budget))
             solvers = solvers[1:] + solvers[:1]
             yield
 
     def _newly_proven(self) -> bool:
         return self._best.proven and not self._proven_before
 
-    def _race_whole(self, solvers: list[str], racers: int, effort: Effort, budget: Budget) -> None:
+    def _race_whole(
+        self, solvers: list[str], racers: int, effort: Effort, budget: Budget
+    ) -> list[Race]:
         """Every racer takes the whole problem, and all go on from the one that ends best."""
         entrants = self._racers([self._whole] * racers, self._current, solvers, effort)
         try:
@@ -124,11 +138,16 @@ class Borders:
             self._executor.close([racer.race for racer in entrants])
             for racer in entrants:
                 self.merge_in(self._current, [racer])
-        ends = [(race.last_score.rank, race.last) for race, *_ in entrants if race.last_score]
-        if ends:
-            self._current = max(ends, key=lambda end: end[0])[1]
+        ends = [(race.last_score.rank, race) for race, *_ in entrants if race.last_score]
+        if not ends:
+            return []
+        _, leader = max(ends, key=lambda end: end[0])
+        self._current = leader.last
+        return [leader]
 
-    def _race_groups(self, solvers: list[str], groups: int, effort: Effort, budget: Budget) -> None:
+    def _race_groups(
+        self, solvers: list[str], groups: int, effort: Effort, budget: Budget
+    ) -> list[Race]:
         racers = self._racers(self._cut(self._current, groups), self._current, solvers, effort)
         if not racers:
             self._executor.failures |= dict.fromkeys(solvers, "the routes are too long to search")
@@ -136,24 +155,41 @@ class Borders:
             self._executor.run(racers, budget, enough=self._newly_proven)
         finally:
             self.merge_in(self._current, racers)
-        self._current = merge(self._current, [(race.subproblem, race.last) for race, *_ in racers])
-        if self._problem.stays.until_care.any():
+        races = [racer.race for racer in racers]
+        self._current = self._going_on_from(races)
+        return races
+
+    def _going_on_from(self, races: list[Race]) -> Routes:
+        """Merge where the groups' searches stopped, unless they undo each other's gains."""
+        problem, before = self._problem, self._current
+        merged = merge(before, [(race.subproblem, race.last) for race in races])
+        if not problem.queues or not problem.objective.maximises:
+            return merged
+        gains = {
+            race: race.last_score.value - score(race.problem, race.subproblem.inward(before)).value
+            for race in races
+            if race.last_score
+        }
+        if problem.stays.until_care.any():
             # One group's transfers may have brought forward the turn of another's.
-            self._current = repair(self._problem, self._current)
+            merged = repair(problem, merged)
+        leader = max(gains, key=gains.__getitem__, default=None)
+        together = score(problem, merged).value - score(problem, before).value
+        if leader and together < gains[leader] < sum(gains.values()):
+            return repair(problem, merge(before, [(leader.subproblem, leader.last)]))
+        return merged
 
     def _raced_whole(self) -> bool:
-        """Groups that share queues spoil each other's gains, so they are cut only if they must."""
-        coupled = (
-            self._problem.queues and self._whole.table_cells(self._problem) <= CELLS_IN_A_PIECE
-        )
-        return (
-            coupled or self._most_groups() < 2
-        ) and self._problem.casualty_count <= 2 * self._group_size
+        return self._most_groups() < 2 and self._problem.casualty_count <= 2 * self._group_size
 
     def _most_groups(self) -> int:
+        problem = self._problem
+        # Groups that share queues spoil each other's gains, so each needs hospitals of its own.
+        by_queues = problem.hospital_count // FEWEST_GROUP_QUEUES if problem.queues else NO_LIMIT
         return min(
-            self._problem.ambulance_count // FEWEST_GROUP_ROUTES,
-            self._problem.casualty_count // FEWEST_GROUP_CASUALTIES,
+            problem.ambulance_count // FEWEST_GROUP_ROUTES,
+            problem.casualty_count // FEWEST_GROUP_CASUALTIES,
+            by_queues,
         )
 
     def _tasks(self, slots: int, solvers: int) -> int:
@@ -173,13 +209,16 @@ class Borders:
                 yield tasks, Effort(None, each, (done / rounds, (done + 1) / rounds))
             return
         total, size = budget.seconds_left(), self._problem.casualty_count
-        even = total / (ROUNDS_WITH_QUEUES if self._problem.queues else ROUNDS)
-        while (left := budget.seconds_left()) > SHORTEST_ROUND_SECONDS / 10:
-            slots = self._executor.free_slots
+        length = max(total / ROUNDS, min(total, FIRST_ROUND_SECONDS))
+        while (
+            left := budget.seconds_left()
+        ) > SHORTEST_ROUND_SECONDS / 10 + SET_UP_SECONDS_EACH * size:
+            slots = self._executor.free_slots(LATE_START_SHARE * length)
             tasks = self._tasks(slots, solvers)
             waves = math.ceil(tasks / slots)
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
-            length = waves * min(longest, slice_seconds(even, size, tasks, slots))
+            step = self._experience.step_seconds(self._problem)
+            length = waves * min(longest, slice_seconds(total / ROUNDS, size, tasks, slots, step))
             length = left if left < 1.5 * length else length
             stretch = (1 - left / total, 1 - (left - length) / total)
             yield tasks, Effort(length / waves, None, stretch)
@@ -201,6 +240,7 @@ class Borders:
     def _racers(
         self, subproblems: list[Subproblem], routes: Routes, solvers: list[str], effort: Effort
     ) -> list[Racer]:
+        prices = self._experience.prices(self._names)
         return [
             Racer(
                 Race(
@@ -208,6 +248,7 @@ class Borders:
                     self._problem,
                     subproblem,
                     subproblem.inward(routes),
+                    prices=None if prices is None else prices[subproblem.hospitals],
                 ),
                 solver,
                 effort,
@@ -219,9 +260,11 @@ class Borders:
         ]
 
 
-def slice_seconds(even: float, casualties: int, tasks: int, slots: int) -> float:
+def slice_seconds(
+    even: float, casualties: int, tasks: int, slots: int, step_seconds: float = STEP_SECONDS
+) -> float:
     """Return for how long each task of a round searches. `even` is its share of the budget."""
-    worth_setting_up = FEWEST_STEPS_EACH * STEP_SECONDS * casualties / tasks
+    worth_setting_up = FEWEST_STEPS_EACH * step_seconds * casualties / tasks
     worth_sending = SLICE_SECONDS_A_WORKER * min(tasks, slots)
     return max(SHORTEST_ROUND_SECONDS, worth_setting_up, worth_sending, even)
 

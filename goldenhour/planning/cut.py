@@ -97,6 +97,9 @@ class Cutter:
     def _share_beds(self, taken: Ints, claims: Floats) -> tuple[Ints, Ints]:
         """Each group keeps the beds that it uses, and the free ones are dealt out by the claims."""
         hospitals = self._problem.hospitals
+        queues = hospitals.bays < NO_LIMIT
+        # Two groups that sent more patients to one queue would each count on the same free bay.
+        claims = np.where(queues, np.arange(len(claims))[:, None] == claims.argmax(axis=0), claims)
         edges = np.cumsum(claims, axis=0)
         edges = (edges / edges[-1])[:, :, None]
         # One draw for each hospital, so that its last bed and its last red bed go together.
@@ -104,5 +107,8 @@ class Cutter:
         limits = np.column_stack([hospitals.beds, hospitals.colour_beds])
         used = np.concatenate([taken.sum(axis=2, keepdims=True), taken], axis=2)
         dealt = np.floor(edges * (limits - used.sum(axis=0)) + luck).astype(np.int64)
-        shares = np.where(limits >= NO_LIMIT, NO_LIMIT, used + np.diff(dealt, axis=0, prepend=0))
+        shares = used + np.diff(dealt, axis=0, prepend=0)
+        shares = np.where(
+            (limits >= NO_LIMIT) & (~queues | (claims > 0))[:, :, None], NO_LIMIT, shares
+        )
         return shares[:, :, 0], shares[:, :, 1:]

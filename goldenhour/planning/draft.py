@@ -10,6 +10,7 @@ from goldenhour.core.plan_writer import Document, PlanWriter, printed, read_rout
 from goldenhour.model.plan import Plan
 from goldenhour.model.scenario import Scenario
 from goldenhour.planning.budget import Budget
+from goldenhour.planning.opening import HeadStart
 from goldenhour.planning.options import Options
 from goldenhour.planning.planner import Planner
 from goldenhour.travel import travel_notes
@@ -39,12 +40,17 @@ class Draft:
 
     @classmethod
     def first(
-        cls, scenario: Scenario, options: Options, began: float, warm_start: Plan | None = None
+        cls,
+        scenario: Scenario,
+        options: Options,
+        began: float,
+        warm_start: Plan | None = None,
+        head_start: HeadStart | None = None,
     ) -> Self:
         """Return the draft of a scenario as it was submitted, with its first plan made."""
         problem, names = build_problem(scenario), [site.id for site in scenario.hospitals]
         start = read_routes(scenario, warm_start) if warm_start else None
-        planner = Planner(problem, names, options, start=start)
+        planner = Planner(problem, names, options, start=start, head_start=head_start)
         return cls(scenario, problem, planner, began, plan_notes(scenario, options), options)
 
     def plan(self, *, final: bool) -> Plan:

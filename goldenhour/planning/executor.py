@@ -47,7 +47,7 @@ class Executor(ABC):
 
     def __init__(self, attend: Callable[[], None]) -> None:
         """`attend` runs between waits. It may raise, to end the planning."""
-        self._attend = attend
+        self.attend = attend
         self._running: dict[str, Running] = {}
         self._left_behind: dict[str, str] = {}
         """The solvers of tasks that are no longer waited for, and may yet report a failure."""
@@ -78,10 +78,10 @@ class Executor(ABC):
         """Whether other jobs are waiting for workers too."""
         return self.jobs > 1
 
-    @property
-    def free_slots(self) -> int:
-        """The slots that no racer holds, or 1 if there is none."""
-        return max(1, self.slots - len(self._running))
+    def free_slots(self, within: float) -> int:
+        """Return the slots that no racer will hold after so many seconds, or 1 if there is none."""
+        then, running = time.monotonic() + within, self._running.values()
+        return max(1, self.slots - sum(each.racer.race.ends_at > then for each in running))
 
     def patience_with(self, racer: Racer) -> float:
         """Return the seconds after which a racer that has not answered is taken for dead."""
@@ -131,7 +131,7 @@ class Executor(ABC):
             for task, running in list(self._running.items()):
                 if time.monotonic() >= running.give_up_at:
                     self._leave_behind(task)
-        self._attend()
+        self.attend()
 
     def close(self, races: list[Race]) -> None:
         """End races. What their racers have offered so far still counts."""

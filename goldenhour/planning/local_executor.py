@@ -17,7 +17,7 @@ from goldenhour.planning.budget import Budget
 from goldenhour.planning.executor import Executor, Racer
 from goldenhour.planning.race import Race, Standing
 from goldenhour.planning.racing import cause_of, problem_for, run_racer
-from goldenhour.solvers.control import Control
+from goldenhour.solvers.control import Checkpoint, Control
 
 JOIN_SECONDS = 1.0
 """How long solvers get to stop at the end. A thread cannot be killed, so one that hangs stays."""
@@ -91,7 +91,12 @@ class LocalExecutor(Executor):
         began, effort, error = time.monotonic(), racer.effort, None
         seconds = min(effort.seconds or math.inf, until - began)
         control = Control(
-            racer.seed, seconds, effort.iterations, effort.stretch, lambda: board.closed
+            racer.seed,
+            seconds,
+            effort.iterations,
+            effort.stretch,
+            lambda: board.closed,
+            racer.race.prices,
         )
         try:
             if seconds > 0 and not board.closed:
@@ -128,9 +133,9 @@ class _Scoreboard:
                 self.standing = self.standing._replace(bound=bound)
             return self._goes_on()
 
-    def leave_last(self, routes: Routes) -> None:
+    def leave(self, checkpoint: Checkpoint) -> None:
         with self._lock:
-            self.standing = self.standing._replace(last=routes)
+            self.standing = self.standing._replace(checkpoint=checkpoint)
 
     def _goes_on(self) -> bool:
         bound = self.standing.bound

@@ -14,7 +14,9 @@ from goldenhour.planning.append import append_by_chance, append_on_time, append_
 from goldenhour.planning.borders import Borders
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.executor import Executor
+from goldenhour.planning.experience import Experience
 from goldenhour.planning.incumbent import Incumbent
+from goldenhour.planning.opening import OPENING_SHARE, HeadStart
 from goldenhour.planning.options import Options
 from goldenhour.planning.provers import Provers
 from goldenhour.planning.region_race import RaceResult, Region, RegionRace
@@ -26,7 +28,6 @@ from goldenhour.solvers.exact_limits import takes
 # Inside a region a heuristic is within a few per cent of the optimum, so regions get little time.
 REGION_SHARE = 0.01
 ONLY_REGION_SHARE = 0.3
-OPENING_SHARE = 0.3
 # With more regions than this for each second of the budget, their races would starve the search.
 MOST_REGIONS_A_SECOND = 25
 # A long search stays hot for long, so a short one gives it, and the user, a good plan first.
@@ -43,6 +44,9 @@ LAST_PASS = "last-pass"
 LAST_PASS_SECONDS = 0.06
 LAST_PASS_SECONDS_EACH = 100e-6
 MOST_LAST_PASS_SHARE = 0.1
+# In a city, a last pass with less time than this would end before it had begun.
+LAST_PASS_SET_UP_SECONDS_EACH = 15e-6
+ALWAYS_PASSED = 2000
 
 
 class Revising(NamedTuple):
@@ -65,6 +69,7 @@ class Planner:
         *,
         start: Routes | None = None,
         revising: Revising | None = None,
+        head_start: HeadStart | None = None,
     ) -> None:
         """`names` are the hospitals' ids. `start` is a warm start, which may be stale."""
         if not options.late:
@@ -78,7 +83,14 @@ class Planner:
         self.phase = "first plan"
         self.solver_share: float | None = None
         self._nothing = Routes.empty(problem.ambulance_count)
-        first = repair(self.problem, start) if start else append_by_chance(self.problem)
+        from_nothing = not (start or revising or options.solvers or options.regions_only)
+        self._early = head_start(problem) if head_start and from_nothing else None
+        self.experience = Experience()
+        """Whoever keeps one for a job puts it here before `run`."""
+        if start:
+            first = repair(self.problem, start)
+        else:
+            first = append_by_chance(self.problem, self._division.of_casualty)
         first = append_on_time(self.problem, first)
         self.best = Incumbent(self.problem, first)
         self.racing: dict[int, Region] = {}
@@ -120,7 +132,7 @@ class Planner:
             self._race_regions(executor, budget, 1)
         elif self._revising and hurried:
             self.phase = "borders"
-            self._search_cold(Borders(executor, self.best, self._rng), budget)
+            self._search_cold(self._borders(executor), budget)
         else:
             self._plan_city(executor, budget)
 
@@ -157,11 +169,13 @@ class Planner:
         ]
 
     def _plan_city(self, executor: Executor, budget: Budget) -> None:
-        borders = Borders(executor, self.best, self._rng)
+        borders = self._borders(executor)
         provers = Provers(executor, self.best, int(self._rng.integers(2**31)))
         size = self.problem.casualty_count
         last_pass = LAST_PASS_SECONDS + LAST_PASS_SECONDS_EACH * size
-        searching = budget.less(min(last_pass, budget.seconds_left() * MOST_LAST_PASS_SHARE))
+        last_pass = min(last_pass, budget.seconds_left() * MOST_LAST_PASS_SHARE)
+        passes = size <= ALWAYS_PASSED or last_pass >= LAST_PASS_SET_UP_SECONDS_EACH * size
+        searching = budget.less(last_pass * passes)
 
         try:
             if self._regions.borderless:
@@ -177,8 +191,12 @@ class Planner:
         self.phase = "last pass"
         if self.best.proven:
             self._search_cold(borders, searching.at_most(TIE_STEPS_EACH * size))
-        self.best.offer(self.finished(), LAST_PASS)
-        borders.run_over_all(LAST_PASS, self.best.routes, budget)
+        if passes:
+            self.best.offer(self.finished(), LAST_PASS)
+            borders.run_over_all(LAST_PASS, self.best.routes, budget)
+
+    def _borders(self, executor: Executor) -> Borders:
+        return Borders(executor, self.best, self._rng, self._names, self.experience)
 
     def _search_cold(self, borders: Borders, budget: Budget) -> None:
         for _ in borders.search(self._solvers.searches, budget, COLD):
@@ -188,8 +206,9 @@ class Planner:
         """Find the best start for the border rounds: over the whole city, and by regions."""
         self.phase = "opening"
         start = self.best.routes if self._revising else self._nothing
+        early = self._early and self._early.finish(self.best)
         for solver in self._solvers.heuristics:
-            if not self.best.proven:
+            if not self.best.proven and not early:
                 borders.run_over_all(solver, start, budget, OPENING_SHARE)
         if self._solvers.heuristics and not self._start and not self.best.proven:
             self._search_briefly(borders, budget)
@@ -212,12 +231,19 @@ class Planner:
         self.phase = "regions"
         self._regions.run(executor, budget, share)
 
+    def _cooled(self, executor: Executor, budget: Budget) -> float:
+        """Return how far into its schedule the search begins."""
+        if not self._start:
+            return 0
+        seconds = executor.slots * budget.seconds_left()
+        return max(WARM_START_COOLED, self.experience.cooled(self.problem, seconds))
+
     def _cross_borders(
         self, executor: Executor, borders: Borders, provers: Provers, budget: Budget
     ) -> None:
         solvers, self.phase = self._solvers, "borders"
         began, solving_before = time.monotonic(), sum(executor.solving_seconds.values())
-        rounds = borders.search(solvers.searches, budget, WARM_START_COOLED if self._start else 0)
+        rounds = borders.search(solvers.searches, budget, self._cooled(executor, budget))
         # An exact solver reads the incumbent once, and proves far sooner from a good one.
         next(rounds, None)
         if not self.best.proven:

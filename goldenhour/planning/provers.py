@@ -1,6 +1,7 @@
 """Racers that run beside the search, on the whole problem, to prove a bound."""
 
 import math
+import time
 
 from goldenhour.core import Subproblem
 from goldenhour.planning.budget import Budget
@@ -66,7 +67,9 @@ class Provers:
         race = Race("city", best.problem, Subproblem.whole(best.problem), best.routes, take)
         race.score = best.score
         longest = min(seconds, CROWDED_SECONDS if self._executor.crowded else LONGEST_SECONDS)
-        self._executor.start(Racer(race, solver, budget.split(1, 1, longest), self._seed), budget)
+        effort = budget.split(1, 1, longest)
+        race.ends_at = time.monotonic() + (effort.seconds or math.inf)
+        self._executor.start(Racer(race, solver, effort, self._seed), budget)
         self._races.append(race)
         if not budget.timed:
             self._executor.wait(race)

@@ -1,11 +1,16 @@
 """The orchestrator's view of a race: only what it has replayed for itself."""
 
+import math
 import secrets
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from goldenhour.arrays import Floats
 from goldenhour.core import Bound, Problem, Routes, Score, Subproblem, judge
+from goldenhour.solvers.control import Checkpoint
 
 CELLS_AT_THE_MOST = 24_000_000
 """The most driving times that a worker is asked to hold for a race."""
@@ -17,8 +22,7 @@ class Standing(NamedTuple):
     routes: Routes | None
     winner: str | None
     bound: Bound | None
-    last: Routes | None
-    """The state from which an annealing search goes on."""
+    checkpoint: Checkpoint | None
 
 
 class Race:
@@ -29,6 +33,7 @@ class Race:
         subproblem: Subproblem,
         start: Routes | None = None,
         on_news: Callable[["Race"], None] = lambda race: None,
+        prices: Floats | None = None,
     ) -> None:
         """`start` is in the subproblem's own numbers. Without one, racers start from nothing."""
         self.id = secrets.token_hex(6)
@@ -43,6 +48,11 @@ class Race:
         self.last = self.routes
         """The state from which an annealing search goes on."""
         self.last_score: Score | None = None
+        self.ends_at = math.inf
+        """By `time.monotonic`, where that is known."""
+        self.prices = prices
+        """For its racers' `Control`."""
+        self.checkpoint: Checkpoint | None = None
 
     @cached_property
     def problem(self) -> Problem:
@@ -54,11 +64,15 @@ class Race:
 
     def update(self, standing: Standing) -> None:
         """Take what the racers have left, as far as it keeps the rules."""
-        score = judge(self.problem, standing.routes) if standing.routes else None
+        score = self._judged(standing.routes) if standing.routes else None
         if standing.routes and score and (not self.score or score.rank > self.score.rank):
             self.routes, self.score, self.winner = standing.routes, score, standing.winner
         self.last, self.last_score = self.routes, self.score
-        if standing.last and (score := judge(self.problem, standing.last)):
-            self.last, self.last_score = standing.last, score
+        if (left := standing.checkpoint) and (score := self._judged(left.routes)):
+            self.last, self.last_score, self.checkpoint = left.routes, score, left
         self.bound = standing.bound or self.bound
         self._on_news(self)
+
+    def _judged(self, routes: Routes) -> Score | None:
+        known = self.score and all(map(np.array_equal, routes, self.routes))
+        return self.score if known else judge(self.problem, routes)

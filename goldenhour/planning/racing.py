@@ -1,5 +1,6 @@
 """A racer's side of a race, in a worker or a thread: run the solver, and offer what it finds."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from goldenhour.core import Bound, Objective, Problem, Routes, Score, Subproblem, judge
 from goldenhour.core.ranking import with_room_for_inbound
 from goldenhour.solvers import Solve
-from goldenhour.solvers.control import Control
+from goldenhour.solvers.control import Checkpoint, Control
 from goldenhour.solvers.registry import SOLVERS
 
 KEPT_CELLS = 8_000_000
@@ -27,7 +28,7 @@ class Scoreboard(Protocol):
     def offer_bound(self, bound: Bound, objective: Objective) -> bool:
         """Keep the bound if it is the tightest so far. Return whether the race goes on."""
 
-    def leave_last(self, routes: Routes) -> None:
+    def leave(self, checkpoint: Checkpoint) -> None:
         """Keep the state from which an annealing search goes on."""
 
 
@@ -46,18 +47,15 @@ def run_racer(
     board: Scoreboard, name: str, solve: Solve, problem: Problem, start: Routes, control: Control
 ) -> None:
     """Offer a solver's findings until it ends or the race does."""
-    last = None
-    for finding in solve(problem, start, control):
+    for finding in solve(problem, start, replace(control, leave=board.leave)):
         if isinstance(finding, Bound):
             goes_on = board.offer_bound(with_room_for_inbound(problem, finding), problem.objective)
         elif score := judge(problem, finding):
-            last, goes_on = finding, board.offer_routes(finding, score, name)
+            goes_on = board.offer_routes(finding, score, name)
         else:
             raise SolverError("its plan breaks the rules")
         if not goes_on:
             break
-    if last and control.stretch[1] < 1:
-        board.leave_last(last)
 
 
 def cause_of(failure: BaseException) -> str:

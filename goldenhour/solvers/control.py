@@ -4,6 +4,22 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from goldenhour.arrays import Floats
+from goldenhour.core import Routes
+
+
+class Checkpoint(NamedTuple):
+    """Where an annealing search has stopped, so that another task can go on from there."""
+
+    routes: Routes
+    """They need not be its best."""
+    prices: Floats
+    """For `Control.prices`."""
+    steps: int
+    seconds: float
+    """What the steps took."""
 
 
 @dataclass(frozen=True)
@@ -15,10 +31,12 @@ class Control:
     iterations: int | None = None
     """Steps of ruin and recreate. Other solvers convert them to their own unit of work."""
     stretch: tuple[float, float] = (0.0, 1.0)
-    """The part of a longer search that this run covers, so that annealing cools across rounds.
-    A run that ends before 1 yields last the state to go on from, even if it is not the best."""
+    """The part of a longer search that this run covers, so that annealing cools across rounds."""
     called_off: Callable[[], bool] = lambda: False
     """Cheap enough to ask every millisecond, from any thread."""
+    prices: Floats | None = None
+    """What a bed of each hospital was worth to the run before, in typical trips."""
+    leave: Callable[[Checkpoint], None] = lambda checkpoint: None
     started: float = field(default_factory=time.monotonic)
 
     def seconds_left(self) -> float:

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from functools import partial
 
 from celery import Celery
 
@@ -93,8 +94,9 @@ class JobRunner:
         # After a takeover, the published plan is the one to go on from.
         earlier = store.plan_json() or store.field("warm_start")
         submitted = store.submitted() + self._clock_offset
+        head_start = partial(self._searcher.head_start, budget=self._options.budget(submitted))
         draft = FirstDraft.first(
-            scenario, self._options, submitted, parse_plan(earlier) if earlier else None
+            scenario, self._options, submitted, parse_plan(earlier) if earlier else None, head_start
         )
         self._publisher.publish(draft, "solving", self._budget(draft))
         if self._publisher.status.plans == 1:
@@ -173,5 +175,7 @@ class JobRunner:
         return Budget(end)
 
     def _search(self, draft: Draft, pace: Pace) -> None:
+        if not self._options.iterations:  # Such a plan must not depend on who made the last.
+            draft.planner.experience = self._stored.experience
         finished = self._searcher.improve(draft, self._budget(draft), pace)
         self._unopened &= draft.planner.phase in _EARLY_PHASES and not finished

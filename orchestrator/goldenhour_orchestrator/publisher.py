@@ -14,6 +14,9 @@ from goldenhour.planning.draft import Draft
 # Writing a city's plan takes a core from the solvers, so it gets at most this share of the time.
 PUBLISHING_SHARE = 0.06
 STATUS_SECONDS = 0.1
+# A plan that is better by this share goes out at once, if the budget has room for so many.
+LEAP_SHARE = 0.02
+LEAP_COSTS = 10
 
 
 class Publisher:
@@ -54,10 +57,16 @@ class Publisher:
         now = time.monotonic()
         # A plan that could not be written before the final one is due would only delay it.
         in_time = budget.seconds_left() > 2 * self.cost
-        if self.is_behind(draft) and now >= self._next_plan_at and in_time:
+        leapt = self._has_leapt(draft) and budget.seconds_left() > LEAP_COSTS * self.cost
+        if self.is_behind(draft) and (now >= self._next_plan_at or leapt) and in_time:
             self.publish(draft, "solving", budget)
         elif now >= self._next_status_at:
             self.announce(draft.progress("solving", budget))
+
+    def _has_leapt(self, draft: Draft) -> bool:
+        steps = draft.planner.best.steps
+        published = steps[min(self._published_steps, len(steps)) - 1].value
+        return abs(steps[-1].value - published) > LEAP_SHARE * abs(published)
 
     def publish(
         self, draft: Draft, state: str, budget: Budget, plan: Document | None = None

@@ -9,6 +9,7 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from goldenhour.core import Problem
 from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.journal import Journal
 from goldenhour.farm.messages import COMPILING, Status
@@ -17,6 +18,7 @@ from goldenhour.farm.store import JobStore, LeaseLostError
 from goldenhour.live.quiet import QUIET_EVENTS
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
+from goldenhour.planning.opening import EarlyOpening
 from goldenhour.planning.planner import Planner
 from goldenhour_orchestrator.pace import Pace
 from goldenhour_orchestrator.publisher import Publisher
@@ -67,6 +69,17 @@ class Searcher:
         self._app = app
         self._publisher = publisher
         self._stop = stop
+        self._opened_early: CeleryExecutor | None = None
+
+    def head_start(self, problem: Problem, budget: Budget) -> EarlyOpening | None:
+        """Give a city's opening to an idle farm. `improve` must come next."""
+        if not (budget.timed and EarlyOpening.suits(problem)) or self.is_compiling():
+            return None
+        farm = CeleryExecutor(self._store, self._app, problem, self._unless_stopping)
+        if farm.crowded or not worker_slots(self._store.redis):
+            return None
+        self._opened_early = farm
+        return EarlyOpening(farm, problem, budget)
 
     def has_news(self) -> bool:
         """Whether events wait that the published plan does not include."""
@@ -114,7 +127,9 @@ class Searcher:
                 publisher.keep_up(draft, budget)
 
         searching, ended = budget.less(FINISHING_COST * publisher.cost), True
-        with CeleryExecutor(self._store, self._app, planner.problem, attend) as farm:
+        farm = self._opened_early or CeleryExecutor(self._store, self._app, planner.problem, attend)
+        self._opened_early, farm.attend = None, attend
+        with farm:
             try:
                 for spell in pace.spells(searching, draft.began):
                     attend()

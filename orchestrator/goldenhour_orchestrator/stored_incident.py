@@ -1,7 +1,7 @@
 """A job's incident, kept in step with its log. Redis has all that is needed to make it again."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from goldenhour.core.plan_writer import Document
 from goldenhour.farm.journal import Journal
@@ -9,6 +9,7 @@ from goldenhour.farm.messages import Status
 from goldenhour.farm.store import JobStore
 from goldenhour.live.incident import Incident
 from goldenhour.model.scenario import Scenario
+from goldenhour.planning.experience import Experience
 from goldenhour.planning.options import Options
 
 # What is kept of jobs at rest, so that their next event need not wait for the log to be replayed.
@@ -24,6 +25,7 @@ class StoredIncident:
     """The last full plan and its amendment, where they are at hand."""
     repaired_at: float = -float("inf")
     """When a revision last published its first plan, by `time.monotonic`."""
+    experience: Experience = field(default_factory=Experience)
     _incident: Incident | None = None
 
     def incident(self, journal: Journal, status: Status, options: Options) -> Incident:

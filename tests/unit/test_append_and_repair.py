@@ -5,6 +5,7 @@ import pytest
 
 from goldenhour.core import Routes, build_problem, judge
 from goldenhour.planning.append import append_by_chance, append_on_time, append_rest
+from goldenhour.planning.regions import find_regions
 from goldenhour.planning.repair import repair
 from goldenhour.studies.generate import generate
 from tests.support import faults, plan_of, problem_of, random_scenario
@@ -97,5 +98,7 @@ def test_someone_cut_off_is_appended_once_a_later_stop_has_a_road_to_them():
 def test_a_first_plan_for_survivors_beats_taking_the_colours_in_turn(family):
     problem = build_problem(generate(family, casualties=300))
     by_colour = append_on_time(problem, Routes.empty(problem.ambulance_count))
-    by_chance = append_on_time(problem, append_by_chance(problem))
+    by_chance = append_on_time(
+        problem, append_by_chance(problem, find_regions(problem).of_casualty)
+    )
     assert judge(problem, by_chance).value > 1.1 * judge(problem, by_colour).value

@@ -123,12 +123,16 @@ def test_after_the_last_pass_nobody_can_be_added_for_free(objective, matrix):
 
 
 @every_objective
-def test_a_stretch_yields_its_best_and_then_valid_routes_to_go_on_from(objective):
+def test_a_stretch_yields_its_best_and_leaves_valid_routes_to_go_on_from(objective):
     for seed in range(10):
         sizes = {"casualties": 40, "ambulances": 4, "hospitals": 3}
         problem = directed_problem(seed, objective=objective, matrix=seed < 5, **sizes)
-        best, last = findings("ruin-recreate", problem, iterations=1000, stretch=(0, 0.1))
-        assert fit_score(problem, best).rank >= fit_score(problem, last).rank
+        left = []
+        best = answer(
+            "ruin-recreate", problem, iterations=1000, stretch=(0, 0.1), leave=left.append
+        )
+        assert fit_score(problem, best).rank >= fit_score(problem, left[0].routes).rank
+        assert (left[0].steps, len(left[0].prices)) == (1000, 3)
 
 
 @pytest.mark.parametrize("name", SOLVERS)

@@ -88,7 +88,7 @@ def _race(
     if entry.attempt > MAX_ATTEMPTS:
         raise SolverError("it ended its worker's process")
     call_off = _CallOff(store, race_store, order.id)
-    control = Control(order.seed, seconds, order.iterations, order.stretch, call_off)
+    control = Control(order.seed, seconds, order.iterations, order.stretch, call_off, entry.prices)
     problem = _subproblem(store.redis, entry.problem_key, entry.subproblem, order.solver)
     solver, began = warming.ready(order.solver), time.monotonic()
 

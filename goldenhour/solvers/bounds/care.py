@@ -15,7 +15,7 @@ from goldenhour.core import Bound, Problem
 from goldenhour.core.columns import NO_LIMIT
 from goldenhour.core.survival import chance_at
 from goldenhour.solvers.bounds.care_trips import Charges, Grid, Patients, best_care
-from goldenhour.solvers.bounds.descent import Descent
+from goldenhour.solvers.bounds.descent import Descent, Memory
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.nearest import ELSEWHERE, Nearby
 from goldenhour.solvers.bounds.network import LegNetwork, build_network, least_work, servable
@@ -23,14 +23,19 @@ from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 from goldenhour.travel import NO_ROAD
 
 _MOST_CHANCES = 2_000_000
-_CELLS = (32, 512)
+_CELLS = (32, 1024)
+# Each step fills a table of this many charges for bays, unless that leaves too few cells.
+_MOST_CHARGES = 250_000
+_CELLS_FOR_MANY_STATIONS = 512
 _KNOTS = 16
 _FOR_EVER = 1e12
 _SAMPLE = 100
 _MOST_STEPS = 2000
+# A sample seldom holds a patient of any one hospital, so the descent must remember many.
+_MEMORY = Memory(slope=0.9, size=0.998)
 _FIRST_PROOF_AT = 0.4
-_STEP_TOLERANCE = 0.005
-_PROOF_TOLERANCE = 0.002
+_STEP_TOLERANCE = 0.002
+_PROOF_TOLERANCE = 0.0005
 _EFFORT_OF_A_HOSPITAL = 20
 # How far prices move: a rate by its own size, or at least by this part of a typical one.
 _DROP_IN_RATES = 0.4
@@ -91,7 +96,7 @@ class _Dual:
 
         shapes = ((1, _KNOTS), (stations,), (stations,), (stations, _KNOTS))
         self._like = CarePrices._make(map(np.zeros, shapes))
-        self._descent = Descent(np.concatenate([table.ravel() for table in self._like]))
+        self._descent = Descent(np.concatenate([table.ravel() for table in self._like]), _MEMORY)
         self._flat_scale = np.zeros_like(self._descent.prices)
         self._prices, self._scale = map(self._shaped, (self._descent.prices, self._flat_scale))
         prize = float(self._patients.weight[rows].mean())
@@ -176,8 +181,9 @@ def _rates(drops: Floats) -> Floats:
     return drops[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
-def _grid(begin: float, unit: float, curves: int) -> Grid:
-    cells = int(np.clip(_MOST_CHANCES // curves, *_CELLS))
+def _grid(begin: float, unit: float, curves: int, stations: int) -> Grid:
+    affordable = max(_CELLS_FOR_MANY_STATIONS, _MOST_CHARGES // stations)
+    cells = int(np.clip(min(_MOST_CHANCES // curves, affordable), *_CELLS))
     moments = begin + unit * np.arange(cells) / (cells - np.arange(cells))
     moments = np.append(moments, _FOR_EVER)
     return Grid(begin, unit, moments, 1 / np.diff(moments))
@@ -200,7 +206,7 @@ def _patients(
     _, first, kind = np.unique(
         np.column_stack(traits)[who], axis=0, return_index=True, return_inverse=True
     )
-    grid = _grid(begin, unit, len(first))
+    grid = _grid(begin, unit, len(first), network.station_count + 1)
     each, moments = np.repeat(who[first], len(grid.moments)), np.tile(grid.moments, len(first))
     if problem.objective.on_time_only:
         chances = (moments <= people.deadline[each]).astype(np.float32)

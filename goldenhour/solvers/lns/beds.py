@@ -98,10 +98,16 @@ def adjust_prices(state: State, vacancy: float) -> None:
         site.price = max(0.0, site.price + step * (vacancy - (site.beds > 0)))
 
 
+def price_unit(state: State) -> float:
+    """Return the cost in which prices pass between searches, whose own costs may differ."""
+    return float(state.costs["scale" if state.costs["counts_time"] else "trip"])
+
+
 def infer_prices(state: State, markup: float) -> None:
     """Set prices at which the plan's trips, each choosing for itself, would just fit the beds."""
     sites = state.sites
-    if len(sites) < 2 or (sites["beds"] > 1).all() or not state.routes["length"].any():
+    scarce = len(sites) > 1 and (sites["beds"] <= 1).any()
+    if not (markup and scarce and state.routes["length"].any()):
         return
     used, aboard, costs = _trips(state)
     beds = sites["beds"] + np.bincount(used, aboard, len(sites))

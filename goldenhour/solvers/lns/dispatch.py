@@ -4,64 +4,78 @@ That is whoever would lose most by being put off, for each second that the trip 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from goldenhour.arrays import Floats, Ints, Table
-from goldenhour.core import Problem, Routes, score
+from goldenhour.arrays import Bools, Floats, Ints, Table
+from goldenhour.core import Routes
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
-from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.beds import admits, book
 from goldenhour.solvers.lns.care import loss_at
 from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
 from goldenhour.solvers.lns.queues import has_queue
 from goldenhour.solvers.lns.route import arrival
-from goldenhour.solvers.lns.state import NUMBER_MASK, Records, State, record_type
+from goldenhour.solvers.lns.state import (
+    NUMBER_BITS,
+    NUMBER_MASK,
+    Record,
+    Records,
+    State,
+    record_type,
+)
 
-# In typical trips: for how long a casualty is taken to be put off. Each is tried while time lasts.
-_POSTPONEMENTS = (12.0, 6.0, 24.0, 3.0)
-_SHARE_OF_TIME = 0.4
-_REVIEWS = 16
-# The drive to a hospital is partly paid again on the way back.
-_RETURN_SHARE = 0.5
-# So that even those who lose nothing by waiting are fetched in the end.
-_LEAST_URGENCY = 1e-3
+# In typical trips: for how long a casualty is taken to be put off.
+_POSTPONEMENT = 12.0
+# How often all calls are appraised afresh. A queue's length is so fickle that more would mislead.
+_REVIEWS = 20
+_REVIEWS_WITH_QUEUES = 6
+# The drive to a hospital must be made some time, while a later crew may be nearer for the fetch.
+_DELIVERY_SHARE = 0.7
 # What a second in a bay, and one in a queue, count for beside one of an ambulance.
 _BAY_SHARE = 0.3
 _WAIT_SHARE = 0.5
+# So that even those who lose nothing by waiting are fetched in the end.
+_LEAST_URGENCY = 1e-3
 # A choice is made again if the call turns out to be so many times less pressing than noted.
 _STALE = 1.25
 
-CALL = record_type(
-    ("urgency", "f4"),  # what they lose if they are put off
-    ("rest", "f4"),  # the seconds of the trip, but for the drive to them
-    ("casualty", "i4"),
-    ("hospital", "i4"),
-)
+# So many calls are compared at once, by vector instructions.
+_BLOCK = 64
+
 UNIT = record_type(("free_at", "i8"), ("origin", "i8"))
 DRIVER, CASUALTY, HOSPITAL = range(3)
 """The rows of `trips`."""
 
 
-def best_dispatch(problem: Problem, state: State, control: Control) -> Routes:
-    """Return the best of several such plans, for a state whose routes are empty."""
-    reach_from, plans = np.ascontiguousarray(state.reach.T), list[Routes]()
-    for postponement in _POSTPONEMENTS:
-        if plans and (control.progress() > _SHARE_OF_TIME or control.called_off()):
-            break
-        plans.append(_dispatched(state, reach_from, postponement * state.costs["trip"]))
-    return max(plans, key=lambda routes: score(problem, routes).rank)
+class Calls(NamedTuple):
+    """A column for each casualty."""
+
+    waits: Bools
+    urgency: NDArray[np.float32]
+    """What they lose if they are put off."""
+    rest: NDArray[np.float32]
+    """The seconds of the trip, but for the drive to them."""
+    hospital: Ints
+    reach: Table
+    """[hospital, casualty], and a last row for any other origin."""
 
 
-def _dispatched(state: State, reach_from: Table, postponement: float) -> Routes:
-    waiting = state.cells[~state.people["may_stay"][state.cells]]
-    calls, fleet = np.zeros(len(waiting), CALL), np.zeros(len(state.serves), UNIT)
-    calls["casualty"] = waiting
+def dispatched(state: State) -> Routes:
+    """Return such a plan, for a state whose routes are empty."""
+    people, fleet = state.people, np.zeros(len(state.serves), UNIT)
+    reach = np.empty((len(state.sites) + 1, len(people)), np.int32)
+    for first in range(0, len(people), _BLOCK):  # Several times quicker than all at once.
+        reach[:-1, first : first + _BLOCK] = state.reach[first : first + _BLOCK, : len(reach) - 1].T
+    urgency, rest = np.zeros((2, len(people)), np.float32)
+    waits = people["wanted"] & ~people["may_stay"]
+    calls = Calls(waits, urgency, rest, np.zeros(len(people), np.int64), reach)
     starts = state.visits[: len(fleet), 0]
     fleet["free_at"], fleet["origin"] = starts["free"], starts["origin"]
-    trips, backlog = np.empty((3, len(calls)), np.int64), _backlog(state)
-    count = dispatch(state, reach_from, calls, fleet, backlog, trips, int(postponement))
+    trips = np.empty((3, len(people)), np.int64)
+    count = dispatch(state, calls, fleet, _backlog(state), state.sites["beds"].astype(float), trips)
     driver, casualty, hospital = trips[:, :count]
     made = np.column_stack([casualty, hospital]) != NOBODY
     stops, drivers = np.column_stack([casualty, ~hospital]), np.column_stack([driver, driver])
@@ -77,130 +91,149 @@ def _backlog(state: State) -> Floats:
 
 @compiled
 def dispatch(
-    whole: State,
-    reach_from: Table,
-    calls: Records,
-    fleet: Records,
-    backlog: Floats,
-    trips: Ints,
-    postponement: int,
+    whole: State, every_call: Calls, fleet: Records, backlog: Floats, beds: Floats, trips: Ints
 ) -> int:
     """Fill in `trips`, and return how many there are.
 
-    `backlog` has the second from which each hospital could treat one more, on average.
+    `backlog` has the second from which each hospital could treat one more, on average, and `beds`
+    its beds at the start.
     """
-    state, waiting, count, reviewed = by_reference(whole), len(calls), 0, -2 * len(calls)
-    while waiting and len(fleet):
+    state, calls, size = by_reference(whole), by_reference(every_call), len(whole.cells)
+    count, reviewed = 0, -2 * size
+    reviews = _REVIEWS_WITH_QUEUES if state.costs.has_queues else _REVIEWS
+    while count < size and len(fleet):
         route = _first_free(fleet)
         unit = fleet[route]
         if unit.free_at >= NO_LIMIT:
             break
-        if count > reviewed + len(calls) // _REVIEWS:
+        if count > reviewed + size // reviews:
             reviewed = count
-            for slot in range(waiting):
-                sets_off = unit.free_at + state.people[calls[slot].casualty].least_fetch
-                _appraise(state, calls, slot, route, sets_off, backlog, postponement)
-        slot = _most_pressing(state, reach_from[unit.origin], calls, waiting, route, unit.free_at)
-        if slot == NOBODY:
+            _review(state, calls, route, unit.free_at, backlog)
+        casualty = _most_pressing(state, calls, route, unit)
+        if casualty == NOBODY:
             unit.free_at = NO_LIMIT
             continue
-        call, person = calls[slot], state.people[calls[slot].casualty]
-        fetch = fetch_time(state, route, call.casualty, unit.origin)
-        expected, arrive = (
-            call.urgency / (1 + fetch + call.rest),
-            arrival(person, unit.free_at, fetch),
-        )
-        done = _appraise(state, calls, slot, route, arrive, backlog, postponement)
-        if _STALE * call.urgency / (1 + fetch + call.rest) < expected:
+        person, fetch = state.people[casualty], fetch_time(state, route, casualty, unit.origin)
+        expected = calls.urgency[casualty] / (fetch + calls.rest[casualty])
+        arrive = arrival(person, unit.free_at, fetch)
+        done = _appraise(state, calls, casualty, route, arrive, backlog)
+        if _STALE * calls.urgency[casualty] / (fetch + calls.rest[casualty]) < expected:
             continue
         if done > state.routes[route].available_until:
             unit.free_at = NO_LIMIT
             continue
-        trips[DRIVER, count], trips[CASUALTY, count] = route, call.casualty
-        trips[HOSPITAL, count], unit.free_at = call.hospital, done
-        unit.origin = call.hospital if person.transport else scene_of(state, call.casualty)
-        book(state, call.hospital, person.colour, 1)
-        if has_queue(state, call.hospital):
-            _join_queue(state, backlog, call.casualty, call.hospital, done)
-        count, waiting = count + 1, waiting - 1
-        calls[slot] = calls[waiting]
+        hospital = calls.hospital[casualty]
+        trips[DRIVER, count], trips[CASUALTY, count] = route, casualty
+        trips[HOSPITAL, count], unit.free_at = hospital, done
+        unit.origin = hospital if person.transport else scene_of(state, casualty)
+        book(state, hospital, person.colour, 1)
+        if hospital != NOBODY:
+            # Near beds are kept for those who have no other: the last costs as much as a trip.
+            used = 1 - state.sites[hospital].beds / beds[hospital]
+            state.sites[hospital].price = state.costs.trip * used * used
+        if has_queue(state, hospital):
+            _join_queue(state, backlog, casualty, hospital, done)
+        count, calls.waits[casualty], calls.urgency[casualty] = count + 1, False, 0
     for trip in range(count):
         book(state, trips[HOSPITAL, trip], state.people[trips[CASUALTY, trip]].colour, -1)
+    for hospital in range(len(state.sites)):
+        state.sites[hospital].price = 0
     return count
 
 
 @inlined
+def _review(state: State, calls: Calls, route: int, now: int, backlog: Floats) -> None:
+    for casualty in range(len(calls.waits)):
+        if calls.waits[casualty]:
+            arrive = now + state.people[casualty].least_fetch
+            _appraise(state, calls, casualty, route, arrive, backlog)
+
+
+@inlined
 def _first_free(fleet: Records) -> int:
-    first = 0
+    first, soonest = 0, fleet[0].free_at
     for route in range(len(fleet)):
-        if fleet[route].free_at < fleet[first].free_at:
-            first = route
+        if fleet[route].free_at < soonest:
+            first, soonest = route, fleet[route].free_at
     return first
 
 
 @inlined
-def _most_pressing(
-    state: State, reach: Table, calls: Records, waiting: int, route: int, now: int
-) -> int:
-    best, most = NOBODY, 0.0
-    for slot in range(waiting):
-        call = calls[slot]
-        if call.urgency > most * (1 + reach[call.casualty] + call.rest):
-            person = state.people[call.casualty]
-            seconds = 1 + arrival(person, now, reach[call.casualty]) - now + call.rest
-            able = state.serves[route, person.crew] and person.seats <= state.routes[route].seats
-            if able and call.urgency > most * seconds and seconds < NO_LIMIT:
-                best, most = slot, call.urgency / seconds
+def _most_pressing(state: State, calls: Calls, route: int, unit: Record) -> int:
+    reach = calls.reach[min(unit.origin, len(state.sites))]
+    for casualty in range(len(reach) if unit.origin >= len(state.sites) else 0):
+        reach[casualty] = state.reach[casualty, unit.origin]
+    best, most = NOBODY, np.float32(0)
+    for first in range(0, len(reach), _BLOCK):
+        end = min(first + _BLOCK, len(reach))
+        if not _any_beats(calls.urgency[first:end], calls.rest[first:end], reach[first:end], most):
+            continue
+        for casualty in range(first, end):
+            urgency, rest = calls.urgency[casualty], calls.rest[casualty]
+            if urgency > most * (reach[casualty] + rest):
+                person = state.people[casualty]
+                seconds = arrival(person, unit.free_at, reach[casualty]) - unit.free_at + rest
+                able = (
+                    state.serves[route, person.crew] and person.seats <= state.routes[route].seats
+                )
+                if able and urgency > most * seconds and seconds < NO_LIMIT:
+                    best, most = casualty, np.float32(urgency / seconds)
     return best
+
+
+@inlined
+def _any_beats(
+    urgency: NDArray[np.float32], rest: NDArray[np.float32], reach: Table, most: np.float32
+) -> bool:
+    found = False
+    for call in range(len(urgency)):
+        found |= urgency[call] > most * (np.float32(reach[call]) + rest[call])
+    return found
 
 
 @inner
 def _appraise(
-    state: State,
-    calls: Records,
-    slot: int,
-    route: int,
-    arrive: int,
-    backlog: Floats,
-    postponement: int,
+    state: State, calls: Calls, casualty: int, route: int, arrive: int, backlog: Floats
 ) -> int:
     """Choose a call's hospital, and note its urgency. Return when the ambulance would be free."""
-    call = calls[slot]
-    person, patient = state.people[call.casualty], state.patients[call.casualty]
+    person, patient = state.people[casualty], state.patients[casualty]
     work = person.on_scene + person.handover
-    done = max(arrive, person.reported_at) + work
-    call.hospital, call.rest, care = NOBODY, work, done
+    done = care = max(arrive, person.reported_at) + work
+    hospital, rest = NOBODY, 1.0 + work
     if person.transport:
-        call.hospital = _choose_hospital(state, route, call.casualty, done, backlog)
-        if call.hospital == NOBODY:
-            call.urgency = 0
+        hospital = _choose_hospital(state, route, casualty, done, backlog)
+        if hospital == NOBODY:
+            calls.urgency[casualty], calls.rest[casualty] = 0, rest
             return int(done)
-        delivery = delivery_time(state, route, call.casualty, call.hospital)
+        delivery = delivery_time(state, route, casualty, hospital)
         done += delivery
-        care = max(done, int(backlog[call.hospital]))
-        call.rest += (1 + _RETURN_SHARE) * delivery
-        if has_queue(state, call.hospital):
-            call.rest += _BAY_SHARE * patient.treatment
-    now = loss_at(state, patient, call.hospital, care)
-    later = loss_at(state, patient, call.hospital, care + postponement)
-    call.urgency = later - now + _LEAST_URGENCY * (person.prize - now)
-    if done > person.deadline or arrive > person.reach_hard:
-        call.urgency = 0
+        care = max(done, int(backlog[hospital]))
+        rest += _DELIVERY_SHARE * delivery + state.sites[hospital].price
+        if has_queue(state, hospital):
+            rest += _BAY_SHARE * patient.treatment
+    now = loss_at(state, patient, hospital, care)
+    later = loss_at(state, patient, hospital, care + int(_POSTPONEMENT * state.costs.trip))
+    urgency = later - now + _LEAST_URGENCY * (person.prize - now)
+    in_time = done <= person.deadline and arrive <= person.reach_hard
+    calls.urgency[casualty], calls.rest[casualty] = urgency if in_time else 0.0, rest
+    calls.hospital[casualty] = hospital
     return int(done)
 
 
 @inlined
 def _choose_hospital(state: State, route: int, casualty: int, leaves: int, backlog: Floats) -> int:
     person, best, least = state.people[casualty], NOBODY, math.inf
-    for rank in range(len(state.sites)):
-        hospital = state.nearest[casualty, rank] & NUMBER_MASK
-        delivery = delivery_time(state, route, casualty, hospital)
+    nearest = state.nearest[casualty]
+    for rank in range(len(nearest)):
+        hospital, delivery = nearest[rank] & NUMBER_MASK, nearest[rank] >> NUMBER_BITS
+        if state.costs.mixed_fleet:
+            delivery = delivery_time(state, route, casualty, hospital)
         if least <= delivery < NO_LIMIT:
             break
-        if delivery < NO_LIMIT and admits(state, hospital, person):
-            wait = max(0.0, backlog[hospital] - leaves - delivery)
-            cost = (delivery + _WAIT_SHARE * wait) / state.shares[hospital, person.care]
-            if cost < least:
+        cost = delivery + _WAIT_SHARE * max(0.0, backlog[hospital] - leaves - delivery)
+        if cost < least and admits(state, hospital, person):
+            cost = (cost + state.sites[hospital].price) / state.shares[hospital, person.care]
+            if cost < least and delivery_time(state, route, casualty, hospital) < NO_LIMIT:
                 best, least = hospital, cost
     return best
 

@@ -1,6 +1,7 @@
 """The solver `insertion`: a quick first plan, which keeps the start and adds whoever fits."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from goldenhour.solvers import Findings
 from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.costs import set_levels
-from goldenhour.solvers.lns.dispatch import best_dispatch
+from goldenhour.solvers.lns.dispatch import dispatched
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import invite_offers, limit_offer, seek_offer
 from goldenhour.solvers.lns.route import take_offer
@@ -37,26 +38,37 @@ _LIMIT_GROWTH = 1.25
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
     state = prepare(problem, start, control.seed, tuning_for(problem))
-    yield best_routes(build(problem, state, start, control))
+    for built in _constructions(problem, state, start, control):
+        yield best_routes(built)
 
 
 def build(problem: Problem, state: State, start: Routes, control: Control) -> State:
+    """Return the state once it holds the best of the constructions."""
+    *_, state = _constructions(problem, state, start, control)
+    return state
+
+
+def _constructions(
+    problem: Problem, state: State, start: Routes, control: Control
+) -> Iterator[State]:
     """Try a sweep and cheapest insertion, where each suits. The state keeps the better plan."""
     breadth = state.tuning["hospitals"]
     directed = problem.casualties.pinned.any() or len(problem.orders.casualty)
     if not problem.objective.maximises or len(start.stops) or directed:
-        return construct(state, control, breadth)
+        yield construct(state, control, breadth)
+        return
     if problem.objective.on_time_only and problem.plain:
         swept = best_sweep(state, control)
     else:
-        swept = best_dispatch(problem, state, control)
+        swept = dispatched(state)
     state = with_room(state, np.bincount(swept.drivers()[swept.stops >= 0]).max(initial=0))
     load(state, swept)
-    state = construct(state, control, breadth)
+    yield state
+    if state.standing["unserved"]:
+        yield (state := construct(state, control, breadth))
     if problem.chained:
         load(state, start)
-        state = construct(state, control, breadth)
-    return state
+        yield construct(state, control, breadth)
 
 
 def warm_up() -> None:

@@ -4,13 +4,15 @@ import numpy as np
 
 from goldenhour.arrays import Table
 from goldenhour.core import Problem, Routes, build_problem, service_of
-from goldenhour.core.columns import NO_LIMIT, NOBODY, URGENCY
+from goldenhour.core.columns import NO_LIMIT, NOBODY, QUEUE_CLASS, URGENCY
 from goldenhour.model.scenario import Scenario
 from goldenhour.solvers.lns.care import patients_of, queuing
 from goldenhour.solvers.lns.solution import load
 from goldenhour.solvers.lns.state import (
     ARRIVAL,
+    CHANGE,
     CHOICE,
+    LINE,
     MOST_OPEN_ROUTES,
     NUMBER_BITS,
     NUMBER_MASK,
@@ -73,6 +75,8 @@ def prepare(
         turns=np.zeros((2 * len(sites), longest_queue + 1), TURN),
         totals=np.zeros(2 * len(sites), TOTAL),
         bays=np.zeros(2 * longest_queue + 2, np.int32),
+        lines=np.zeros(QUEUE_CLASS.max() + 1, LINE),
+        changes=np.zeros(len(patients) * problem.queues, CHANGE),
         changed_queues=np.zeros(len(sites), np.int32),
         movable=_movable(problem, patients, queues),
         serves=np.ascontiguousarray(problem.ambulances.serves),

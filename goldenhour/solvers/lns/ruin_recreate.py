@@ -8,8 +8,8 @@ import numpy as np
 from goldenhour.core import Problem, Routes
 from goldenhour.solvers import Findings
 from goldenhour.solvers.compiling import by_reference, compiled
-from goldenhour.solvers.control import Control
-from goldenhour.solvers.lns.beds import adjust_prices, infer_prices
+from goldenhour.solvers.control import Checkpoint, Control
+from goldenhour.solvers.lns.beds import adjust_prices, infer_prices, price_unit
 from goldenhour.solvers.lns.costs import set_levels
 from goldenhour.solvers.lns.insertion import build
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
@@ -50,8 +50,12 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
         load(state, best_routes(state))
         set_scale(state)
     schedule, (first, last) = Cooling(state, tuning), control.stretch
-    infer_prices(state, tuning.price_markup)
-    steps, yielded, yielded_at = 0, 1, time.monotonic()
+    if control.prices is None:
+        infer_prices(state, tuning.price_markup)
+    else:
+        state.sites["price"] = control.prices * price_unit(state)
+    steps, yielded, began = 0, 1, time.monotonic()
+    yielded_at = began
     while len(state.cells) and not control.should_stop(steps):
         state, count = with_room(state), _steps_next(control, steps)
         schedule.advance(state, count, first + (last - first) * control.progress(steps))
@@ -60,9 +64,11 @@ def solve(problem: Problem, start: Routes, control: Control) -> Findings:
         if due and state.standing["improvements"] > yielded:
             yield best_routes(state)
             yielded, yielded_at = state.standing["improvements"], time.monotonic()
-    yield best_routes(state)
-    if last < 1:
-        yield current_routes(state)
+    best, seconds = best_routes(state), time.monotonic() - began
+    control.leave(
+        Checkpoint(current_routes(state) if last < 1 else best, schedule.prices, steps, seconds)
+    )
+    yield best
 
 
 def _steps_next(control: Control, done: int) -> int:
@@ -99,6 +105,8 @@ class Cooling:
         self._opening_prizes = state.people["prize"] = opening_prizes(state)
         self._blur = np.array([state.costs["softness"], state.costs["busy"]])
         self._ties_began: float | None = None
+        self.prices = np.zeros(len(state.sites))
+        """As they were when the value was last sought."""
 
     def advance(self, state: State, steps: int, progress: float) -> None:
         """Take some steps, with the settings for a point between the start, 0, and the end, 1."""
@@ -130,6 +138,7 @@ class Cooling:
             state.tuning["unserved_seed"] = tuning.unserved_seed
             state.people["prize"] = self._prizes
         anneal(state, steps, state.costs["scale"] * temperature, vacancy)
+        self.prices = state.sites["price"] / price_unit(state)
 
     def _urge(self, state: State) -> None:
         """Raise the prizes of those left out, until they displace others who fit more easily."""

@@ -22,6 +22,7 @@ from goldenhour.solvers.lns.queues import (
     withdraw_if_unannounced,
 )
 from goldenhour.solvers.lns.route import begin_visit, mend, room_between, waiting_in
+from goldenhour.solvers.lns.screening import estimate_changed_queues
 from goldenhour.solvers.lns.state import MOST_OPEN_ROUTES, RANK_FIELDS, REDS, TIME, State
 
 # Finer than a plan's value is given, and coarser than the noise of adding in another order.
@@ -60,7 +61,7 @@ def back_up(state: State, route: int) -> int:
 
 
 @inlined
-def _update_queues(state: State) -> None:
+def _announce_step(state: State) -> None:
     step = state.step
     for slot in range(step.opened):
         if step.backed_up[slot]:
@@ -69,20 +70,30 @@ def _update_queues(state: State) -> None:
         backup = _backup(state, slot)
         for position in range(1, state.routes[backup].length + 1 if step.backed_up[slot] else 0):
             withdraw_if_unannounced(state, state.visits[backup, position].casualty)
-    run_changed_queues(state)
 
 
 @inner
 def settle(state: State, allowance: float) -> bool:
     """Keep the step if it costs no more than this, or else undo it. Return whether it is kept."""
-    if state.costs.has_queues:
-        _update_queues(state)
-    if _cost_of_step(state) > allowance or not _transfers_hold(state):
+    step = state.step
+    for slot in range(step.opened):
+        if step.backed_up[slot] and _is_same(state, step.routes[slot], _backup(state, slot)):
+            step.backed_up[slot] = False
+    allowance -= _cost_of_step(state)
+    if not (_queues_allow(state, allowance) if state.costs.has_queues else allowance >= 0):
         _undo(state)
         return False
     _commit(state)
     keep_if_best(state)
     return True
+
+
+@inlined
+def _queues_allow(state: State, allowance: float) -> bool:
+    _announce_step(state)
+    if estimate_changed_queues(state) > allowance:
+        return False
+    return bool(run_changed_queues(state) <= allowance and _transfers_hold(state))
 
 
 @inlined
@@ -121,12 +132,10 @@ def _undo(state: State) -> None:
 @inlined
 def _commit(state: State) -> None:
     step = state.step
-    if step.queues:
+    if state.costs.has_queues:
         commit_queues(state)
     for slot in range(step.opened):
         backup = _backup(state, slot)
-        if step.backed_up[slot] and _is_same(state, step.routes[slot], backup):
-            step.backed_up[slot] = False
         if step.backed_up[slot]:
             for position in range(1, state.routes[backup].length + 1):
                 mark_unserved(state, state.visits[backup, position].casualty)
@@ -313,6 +322,9 @@ def _load_queues(state: State) -> None:
     for hospital in range(len(state.sites)):
         if has_queue(state, hospital):
             mark_changed(state, hospital)
+            row = state.queues[hospital].row
+            for place in range(state.totals[row].count):
+                state.arrivals[row, place].start = NOBODY
     run_changed_queues(state)
     commit_queues(state)
 

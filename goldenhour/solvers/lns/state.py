@@ -88,7 +88,9 @@ PATIENT = record_type(
     ("waits_until", "i4"),  # as of the last commit, and 0 if a bay was free
     ("fetched_at", "i4"),  # from `stays_at`
     ("turn_at", "i4"),  # when they would have a bay there, as of the last commit
+    ("place", "i4"),  # in `State.arrivals`, as of the last commit
     ("next_newcomer", "i4"),
+    ("key", "i8"),  # while they are a newcomer
     ("seen", "i8"),  # the last update of the queues that found them in a route
 )
 
@@ -96,14 +98,35 @@ QUEUE = record_type(
     ("bays", "i8"),  # 0 if care always starts with the handover
     ("ready_at", "i8"),
     ("row", "i8"),  # of `State.arrivals` and `State.turns`. It has two, so that a step can undo
-    ("newcomer", "i8"),  # the first of a list that is linked by `next_newcomer`
+    ("newcomer", "i8"),  # the first of a list that is linked by `next_newcomer`, by key
+    ("leavers", "i8"),  # how many of its arrivals this step has marked as gone
+    ("first_turn", "i8"),  # of those
     ("first_movable", "i8"),  # with the next, its part of `State.movable`
     ("movable", "i8"),
     ("changed", "?"),  # in this step
     ("rank", "f8", RANK_FIELDS),  # its share of the plan's rank, as of the last commit
 )
 
-ARRIVAL = record_type(("key", "i8"), ("patient", "i4"), ("handed_over", "i4"))
+ARRIVAL = record_type(
+    ("key", "i8"),
+    ("patient", "i4"),
+    ("handed_over", "i4"),
+    ("treatment", "i4"),
+    ("turn", "i4"),
+    ("start", "i4"),  # or NOBODY if it is not known yet
+    ("gone", "?"),  # in this step
+    ("cost", "f8"),  # of that start
+)
+
+CHANGE = record_type(("patient", "i4"), ("hospital", "i4"), ("handed_over", "i4"))
+
+LINE = record_type(
+    ("place", "i8"),  # with the next, the arrivals of one class who have had no bay yet
+    ("end", "i8"),
+    ("newcomer", "i8"),  # the first such of the class, or NOBODY
+    ("next_at", "i8"),  # when the first of either is handed over
+    ("next_is_new", "?"),
+)
 
 TURN = record_type(
     ("patient", "i4"),
@@ -112,11 +135,14 @@ TURN = record_type(
     ("bay_free", "i4"),  # when the bay that they take became free
     ("queue_class", "i4"),
     ("treatment", "i4"),
-    ("loss", "f8"),
+    ("red", "i4"),  # with the next, the first arrival of the class who has had no bay before
+    ("yellow", "i4"),
+    ("filled", "i8"),  # by how much the turns before have put off the bays' being free
+    ("cost", "f8"),  # of the turns before
     ("harm", "f8"),  # to them and those behind, for each second of a treatment put in before
 )
 
-TOTAL = record_type(("count", "i8"), ("cost", "f8"))
+TOTAL = record_type(("count", "i8"), ("reds", "i8"), ("yellows", "i8"), ("longest_treatment", "i8"))
 
 SITE = record_type(
     ("price", "f8"),  # of a bed
@@ -223,6 +249,8 @@ STEP = record_type(
     ("window", "i8"),  # a casualty is moved by no more seconds than this, or with 0 by any number
     ("updates", "i8"),  # of the queues, ever
     ("queues", "i8"),  # how much of `State.changed_queues` is filled
+    ("changes", "i8"),  # how much of `State.changes` is filled
+    ("queues_ran", "?"),  # in their spare rows
     ("opened", "i8"),
     ("routes", "i8", MOST_OPEN_ROUTES),
     ("backed_up", "u1", MOST_OPEN_ROUTES),
@@ -273,6 +301,10 @@ class State(NamedTuple):
     """[row of a queue]"""
     bays: Table
     """Room for running one queue."""
+    lines: Records
+    """[queue class]: the same."""
+    changes: Records
+    """Where the patients stood whom this step has moved in the queues."""
     changed_queues: Table
     movable: Table
     """Who may be fetched only before their turn: by hospital, and then in the order of turns."""

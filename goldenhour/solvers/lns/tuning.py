@@ -75,6 +75,8 @@ class Tuning(NamedTuple):
     """If above 0, most steps try only places that are so near in time to a casualty's last."""
     caprice: float = 0.0
     """The share of steps that overlook many, since the cost of an offer is only an estimate."""
+    lookahead: int = 2
+    """For how many turns past its changes, besides one for each bay, a step is tried in a queue."""
 
     def record(self) -> Record:
         fields = np.dtype(list(Tuning.__annotations__.items()))
@@ -92,6 +94,8 @@ _SINGLE_TRIPS = Tuning(
     partners=6,
     tail_detour=0.5,
 )
+# A city's prices have far to go, and few steps for each hospital in which to get there.
+_CITY_TRIPS = _SINGLE_TRIPS._replace(price_step=0.04, last_price_step=0.012, last_vacancy=0.06)
 _SHARED_TRIPS = Tuning(
     first_temperature=1.5,
     last_temperature=0.15,
@@ -152,7 +156,8 @@ _CHANCES = Tuning(
     first_temperature=0.05,
     last_temperature=0.002,
     price_step=0.012,
-    price_markup=0.7,
+    # Prices that are read off a plan would drive those with little chance left out of it.
+    price_markup=0.0,
     urging=0.0,
     thrift=0.0005,
     window=2.5,
@@ -172,8 +177,25 @@ _CHANCES_IN_QUEUES = _CHANCES._replace(
     far_route=0.7,
     bystanders=1,
 )
-# With more casualties than this each gets few steps, and heat would only undo the first plan.
-_MANY_IN_QUEUES = 1000
+# In a city each casualty gets few steps, so cheap ones pay, and heat would undo the first plan.
+_CITY_IN_QUEUES = _CHANCES_IN_QUEUES._replace(
+    first_temperature=0.06,
+    last_temperature=0.001,
+    hospitals=4,
+    caprice=0.0,
+    string_length=1,
+    far_route=0.2,
+    bystanders=0,
+    window=1.5,
+    partners=4,
+    tail_window=1.0,
+)
+_TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(far_route=0.3, bystanders=0)
+_CITY_CHANCES = _CHANCES._replace(
+    price_step=0.04, last_price_step=0.015, last_vacancy=0.06, far_route=0.1, string_length=2
+)
+_CASUALTIES_IN_A_TOWN = 300
+_CASUALTIES_IN_A_CITY = 2000
 # A few casualties have few plans, and the search can afford to stumble through all of them.
 _FEW_CASUALTIES = 12
 _CAPRICE_AMONG_FEW = 0.5
@@ -197,8 +219,10 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.maximises:
         return _LAST_COMPLETION if objective.last_completion else _COLOURS_IN_TURN
     if not objective.on_time_only:
-        return _in_queues(problem.casualty_count) if problem.queues else _CHANCES
+        return _for_chances(problem)
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
+    if tuning is _SINGLE_TRIPS and problem.casualty_count > _CASUALTIES_IN_A_CITY:
+        tuning = _CITY_TRIPS
     if problem.long_trips:
         tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
@@ -206,7 +230,9 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     return tuning
 
 
-def _in_queues(casualties: int) -> Tuning:
-    tuning, cooler = _CHANCES_IN_QUEUES, min(1.0, _MANY_IN_QUEUES / max(1, casualties))
-    first, last = cooler * tuning.first_temperature, cooler * tuning.last_temperature
-    return tuning._replace(first_temperature=first, last_temperature=last)
+def _for_chances(problem: Problem) -> Tuning:
+    if problem.casualty_count > _CASUALTIES_IN_A_CITY:
+        return _CITY_IN_QUEUES if problem.queues else _CITY_CHANCES
+    if not problem.queues:
+        return _CHANCES
+    return _TOWN_IN_QUEUES if problem.casualty_count > _CASUALTIES_IN_A_TOWN else _CHANCES_IN_QUEUES

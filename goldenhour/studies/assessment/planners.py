@@ -65,7 +65,7 @@ def quick(scenario: Scenario, seed: int, workers: int | None = None) -> Planner:
 
 def _quick_routes(problem: Problem, seed: int, steps: int) -> Routes:
     # Imported here, so that a study on a farm loads no solver library.
-    from goldenhour.solvers.lns.dispatch import best_dispatch
+    from goldenhour.solvers.lns.dispatch import dispatched
     from goldenhour.solvers.lns.prepare import prepare
     from goldenhour.solvers.lns.tuning import tuning_for
     from goldenhour.solvers.warming import ready
@@ -79,8 +79,7 @@ def _quick_routes(problem: Problem, seed: int, steps: int) -> Routes:
         *_, routes = (each for each in found if isinstance(each, Routes))
     else:
         state = prepare(problem, routes, seed, tuning_for(problem))
-        # Of its several dispatches the first is seldom beaten, and with no time it makes no other.
-        routes = best_dispatch(problem, state, Control(seconds=0))
+        routes = dispatched(state)
     # Solvers pass over those with no weight, who may still have a chance of survival.
     has_curve = problem.curves.form[problem.casualties.curve] != NO_CURVE
     return append_rest(problem, routes) if (has_curve & ~problem.at_stake).any() else routes
