@@ -61,7 +61,7 @@ class Explainer:
             np.full(len(missed), problem.ambulance_count == 0),
             most_seats[people.crew[missed]] == 0,
             carried & (most_seats[people.crew[missed]] < people.seats[missed]),
-            carried & ~offered & hospitals.share.any(axis=0)[people.care[missed]],
+            carried & ~offered & (hospitals.share.sum(axis=0) > 0)[people.care[missed]],
             carried & ~offered,
             (reached >= NO_ROAD) | (admissible & (care >= NO_ROAD)),
             admissible & ((reached > people.reach_hard[missed]) | (care > limit)),

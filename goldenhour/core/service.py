@@ -34,7 +34,7 @@ def service_at(
     if len(problem.stays.casualty):
         stays = problem.stays.rows(~np.isin(problem.stays.casualty, who))
         who, hospital = np.append(who, stays.casualty), np.append(hospital, stays.hospital)
-        reached, done = np.append(reached, stays.joined), np.append(done, stays.joined)
+        reached, done = (np.asarray(np.hstack([at, stays.joined])) for at in (reached, done))
     care = care_of_all(problem, who, hospital, done)[: len(who)] if problem.queues else done
     return service_with_care(problem, who, hospital, reached, done, care)
 

@@ -74,7 +74,7 @@ def prepare(
         arrivals=np.zeros((2 * len(sites), longest_queue), ARRIVAL),
         turns=np.zeros((2 * len(sites), longest_queue + 1), TURN),
         totals=np.zeros(2 * len(sites), TOTAL),
-        bays=np.zeros(2 * longest_queue + 2, np.int32),
+        bays=np.zeros(3 * longest_queue + 3, np.int32),
         lines=np.zeros(QUEUE_CLASS.max() + 1, LINE),
         changes=np.zeros(len(patients) * problem.queues, CHANGE),
         changed_queues=np.zeros(len(sites), np.int32),
