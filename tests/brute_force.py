@@ -180,21 +180,21 @@ def _ranks_without_queues(problem, plans):
         ]
     )
     worth = people.weight * everywhere[plans.hospital, people.care]
-    count, none = served.sum(axis=1), np.zeros(len(served))
+    count = served.sum(axis=1)
     if name == "saved":
         reds = (on_time & (people.colour == RED)).sum(axis=1)
-        terms = [(worth * on_time).sum(axis=1).round(6), none, reds, count]
+        terms = [(worth * on_time).sum(axis=1).round(6), reds, count]
     elif name == "survivors":
         who = np.tile(np.arange(problem.casualty_count), len(served))
         chance = chance_at(problem.curves, people, who, plans.done.ravel()).reshape(served.shape)
-        terms = [(worth * chance * served).sum(axis=1).round(6), none, count]
+        terms = [(worth * chance * served).sum(axis=1).round(6), count]
     elif name == "makespan":
-        terms = [count, -(plans.done.max(axis=1, initial=0) / 60).round(6), none]
+        terms = [count, -(plans.done.max(axis=1, initial=0) / 60).round(6)]
     else:
         weighted = plans.done * people.colour_weight
         last = sum(weighted[:, people.colour == c].max(axis=1, initial=0) for c in range(GREEN + 1))
         overdue = np.maximum(0, plans.reached - people.reach_soft) * served
-        terms = [count, -((last + overdue @ people.late_cost) / 60).round(6), none]
+        terms = [count, -((last + overdue @ people.late_cost) / 60).round(6)]
     pins_kept = ((on_time if name == "saved" else served) & people.pinned).sum(axis=1)
     waiting = ((plans.done - people.reported_at) * served) @ URGENCY[people.colour]
     return np.array([pins_kept, *terms, -waiting, -plans.driving.sum(axis=1)], float)
