@@ -85,7 +85,11 @@ class _Dual:
         begin = float(self._available.min())
         unit = np.median(network.done[rows]) - begin + trip * len(rows) / len(self._available) / 2
         self._grid, self._patients = _patients(problem, network, begin, max(1.0, float(unit)))
-        self._tables = _tables_of_knots(self._grid)
+        # Time that comes after every deadline is worth nothing, and must not be counted as supply.
+        deadlines = problem.casualties.deadline[network.people[rows]]
+        last = float(deadlines.max()) if problem.objective.on_time_only else _FOR_EVER
+        self._ambulance_tables = _tables_of_knots(self._grid, last)
+        self._bay_tables = _tables_of_knots(self._grid, last + self._patients.treatment[rows].max())
         hospitals, stations = problem.hospitals, network.station_count + 1
         beds, bays = np.zeros((2, stations))
         sites = network.hospitals
@@ -123,7 +127,7 @@ class _Dual:
         best_care(self._patients, among, self._grid, charges, _STEP_TOLERANCE, use, self._favourite)
         times, (_, supply) = len(self._rows) / len(among), self._supply(charges)
         ambulance, remoteness, bed, bay = (s - times * u for s, u in zip(supply, use, strict=True))
-        slopes = ambulance @ self._tables.T, remoteness, bed, bay @ self._tables.T
+        slopes = ambulance @ self._ambulance_tables.T, remoteness, bed, bay @ self._bay_tables.T
         least_ambulance, least_bay = (_LEAST_RATE * rate for rate in self._rates)
         self._scale.ambulance_drop[:] = _DROP_IN_RATES * (
             _rates(prices.ambulance_drop) + least_ambulance
@@ -146,7 +150,8 @@ class _Dual:
     def _charges(self, prices: CarePrices) -> Charges:
         remoteness = prices.remoteness.copy()
         remoteness[-1] = remoteness.max()
-        ambulance, bay = prices.ambulance_drop[0] @ self._tables, prices.bay_drop @ self._tables
+        ambulance = prices.ambulance_drop[0] @ self._ambulance_tables
+        bay = prices.bay_drop @ self._bay_tables
         return Charges(ambulance, remoteness, prices.bed.copy(), bay)
 
     def _supply(self, charges: Charges) -> tuple[float, Charges]:
@@ -189,11 +194,17 @@ def _grid(begin: float, unit: float, curves: int, stations: int) -> Grid:
     return Grid(begin, unit, moments, 1 / np.diff(moments))
 
 
-def _tables_of_knots(grid: Grid) -> Floats:
-    """Return [knot, moment]: the worth of all later time, at a rate that is 1 until that knot."""
+def _tables_of_knots(grid: Grid, until: float) -> Floats:
+    """Return [knot, moment]: the worth of all later time, at a rate that is 1 until that knot.
+
+    The knots are spread over the cells that begin by `until`, and the others are free.
+    """
     cells = len(grid.moments) - 1
-    position = np.linspace(0, _KNOTS, cells)
+    priced = int(np.clip(np.searchsorted(grid.moments, until, "right"), 1, cells))
+    # Where time has an end, the last knot's rate holds right up to it.
+    position = np.linspace(0, _KNOTS - (priced < cells), priced)
     rates = np.clip(1 + np.arange(_KNOTS)[:, None] - position, 0, 1)
+    rates = np.pad(rates, ((0, 0), (0, cells - priced)))
     later = (rates * np.diff(grid.moments))[:, ::-1].cumsum(axis=1)[:, ::-1]
     return np.pad(later, ((0, 0), (0, 1)))
 

@@ -27,8 +27,8 @@ from goldenhour.solvers.lns.state import (
     record_type,
 )
 
-# In typical trips: for how long a casualty is taken to be put off.
-_POSTPONEMENT = 12.0
+POSTPONEMENTS = (12.0, 48.0, 6.0, 24.0)
+"""In typical trips: for how long a casualty is taken to be put off, the likeliest first."""
 # How often all calls are appraised afresh. A queue's length is so fickle that more would mislead.
 _REVIEWS = 20
 _REVIEWS_WITH_QUEUES = 6
@@ -61,9 +61,10 @@ class Calls(NamedTuple):
     hospital: Ints
     reach: Table
     """[hospital, casualty], and a last row for any other origin."""
+    postponement: int
 
 
-def dispatched(state: State) -> Routes:
+def dispatched(state: State, postponement: float = POSTPONEMENTS[0]) -> Routes:
     """Return such a plan, for a state whose routes are empty."""
     people, fleet = state.people, np.zeros(len(state.serves), UNIT)
     reach = np.empty((len(state.sites) + 1, len(people)), np.int32)
@@ -71,7 +72,8 @@ def dispatched(state: State) -> Routes:
         reach[:-1, first : first + _BLOCK] = state.reach[first : first + _BLOCK, : len(reach) - 1].T
     urgency, rest = np.zeros((2, len(people)), np.float32)
     waits = people["wanted"] & ~people["may_stay"]
-    calls = Calls(waits, urgency, rest, np.zeros(len(people), np.int64), reach)
+    hospitals, seconds = np.zeros(len(people), np.int64), int(postponement * state.costs["trip"])
+    calls = Calls(waits, urgency, rest, hospitals, reach, seconds)
     starts = state.visits[: len(fleet), 0]
     fleet["free_at"], fleet["origin"] = starts["free"], starts["origin"]
     trips = np.empty((3, len(people)), np.int64)
@@ -212,7 +214,7 @@ def _appraise(
         if has_queue(state, hospital):
             rest += _BAY_SHARE * patient.treatment
     now = loss_at(state, patient, hospital, care)
-    later = loss_at(state, patient, hospital, care + int(_POSTPONEMENT * state.costs.trip))
+    later = loss_at(state, patient, hospital, care + calls.postponement)
     urgency = later - now + _LEAST_URGENCY * (person.prize - now)
     in_time = done <= person.deadline and arrive <= person.reach_hard
     calls.urgency[casualty], calls.rest[casualty] = urgency if in_time else 0.0, rest
@@ -224,6 +226,7 @@ def _appraise(
 def _choose_hospital(state: State, route: int, casualty: int, leaves: int, backlog: Floats) -> int:
     person, best, least = state.people[casualty], NOBODY, math.inf
     nearest = state.nearest[casualty]
+    due = state.patients[casualty].due if state.costs.counts_reds else math.inf
     for rank in range(len(nearest)):
         hospital, delivery = nearest[rank] & NUMBER_MASK, nearest[rank] >> NUMBER_BITS
         if state.costs.mixed_fleet:
@@ -231,7 +234,7 @@ def _choose_hospital(state: State, route: int, casualty: int, leaves: int, backl
         if least <= delivery < NO_LIMIT:
             break
         cost = delivery + _WAIT_SHARE * max(0.0, backlog[hospital] - leaves - delivery)
-        if cost < least and admits(state, hospital, person):
+        if cost < least and backlog[hospital] <= due and admits(state, hospital, person):
             cost = (cost + state.sites[hospital].price) / state.shares[hospital, person.care]
             if cost < least and delivery_time(state, route, casualty, hospital) < NO_LIMIT:
                 best, least = hospital, cost

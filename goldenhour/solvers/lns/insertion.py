@@ -12,7 +12,7 @@ from goldenhour.solvers import Findings
 from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.costs import set_levels
-from goldenhour.solvers.lns.dispatch import dispatched
+from goldenhour.solvers.lns.dispatch import POSTPONEMENTS, dispatched
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import invite_offers, limit_offer, seek_offer
 from goldenhour.solvers.lns.route import take_offer
@@ -34,6 +34,8 @@ from goldenhour.solvers.lns.tuning import tuning_for
 _COMPARISONS_PER_CALL = 2_000_000
 _EFFORT_WITH_CARE = 20
 _LIMIT_GROWTH = 1.25
+# No further dispatch is begun after this share of the budget.
+_SHARE_OF_TIME = 0.4
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
@@ -57,13 +59,17 @@ def _constructions(
     if not problem.objective.maximises or len(start.stops) or directed:
         yield construct(state, control, breadth)
         return
-    if problem.objective.on_time_only and problem.plain:
-        swept = best_sweep(state, control)
-    else:
-        swept = dispatched(state)
-    state = with_room(state, np.bincount(swept.drivers()[swept.stops >= 0]).max(initial=0))
-    load(state, swept)
-    yield state
+    sweeps = problem.objective.on_time_only and problem.plain
+    for turn, postponement in enumerate(POSTPONEMENTS[: 1 if sweeps else None]):
+        if turn and (control.progress() > _SHARE_OF_TIME or control.called_off()):
+            break
+        if turn:
+            load(state, start)
+        routes = best_sweep(state, control) if sweeps else dispatched(state, postponement)
+        state = with_room(state, np.bincount(routes.drivers()[routes.stops >= 0]).max(initial=0))
+        load(state, routes)
+        yield state
+    load(state, best_routes(state))
     if state.standing["unserved"]:
         yield (state := construct(state, control, breadth))
     if problem.chained:
