@@ -20,11 +20,12 @@ def forecast_of(whole: Problem, service: Service, now: int, estimates: Estimates
     """It takes the survival curves as they are, and is silent on casualties yet to be reported."""
     sites = estimates.hospitals.values()
     handovers = sum(site.handover.reports for site in sites)
-    reports = min(estimates.pace.reports / 3, estimates.on_scene.reports, handovers)
+    reports = np.array([estimates.pace.reports / 3, estimates.on_scene.reports, handovers])
+    untried = _UNTRIED * math.sqrt(np.mean(1 / (1 + reports)))
     unseen = sum(site.queue.expected_walk_ins for site in sites if site.queue)
-    # Walk-ins who are only expected lengthen the queues by their share, if they come.
+    # Walk-ins who are only expected may not come, or more may.
     crowding = unseen / (unseen + whole.casualty_count or 1)
-    deviation = math.hypot(_LEAST, _UNTRIED / math.sqrt(1 + reports), crowding / 2)
+    deviation = math.hypot(_LEAST, untried, crowding / 4)
     ahead = np.maximum(0, service.care - now)
 
     def survivors(stretch: float) -> float:

@@ -12,10 +12,10 @@ from goldenhour.live.record.record import Record
 from goldenhour.live.repair import Repair, Trip
 
 # For the stop to which a crew is driving: in lives, or in minutes where the value counts time.
-TURN_IN_LIVES = 0.015
+TURN_IN_LIVES = 0.025
 TURN_IN_MINUTES = 0.5
-LATER_STOP_SHARE = 0.025
-ACKNOWLEDGED_STOP_SHARE = 0.25
+LATER_STOP_SHARE = 0.015
+ACKNOWLEDGED_STOP_SHARE = 0.15
 ACKNOWLEDGED_FACTOR = 2
 PINNED_NEXT_PRICE = 10_000.0
 # A city's plan is never the very best, so more search would always find a reason to turn someone.
