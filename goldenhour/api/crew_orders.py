@@ -61,11 +61,24 @@ class OrderBook:
         wordings = self._wordings.made(
             (untimed, named), lambda: _worded(snapshot, ambulance, stops, named), ambulance
         )
-        return [
+        ahead = [
             OrderedStop.model_validate({"state": "planned", "arrived": False} | stop | wording)
             for stop, wording in zip(stops, wordings, strict=True)
             if not is_finished(stop)
         ]
+        if ahead:
+            ahead[0].arrived |= _has_reached(snapshot, ambulance, ahead[0])
+        return ahead
+
+
+def _has_reached(snapshot: Snapshot, ambulance: str, stop: OrderedStop) -> bool:
+    """Whether the crew's last word is that it is there, at the door or at the stop's site."""
+    if stop.action == "deliver":
+        doors = (leg.hospital for leg in snapshot.carried_by(ambulance) if leg.at_door is not None)
+        return stop.hospital in doors
+    arrival = snapshot.arrival_at_site(ambulance)
+    site = getattr(arrival.event, "site", None) if arrival else None
+    return site is not None and site == stop.people[0].site and not stop.at_hospital
 
 
 def _is_known(record: Record, stop: Document) -> bool:

@@ -14,6 +14,7 @@ from goldenhour.farm.messages import Status
 from goldenhour.farm.sender import sender_for
 from goldenhour.farm.store import JobStore
 from goldenhour.live.record.patient import Leg, Patient
+from goldenhour.live.record.report import Report
 from goldenhour.model.local_time import clock_changes
 from goldenhour.planning.options import Options
 
@@ -78,6 +79,17 @@ class Snapshot:
 
     def carried_by(self, ambulance: str) -> list[Leg]:
         return [leg for leg in self.legs.get(ambulance, ()) if self.ledger.has_aboard(leg)]
+
+    def last_heard(self, ambulance: str) -> tuple[float, int]:
+        """Return the minute and the number of a crew's last report about a patient."""
+        legs = self.legs.get(ambulance, ())
+        return max(((leg.heard_at, leg.number) for leg in legs), default=(0, 0))
+
+    def arrival_at_site(self, ambulance: str) -> Report | None:
+        """Return a crew's arrival at a site, unless it has reported on a patient since."""
+        report = self.ledger.crews[ambulance].at_site
+        is_last = report and (report.at, report.number) > self.last_heard(ambulance)
+        return report if is_last else None
 
     def person(self, casualty: str) -> Person:
         if casualty not in self.ledger.casualties:  # An undo has overtaken the plan.

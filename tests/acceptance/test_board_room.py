@@ -121,7 +121,7 @@ def test_two_dispatchers_who_disagree_see_the_conflict_and_settle_it(visit, serv
     press(region(one, "Needs you now").get_by_role("listitem").filter(has_text="A1"), "Told")
     expect(crew).to_contain_text("on the way")
     press(crew, "Arrived")
-    expect(crew).to_contain_text("on scene")
+    expect(crew).to_contain_text(re.compile("on scene.*At Market: load 2 red"))
     press(crew, "Loaded")
     expect(crew).to_contain_text(re.compile("carrying.*2 red.*Take 2 red to"))
     press(other, "Send")

@@ -50,11 +50,10 @@ def _reported(snapshot: Snapshot, ambulance: str) -> _Standing | None:
     crew, carried = snapshot.ledger.crews[ambulance], snapshot.carried_by(ambulance)
     if crew.out_since is not None:
         return _Standing("out", crew.out_since)
-    legs = snapshot.legs.get(ambulance, [])
-    last = max(((leg.heard_at, leg.number) for leg in legs), default=(0, 0))
-    if crew.at_site and (crew.at_site.at, crew.at_site.number) > last:
-        return _Standing("on_scene", crew.at_site.at)
-    for leg in legs:
+    if arrival := snapshot.arrival_at_site(ambulance):
+        return _Standing("on_scene", arrival.at)
+    last = snapshot.last_heard(ambulance)
+    for leg in snapshot.legs.get(ambulance, ()):
         if leg.outcome is None and leg.reached is not None and (leg.heard_at, leg.number) == last:
             return _Standing("on_scene", leg.reached)
     if doors := [leg.at_door for leg in carried if leg.at_door is not None]:

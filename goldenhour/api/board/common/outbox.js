@@ -164,6 +164,7 @@ async function attempt(click) {
     return outcomeOf(click, await request("POST", click.path, events));
   } catch (error) {
     if (!(error instanceof Refusal)) return { delayed: true };
+    if (error.status === 409) return { state: "refused", complaint: t("incident.ended") };
     if (error.status !== 401) return { state: "refused", complaint: error.message };
     return error.problem.held ? { state: "held" } : { delayed: true };
   }

@@ -28,7 +28,10 @@ export function tasksOf(stops) {
 }
 
 export function orderOf(/** @type {Task} */ task) {
-  return t(`order.${task.action}`, { whom: counted(task.people), place: task.place });
+  return t(`order.${task.action}${task.arrived ? "_here" : ""}`, {
+    whom: counted(task.people),
+    place: task.place,
+  });
 }
 
 /** Returns what is left of the trip that the crew is on, or is to make next. */

@@ -27,7 +27,7 @@ import { isWaiting } from "./present.js";
 const FIRST = 6;
 
 export function attentionCard(/** @type {Room} */ room) {
-  const kinds = [setAside, held, stranded, conflicts, silent, untold, unserved, lacking, stale];
+  const kinds = [setAside, held, stranded, conflicts, silent, unserved, untold, lacking, stale];
   const matters = room.incident.view.ended ? [] : kinds.flatMap((kind) => kind(room));
   const { shown, more } = room.some("attention", matters, FIRST);
   const crews = [...room.incident.crews.values()].filter(isUntold);

@@ -39,7 +39,7 @@ export function crewButtons(room, crew) {
     room.sendButton(t(`tap.${state}`), eventsFor(crew.id, task, state));
   return (
     room.mayReport && [
-      task && !task.arrived && crew.state !== "on_scene" && says("arrived"),
+      task && !task.arrived && says("arrived"),
       task && says(FINISHED_AS[task.action]),
       button(t("happened.short"), () => room.panel.openWhatHappened(crew), {
         "aria-label": `${t("happened.short")} ${nameOf(crew)}`,

@@ -24,13 +24,10 @@ function freeId(/** @type {string} */ prefix, /** @type {Named[]} */ taken) {
 /** @param {Values & Named} hospital @param {Named[]} fleet @param {boolean} geographic */
 function hospitalRow(hospital, fleet, geographic) {
   const parse = (/** @type {string} */ text) => readPosition(text, geographic);
+  const written = writtenPosition(/** @type {Point} */ (hospital));
   const fields = [
     textField("name", { value: hospital.name }),
-    textField("position", {
-      value: writtenPosition(/** @type {Point} */ (hospital)),
-      parse,
-      required: true,
-    }),
+    textField("position", { value: written, parse, required: !written }),
     numberField("beds", { value: hospital.beds, hint: t("ward.no_limit") }),
     numberField("bays", { value: hospital.bays, least: 1 }),
     listField("offers", { value: hospital.offers }),
@@ -48,7 +45,7 @@ function hospitalRow(hospital, fleet, geographic) {
     const ambulances = units.map((unit) => ({ ...unit, base: hospital.id }));
     return { hospital: { ...hospital, ...changes, ...position }, ambulances };
   };
-  return { id: hospital.id, element, fields, read };
+  return { id: hospital.id, hospital, element, fields, read };
 }
 
 /** @param {Purpose} purpose @param {Values} figures @param {Schema<"WholePreset">} [preset] */
@@ -63,9 +60,9 @@ export function byHandForm(purpose, figures, preset) {
   const shown = () => rows.filter((row) => list.contains(row.element));
   const drawMap = () =>
     map.show({
-      hospitals: shown().flatMap(({ id, fields: [name, position] }) => {
+      hospitals: shown().flatMap(({ id, hospital, fields: [name, position] }) => {
         try {
-          return [{ id, name: name.input.value, at: position.read().position }];
+          return [{ id, name: name.input.value, at: position.read().position ?? hospital }];
         } catch {
           return [];
         }
