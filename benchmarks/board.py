@@ -29,10 +29,15 @@ _TLS = ssl.create_default_context()
 
 def client_for(service: Service, token: str) -> httpx.AsyncClient:
     """Each has its own, since one pool of hundreds of connections costs more than the service."""
-    headers = {"Authorization": f"Bearer {token}"}
-    # A connection that is used again just as the service closes it would fail.
-    settings = {"limits": httpx.Limits(max_keepalive_connections=0), "timeout": 60, "verify": _TLS}
-    return httpx.AsyncClient(base_url=service.url, headers=headers, trust_env=False, **settings)
+    return httpx.AsyncClient(
+        base_url=service.url,
+        headers={"Authorization": f"Bearer {token}"},
+        # A connection that is used again just as the service closes it would fail.
+        limits=httpx.Limits(max_keepalive_connections=0),
+        timeout=60,
+        trust_env=False,
+        verify=_TLS,
+    )
 
 
 class Crew:

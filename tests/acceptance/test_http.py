@@ -98,7 +98,8 @@ def test_a_job_drives_on_the_operators_roads_unless_it_names_a_metric(farm_url, 
         jobs = [service.start_job(town, metric=name) for name in (None, "roads", "haversine")]
         arrivals = [service.plan(job)["routes"][0]["stops"][0]["arrive"] for job in jobs]
         assert arrivals == pytest.approx([5, 5, 1], abs=0.1)
-        assert service.http.get(f"{jobs[0]}/view").json()["map"]["streets"]
+        streets = service.http.get(f"{jobs[0]}/map/streets", params={"box": "-180,-85,180,85"})
+        assert any(layer["lines"] for layer in streets.json()["layers"])
         assert str(tmp_path) not in service.http.get(f"{jobs[0]}/log").text
 
 
