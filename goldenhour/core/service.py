@@ -1,6 +1,9 @@
 """What routes do for each casualty: when care starts, whether on time, and with what chance."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core.admissions import care_times
@@ -34,9 +37,14 @@ def service_at(
     if len(problem.stays.casualty):
         stays = problem.stays.rows(~np.isin(problem.stays.casualty, who))
         who, hospital = np.append(who, stays.casualty), np.append(hospital, stays.hospital)
-        reached, done = (np.asarray(np.hstack([at, stays.joined])) for at in (reached, done))
+        reached, done = _followed_by(reached, stays.joined), _followed_by(done, stays.joined)
     care = care_of_all(problem, who, hospital, done)[: len(who)] if problem.queues else done
     return service_with_care(problem, who, hospital, reached, done, care)
+
+
+def _followed_by(seconds: Ints | Floats, more: Ints) -> Ints | Floats:
+    both: NDArray[Any] = np.append(seconds, more)
+    return both
 
 
 def service_with_care(

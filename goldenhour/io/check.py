@@ -36,7 +36,8 @@ def _roll_call(scenario: Scenario, plan: Plan) -> Iterator[Violation]:
         [p.id for p in scenario.casualties] + [row.id for row in scenario.skipped]
     )
     visited = {s.casualty for route in plan.routes for s in route.stops if isinstance(s, Visit)}
-    unserved = Counter(entry.casualty for entry in (*plan.unserved, *plan.staying))
+    unserved = Counter(entry.casualty for entry in plan.unserved)
+    unserved.update(stay.casualty for stay in plan.staying)
     for name in (*unserved, *(entry.casualty for entry in plan.late)):
         if name not in known:
             yield Violation("unknown_id", UNKNOWN_ID, casualty=name)

@@ -44,7 +44,8 @@ def with_times(scenario: Scenario, plan: Plan) -> Plan:
     timeline = replay(build_problem(scenario), routes := read_routes(scenario, plan))
     first = {unit.id: int(routes.offsets[n]) for n, unit in enumerate(scenario.ambulances)}
     people, sites = ({r.id for r in group} for group in (scenario.casualties, scenario.hospitals))
-    timed, seen = [], {entry.casualty for entry in (*plan.unserved, *plan.staying)}
+    timed, seen = [], {entry.casualty for entry in plan.unserved}
+    seen.update(stay.casualty for stay in plan.staying)
     for route in reversed(plan.routes):
         stops, at = [], first.pop(route.ambulance, None)
         for stop in route.stops:
