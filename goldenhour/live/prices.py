@@ -37,7 +37,9 @@ def prices_in(problem: Problem) -> Prices:
     size = np.clip(len(weights) / _CASUALTIES_AT_THE_USUAL_PRICE, 1, _MOST_TIMES_THE_USUAL_PRICE)
     turn = TURN_IN_MINUTES
     if problem.objective.maximises:
-        turn = TURN_IN_LIVES * float(size * (weights.mean() if len(weights) else 1))
+        # Gains come mostly from those who count most, so a life is valued as theirs are.
+        life = np.average(weights, weights=weights) if len(weights) else 1
+        turn = TURN_IN_LIVES * float(size * life)
     later = LATER_STOP_SHARE * turn
     # Where only deadlines count, any price would keep a new red waiting until just before hers.
     free = problem.objective.on_time_only and size == 1

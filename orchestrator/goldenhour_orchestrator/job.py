@@ -22,6 +22,7 @@ from goldenhour_orchestrator.precedence import Precedence
 from goldenhour_orchestrator.publisher import Publisher
 from goldenhour_orchestrator.searching import Searcher
 from goldenhour_orchestrator.stored_incident import shelve, take_down
+from goldenhour_orchestrator.waiting_news import fixes_due
 
 _EARLY_PHASES = ("first plan", "regions", "opening")
 
@@ -72,6 +73,8 @@ class JobRunner:
         ):
             draft = self._resume() if publisher.status.revision else self._open()
         while self._searcher.has_news():
+            if publisher.status.at_rest:
+                self._searcher.gather_fixes(self._stored.fixes_due)
             draft = self._follow_news(draft)
         if publisher.status.state == "idle" and self._store.cancelled():
             publisher.announce({"state": "cancelled"})
@@ -118,6 +121,7 @@ class JobRunner:
                 publisher.amend(amendment, incident.entry)
             else:
                 draft = self._repair(incident, last, entries[-1].received + self._clock_offset)
+        stored.fixes_due = fixes_due(time.monotonic() - began)
         for each in entries:
             metrics.EVENT_LAG.observe(self._farm_time() - each.received)
         if amendment:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from goldenhour.farm.journal import Journal
 from goldenhour.live.log import EventEntry
 from goldenhour.planning.budget import Budget
+from goldenhour_orchestrator.waiting_news import fixes_due
 
 QUIET_SECONDS = 0.03
 """A pause this long ends a burst."""
@@ -50,7 +51,7 @@ def stream_spell(repair_seconds: float) -> float:
 class Pace:
     def __init__(self, gap: float | None = None, repair_seconds: float = 0) -> None:
         """`gap` is the seconds from the repair before to this one. With none, this is no repair."""
-        self._gap = gap
+        self._gap, self.fixes_due = gap, fixes_due(repair_seconds)
         self._shortest = self._first_spell = SPELL_SECONDS
         self._sheltered_until = 0.0
         if gap is None:

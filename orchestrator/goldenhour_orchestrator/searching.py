@@ -1,7 +1,6 @@
 """Runs a draft's planner on the farm, and listens for what should call it off."""
 
 import logging
-import math
 import threading
 import time
 
@@ -12,24 +11,22 @@ from redis import RedisError
 from goldenhour.core import Problem
 from goldenhour.farm.celery_executor import CeleryExecutor
 from goldenhour.farm.journal import Journal
-from goldenhour.farm.messages import COMPILING, Status
+from goldenhour.farm.messages import COMPILING
 from goldenhour.farm.presence import is_compiling, worker_slots
 from goldenhour.farm.store import JobStore, LeaseLostError
-from goldenhour.live.quiet import QUIET_EVENTS
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.draft import Draft
 from goldenhour.planning.opening import EarlyOpening
 from goldenhour.planning.planner import Planner
 from goldenhour_orchestrator.pace import Pace
 from goldenhour_orchestrator.publisher import Publisher
+from goldenhour_orchestrator.waiting_news import WaitingNews
 
 # Appending the late, and writing and reading the final plan, in units of writing a plan.
 FINISHING_COST = 3.0
 LOOK_SECONDS = 0.05
 # A worker that dies while it compiles may be started again, and would keep jobs waiting for ever.
 LONGEST_COMPILE_SECONDS = 600
-QUIET_PATIENCE_SECONDS = 2.0
-"""For so long a search goes on while only acknowledgements, fixes and wall-clock ticks wait."""
 
 log = logging.getLogger(__name__)
 
@@ -40,24 +37,6 @@ class ShutdownError(Exception):
 
 class _CalledOffError(Exception):
     """The job is cancelled, or has events to take in."""
-
-
-class _WaitingNews:
-    """The events that have come since the plan that is being searched."""
-
-    def __init__(self, journal: Journal, status: Status) -> None:
-        self._journal, self._seen, self._clock = journal, status.events, status.clock
-        self._since, self._quiet = math.inf, True
-
-    def is_quiet(self, events: int) -> bool:
-        for entry in self._journal.entries(self._seen, events) if self._quiet else ():
-            moves_clock = entry.clock is None and (entry.event.get("at") or 0) > self._clock
-            self._quiet &= entry.event["type"] in QUIET_EVENTS and not moves_clock
-            self._seen, self._since = events, min(self._since, time.monotonic())
-        return self._quiet
-
-    def is_pressing(self, events: int) -> bool:
-        return not self.is_quiet(events) or time.monotonic() > self._since + QUIET_PATIENCE_SECONDS
 
 
 class Searcher:
@@ -84,6 +63,15 @@ class Searcher:
     def has_news(self) -> bool:
         """Whether events wait that the published plan does not include."""
         return self._journal.wishes().events > self._publisher.status.events
+
+    def gather_fixes(self, until: float) -> None:
+        """Wait for as long as nothing but positions has come."""
+        waiting = WaitingNews(self._journal, self._publisher.status, until)
+        while (
+            waiting.may_gather((wishes := self._journal.wishes()).events) and not wishes.cancelled
+        ):
+            self._stop.wait(LOOK_SECONDS)
+            self._unless_stopping()
 
     def await_workers(self, until: float) -> bool:
         """Return whether the farm has a worker by then. News or a cancellation ends the wait."""
@@ -115,7 +103,7 @@ class Searcher:
     def improve(self, draft: Draft, budget: Budget, pace: Pace) -> bool:
         """Improve the published plan, and finish it unless events overtake it. Say if it is."""
         publisher, planner = self._publisher, draft.planner
-        waiting = _WaitingNews(self._journal, publisher.status)
+        waiting = WaitingNews(self._journal, publisher.status, pace.fixes_due)
 
         def attend() -> None:
             self._unless_stopping()

@@ -25,6 +25,8 @@ class StoredIncident:
     """The last full plan and its amendment, where they are at hand."""
     repaired_at: float = -float("inf")
     """When a revision last published its first plan, by `time.monotonic`."""
+    fixes_due: float = -float("inf")
+    """Until then, positions alone are left waiting."""
     experience: Experience = field(default_factory=Experience)
     _incident: Incident | None = None
 

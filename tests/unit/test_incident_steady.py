@@ -6,7 +6,9 @@ import pytest
 
 from goldenhour.core import Routes
 from goldenhour.live.changes import Assignments
+from goldenhour.live.log import EventEntry
 from goldenhour.planning.budget import Budget
+from goldenhour_orchestrator import waiting_news
 from goldenhour_orchestrator.pace import Pace
 from tests.incidents import Desk
 from tests.support import random_scenario
@@ -65,3 +67,19 @@ def test_what_a_search_found_is_adopted_after_casualties_and_crews_have_gone():
         {"type": "ambulance", "id": "A0", "in_service": False},
     )
     assert desk.draft.remainder.adopted(*found).to_lists() == [[~1, 1, ~1], [0, ~0]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "wall_clock", "pressing_after"),
+    [("position", 1, 7), ("acknowledge", 1, 2), ("position", None, 0), ("casualty", 1, 0)],
+)
+def test_only_fixes_under_the_wall_clock_wait_until_they_are_due(
+    monkeypatch, kind, wall_clock, pressing_after
+):
+    entry = EventEntry(number=1, received=0, clock=wall_clock, event={"type": kind, "at": 1})
+    journal, now = SimpleNamespace(entries=lambda seen, events: [entry][seen:events]), [0]
+    monkeypatch.setattr(waiting_news, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    waiting = waiting_news.WaitingNews(journal, SimpleNamespace(events=0, clock=0), fixes_due=7)
+    while not waiting.is_pressing(1):
+        now[0] += 1
+    assert now[0] == pressing_after
