@@ -95,7 +95,7 @@ _SINGLE_TRIPS = Tuning(
     tail_detour=0.5,
 )
 # A city's prices have far to go, and few steps for each hospital in which to get there.
-_CITY_TRIPS = _SINGLE_TRIPS._replace(price_step=0.04, last_price_step=0.012, last_vacancy=0.06)
+_CITY_TRIPS = _SINGLE_TRIPS._replace(price_step=0.04, last_price_step=0.008, last_vacancy=0.03)
 _SHARED_TRIPS = Tuning(
     first_temperature=1.5,
     last_temperature=0.15,
