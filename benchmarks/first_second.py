@@ -70,6 +70,7 @@ class Bench:
             runs = iter(_ask(checkout, "plans", workers=workers, jobs=jobs) if jobs else ())
             for name, row in rows.items():
                 found[name] = self._value(row, [next(runs)["plan"] for _ in self._seeds])
+                print(checkout.name, row.work, found[name], file=sys.stderr)
         if "steps" in names:
             files = [self._stored(CROWDED), self._stored("istanbul-8069")]
             queues, plain = _ask(checkout, "steps", scenarios=files)

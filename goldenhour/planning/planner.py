@@ -89,13 +89,15 @@ class Planner:
         """Whoever keeps one for a job puts it here before `run`."""
         if start:
             first = repair(self.problem, start)
-        else:
+        elif problem.objective.by_chance:
             first = append_by_chance(self.problem, self._division.of_casualty)
+        else:
+            first = self._nothing
         first = append_on_time(self.problem, first)
         self.best = Incumbent(self.problem, first)
         self.racing: dict[int, Region] = {}
-        # Crews wait for a repaired plan, so a revision finds its regions only when they race.
-        self._stage = None if revising else self._new_stage()
+        # Crews wait for the first plan, so a revision or a city finds its regions after it.
+        self._stage = None if revising or self._early else self._new_stage()
 
     @cached_property
     def _division(self) -> Regions:
@@ -154,6 +156,8 @@ class Planner:
 
     def outcomes(self) -> dict[int, RaceResult]:
         """Return how each region's race stands, by its hospital."""
+        if self._early and not self._stage:
+            return {}
         if self._revising and not self._stage:
             beds = self._given.hospitals.beds
             return {site: was for site, was in self._revising.outcomes.items() if beds[site]}

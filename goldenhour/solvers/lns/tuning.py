@@ -94,8 +94,6 @@ _SINGLE_TRIPS = Tuning(
     partners=6,
     tail_detour=0.5,
 )
-# A city's prices have far to go, and few steps for each hospital in which to get there.
-_CITY_TRIPS = _SINGLE_TRIPS._replace(price_step=0.04, last_price_step=0.008, last_vacancy=0.03)
 _SHARED_TRIPS = Tuning(
     first_temperature=1.5,
     last_temperature=0.15,
@@ -191,9 +189,6 @@ _CITY_IN_QUEUES = _CHANCES_IN_QUEUES._replace(
     tail_window=1.0,
 )
 _TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(far_route=0.3, bystanders=0)
-_CITY_CHANCES = _CHANCES._replace(
-    price_step=0.04, last_price_step=0.015, last_vacancy=0.06, far_route=0.1, string_length=2
-)
 _CASUALTIES_IN_A_TOWN = 300
 _CASUALTIES_IN_A_CITY = 2000
 # A few casualties have few plans, and the search can afford to stumble through all of them.
@@ -221,8 +216,6 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.on_time_only:
         return _for_chances(problem)
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
-    if tuning is _SINGLE_TRIPS and problem.casualty_count > _CASUALTIES_IN_A_CITY:
-        tuning = _CITY_TRIPS
     if problem.long_trips:
         tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
@@ -231,8 +224,8 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
 
 
 def _for_chances(problem: Problem) -> Tuning:
-    if problem.casualty_count > _CASUALTIES_IN_A_CITY:
-        return _CITY_IN_QUEUES if problem.queues else _CITY_CHANCES
     if not problem.queues:
         return _CHANCES
+    if problem.casualty_count > _CASUALTIES_IN_A_CITY:
+        return _CITY_IN_QUEUES
     return _TOWN_IN_QUEUES if problem.casualty_count > _CASUALTIES_IN_A_TOWN else _CHANCES_IN_QUEUES
