@@ -210,5 +210,5 @@ def test_one_command_writes_the_tables_and_a_brief_of_one_page(tmp_path, browser
     assert "Queues at hospitals" in (tmp_path / "out-sensitivity.csv").read_text()
     assert (tmp_path / "out-variants.csv").read_text().count("\n") == 3
     page, faults = open_page(browser, tmp_path / "brief.html")
-    assert not faults and page.locator(".marker.place").count() == 1
+    assert not faults and page.locator(".map-pin").count() == 1
     assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
