@@ -108,12 +108,6 @@ class Incident:
             self._set_aside_what_fails(attempt)
             return attempt()
 
-    def resume(
-        self, plan: Document, amendment: Document | None, began: float
-    ) -> tuple[Revision, Document]:
-        """Return the latest revision again, to go on from its published plan."""
-        return self.revise(plan, amendment, began)
-
     def price_pins(
         self, revision: Revision, search: Callable[[Planner, Budget], None], budget: Budget
     ) -> None:

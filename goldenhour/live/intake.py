@@ -172,9 +172,9 @@ class Intake:
 
     def _is_too_soon(self, event: PositionEvent) -> bool:
         record = self._logbook.record
-        fixes = track.fixes if (track := record.tracks.get(event.ambulance)) else []
+        last = record.last_fix(event.ambulance)
         at = record.clock if event.at is None else event.at
-        return bool(fixes) and 0 < at - fixes[-1].at < FIX_MINUTES
+        return last is not None and 0 < at - last.at < FIX_MINUTES
 
     def _with_effects(self, receipt: Receipt, report: Report) -> Receipt:
         record, event = self._logbook.record, report.event

@@ -151,7 +151,7 @@ class JobRunner:
 
     def _resume(self) -> Draft:
         """Go on with the revision that another orchestrator left unfinished."""
-        draft, plan = self._incident().resume(*self._publisher.plan(), time.monotonic())
+        draft, plan = self._incident().revise(*self._publisher.plan(), time.monotonic())
         self._publisher.publish(draft, "solving", self._budget(draft), plan)
         self._recover()
         self._search(draft, Pace())

@@ -159,7 +159,7 @@ def test_a_plan_read_again_with_no_news_leaves_the_past_and_the_value_as_they_ar
     desk = desk_for(seed)
     for _ in revisions(desk, seed):
         again = Incident(desk.scenario, desk.options, desk.entries, desk.incident.entry)
-        plan = Plan.model_validate(again.resume(desk.full, desk.amendment, 0)[1])
+        plan = Plan.model_validate(again.revise(desk.full, desk.amendment, 0)[1])
         assert past_of(plan) == past_of(desk.plan)
 
 

@@ -60,8 +60,7 @@ def exported_patient(record: Record, person: Casualty, patient: Patient) -> dict
 
 
 def _crew(record: Record, name: str, legs: list[Leg]) -> dict[str, Any]:
-    crew, track = record.crews[name], record.tracks.get(name)
-    fix = track.fixes[-1] if track and track.fixes else None
+    crew, fix = record.crews[name], record.last_fix(name)
     last = max(legs, key=lambda leg: (leg.heard_at, leg.patient), default=None)
     steps = reversed(record.patients[last.patient].history) if last else ()
     step = next((step for step in steps if step.details.get("ambulance") == name), None)
