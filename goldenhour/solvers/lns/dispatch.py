@@ -1,154 +1,145 @@
-"""A first plan in which each ambulance, as it becomes free, takes the most pressing casualty.
+"""A first plan in which each ambulance, as it becomes free, takes the most pressing call.
 
-That is whoever would lose most by being put off, for each second that the trip takes.
+That is whoever would lose most by being put off, once ambulances, beds and bays are paid for at
+their shadow prices. The prices are reviewed as the plan grows.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from goldenhour.arrays import Bools, Floats, Ints, Table
+from goldenhour.arrays import Ints, Singles, Table
 from goldenhour.core import Routes
 from goldenhour.core.columns import NO_LIMIT, NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
+from goldenhour.solvers.control import Control
+from goldenhour.solvers.lns.appraisal import review
 from goldenhour.solvers.lns.beds import admits, book
-from goldenhour.solvers.lns.care import loss_at
+from goldenhour.solvers.lns.calls import PASSED_OVER, Calls, calls_of, horizon_of, worth_of
 from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
 from goldenhour.solvers.lns.queues import has_queue
 from goldenhour.solvers.lns.route import arrival
-from goldenhour.solvers.lns.state import (
-    NUMBER_BITS,
-    NUMBER_MASK,
-    Record,
-    Records,
-    State,
-    record_type,
+from goldenhour.solvers.lns.shadow_prices import (
+    CELLS,
+    UNIT,
+    Prices,
+    bay_charge,
+    fall,
+    first_prices,
+    fleet_cell,
+    read,
 )
+from goldenhour.solvers.lns.state import NUMBER_MASK, Record, Records, State
+from goldenhour.solvers.lns.tuning import Dispatching, as_record
+from goldenhour.travel.base import NO_ROAD
 
-POSTPONEMENTS = (12.0, 48.0, 6.0, 24.0)
-"""In typical trips: for how long a casualty is taken to be put off, the likeliest first."""
-# How often all calls are appraised afresh. A queue's length is so fickle that more would mislead.
-_REVIEWS = 20
-_REVIEWS_WITH_QUEUES = 6
-# The drive to a hospital must be made some time, while a later crew may be nearer for the fetch.
-_DELIVERY_SHARE = 0.7
-# What a second in a bay, and one in a queue, count for beside one of an ambulance.
-_BAY_SHARE = 0.3
-_WAIT_SHARE = 0.5
-# So that even those who lose nothing by waiting are fetched in the end.
-_LEAST_URGENCY = 1e-3
-# A choice is made again if the call turns out to be so many times less pressing than noted.
-_STALE = 1.25
-
-# So many calls are compared at once, by vector instructions.
-_BLOCK = 64
-
-UNIT = record_type(("free_at", "i8"), ("origin", "i8"))
-DRIVER, CASUALTY, HOSPITAL = range(3)
-"""The rows of `trips`."""
+# Little is left to lose after the first horizon, so later ones get this share of its steps.
+_LATER_STEPS = 0.15
+_LANDMARKS = 16
+# So many calls are compared at once, by vector instructions, which want whole numbers.
+_BLOCK = 128
+_MOST_GAIN, _GAIN_STEPS, _NO_GAIN = np.float32(1e3), np.float32(1e6), -(2**31)
 
 
-class Calls(NamedTuple):
-    """A column for each casualty."""
-
-    waits: Bools
-    urgency: NDArray[np.float32]
-    """What they lose if they are put off."""
-    rest: NDArray[np.float32]
-    """The seconds of the trip, but for the drive to them."""
-    hospital: Ints
+class Trips(NamedTuple):
+    fleet: Records
     reach: Table
-    """[hospital, casualty], and a last row for any other origin."""
-    postponement: int
+    """[hospital, call], and a last row for any other origin."""
+    most: Table
+    """[block of calls]: none of them gains more, for the ambulance that is being sent."""
+    driver: Ints
+    """[call], as are the next two. NOBODY until it is served."""
+    hospital: Ints
+    sets_off: Ints
 
 
-def dispatched(state: State, postponement: float = POSTPONEMENTS[0]) -> Routes:
-    """Return such a plan, for a state whose routes are empty."""
-    people, fleet = state.people, np.zeros(len(state.serves), UNIT)
-    reach = np.empty((len(state.sites) + 1, len(people)), np.int32)
-    for first in range(0, len(people), _BLOCK):  # Several times quicker than all at once.
-        reach[:-1, first : first + _BLOCK] = state.reach[first : first + _BLOCK, : len(reach) - 1].T
-    urgency, rest = np.zeros((2, len(people)), np.float32)
-    waits = people["wanted"] & ~people["may_stay"]
-    hospitals, seconds = np.zeros(len(people), np.int64), int(postponement * state.costs["trip"])
-    calls = Calls(waits, urgency, rest, hospitals, reach, seconds)
-    starts = state.visits[: len(fleet), 0]
-    fleet["free_at"], fleet["origin"] = starts["free"], starts["origin"]
-    trips = np.empty((3, len(people)), np.int64)
-    count = dispatch(state, calls, fleet, _backlog(state), state.sites["beds"].astype(float), trips)
-    driver, casualty, hospital = trips[:, :count]
-    made = np.column_stack([casualty, hospital]) != NOBODY
+def dispatched(state: State, settings: Dispatching, control: Control) -> Routes:
+    """Return such a plan, for a state whose routes are empty. If called off, it is unfinished."""
+    fleet, backlog, sites = _fleet(state), _backlog(state), state.sites.copy()
+    who = state.cells[~state.people["may_stay"][state.cells]].astype(np.int64)
+    made, steps = [np.zeros((3, 0), np.int64)], settings.steps
+    while len(who) and (begin := _now(fleet)) < NO_LIMIT and not control.called_off():
+        prices = first_prices(state, who, begin, horizon_of(state, who, begin), as_record(settings))
+        calls = calls_of(state, who, prices, backlog)
+        trips = _no_trips(fleet, calls)
+        _dispatch_until_horizon(state, prices, calls, trips, steps, control)
+        who, served = calls.rows["casualty"].astype(np.int64), trips.driver != NOBODY
+        order = np.flatnonzero(served)[np.argsort(trips.sets_off[served], kind="stable")]
+        made.append(np.stack([trips.driver, who, trips.hospital])[:, order])
+        who = who[~served & (state.people["last_call"][who] >= _now(fleet))]
+        steps = int(_LATER_STEPS * settings.steps)
+    state.sites[:] = sites
+    driver, casualty, hospital = np.hstack(made)
+    real = np.column_stack([casualty, hospital]) != NOBODY
     stops, drivers = np.column_stack([casualty, ~hospital]), np.column_stack([driver, driver])
-    return Routes.from_drivers(len(fleet), drivers[made], stops[made])
+    return Routes.from_drivers(len(fleet), drivers[real], stops[real])
 
 
-def _backlog(state: State) -> Floats:
+def _dispatch_until_horizon(
+    state: State, prices: Prices, calls: Calls, trips: Trips, steps: int, control: Control
+) -> None:
+    end, waiting = min(NO_LIMIT, prices.begin + CELLS * prices.cell), np.arange(len(calls.rows))
+    while len(waiting) and (now := _now(trips.fleet)) < end and not control.called_off():
+        review(state, prices, calls, trips.fleet, waiting, now, steps)
+        send_ambulances(state, prices, calls, trips, min(NO_LIMIT - 1, int(now + prices.cell)))
+        in_time = calls.rows["last_call"][waiting] >= _now(trips.fleet)
+        waiting, steps = waiting[in_time & (trips.driver[waiting] == NOBODY)], 0
+
+
+def _now(fleet: Records) -> int:
+    return int(fleet["free_at"].min(initial=NO_LIMIT))
+
+
+def _fleet(state: State) -> Records:
+    fleet, sites = np.zeros(len(state.serves), UNIT), len(state.sites)
+    starts = state.visits[: len(fleet), 0]
+    fleet["free_at"], fleet["origin"], fleet["station"] = starts["free"], starts["origin"], NOBODY
+    if sites:
+        # Its station is the hospital whose drives to some casualties are most like its own.
+        drives = state.reach[:: 1 + len(state.people) // _LANDMARKS].astype(np.float32)
+        unlike = sum(np.abs(row[fleet["origin"], None] - row[:sites]) for row in drives)
+        fleet["station"] = np.argmin(unlike, axis=1) if len(drives) else 0
+    return fleet
+
+
+def _backlog(state: State) -> Singles:
     """Return when each hospital could have treated those whom no route brings."""
     queues, patients = state.queues, state.patients[state.patients["hospital"] != NOBODY]
     work = np.bincount(patients["hospital"], patients["treatment"], len(queues))
-    return np.asarray(queues["ready_at"] + work / np.maximum(1, queues["bays"]), float)
+    backlog = queues["ready_at"] + work / np.maximum(1, queues["bays"])
+    return np.append(backlog, 0).astype(np.float32)
+
+
+def _no_trips(fleet: Records, calls: Calls) -> Trips:
+    count, sites = calls.reach.shape
+    reach = np.empty((sites + 1, count), np.int32)
+    for first in range(0, count, _BLOCK):  # Several times quicker than all at once.
+        reach[:-1, first : first + _BLOCK] = calls.reach[first : first + _BLOCK].T
+    most = np.zeros(math.ceil(count / _BLOCK), np.int32)
+    return Trips(fleet, reach, most, *np.full((3, count), NOBODY))
 
 
 @compiled
-def dispatch(
-    whole: State, every_call: Calls, fleet: Records, backlog: Floats, beds: Floats, trips: Ints
-) -> int:
-    """Fill in `trips`, and return how many there are.
-
-    `backlog` has the second from which each hospital could treat one more, on average, and `beds`
-    its beds at the start.
-    """
-    state, calls, size = by_reference(whole), by_reference(every_call), len(whole.cells)
-    count, reviewed = 0, -2 * size
-    reviews = _REVIEWS_WITH_QUEUES if state.costs.has_queues else _REVIEWS
-    while count < size and len(fleet):
-        route = _first_free(fleet)
-        unit = fleet[route]
-        if unit.free_at >= NO_LIMIT:
-            break
-        if count > reviewed + size // reviews:
-            reviewed = count
-            _review(state, calls, route, unit.free_at, backlog)
-        casualty = _most_pressing(state, calls, route, unit)
-        if casualty == NOBODY:
+def send_ambulances(
+    whole: State, all_prices: Prices, all_calls: Calls, all_trips: Trips, until: int
+) -> None:
+    """Send off all that are free by some second. One that can serve nobody is done."""
+    state, prices = by_reference(whole), by_reference(all_prices)
+    calls, trips = by_reference(all_calls), by_reference(all_trips)
+    while True:
+        route = _first_free(trips.fleet)
+        unit = trips.fleet[route]
+        if unit.free_at > until:
+            return
+        rate = fall(prices.ambulance, fleet_cell(prices, unit.station, unit.free_at) + 1)
+        per_second = np.float32(prices.settings.fetch_weight * rate * prices.pace)
+        _survey(state, calls, trips, unit.origin, per_second)
+        number = _most_pressing(state, calls, trips, route, per_second)
+        while number != NOBODY and not _send(state, prices, calls, trips, route, number):
+            number = _most_pressing(state, calls, trips, route, per_second)
+        if number == NOBODY:
             unit.free_at = NO_LIMIT
-            continue
-        person, fetch = state.people[casualty], fetch_time(state, route, casualty, unit.origin)
-        expected = calls.urgency[casualty] / (fetch + calls.rest[casualty])
-        arrive = arrival(person, unit.free_at, fetch)
-        done = _appraise(state, calls, casualty, route, arrive, backlog)
-        if _STALE * calls.urgency[casualty] / (fetch + calls.rest[casualty]) < expected:
-            continue
-        if done > state.routes[route].available_until:
-            unit.free_at = NO_LIMIT
-            continue
-        hospital = calls.hospital[casualty]
-        trips[DRIVER, count], trips[CASUALTY, count] = route, casualty
-        trips[HOSPITAL, count], unit.free_at = hospital, done
-        unit.origin = hospital if person.transport else scene_of(state, casualty)
-        book(state, hospital, person.colour, 1)
-        if hospital != NOBODY:
-            # Near beds are kept for those who have no other: the last costs as much as a trip.
-            used = 1 - state.sites[hospital].beds / beds[hospital]
-            state.sites[hospital].price = state.costs.trip * used * used
-        if has_queue(state, hospital):
-            _join_queue(state, backlog, casualty, hospital, done)
-        count, calls.waits[casualty], calls.urgency[casualty] = count + 1, False, 0
-    for trip in range(count):
-        book(state, trips[HOSPITAL, trip], state.people[trips[CASUALTY, trip]].colour, -1)
-    for hospital in range(len(state.sites)):
-        state.sites[hospital].price = 0
-    return count
-
-
-@inlined
-def _review(state: State, calls: Calls, route: int, now: int, backlog: Floats) -> None:
-    for casualty in range(len(calls.waits)):
-        if calls.waits[casualty]:
-            arrive = now + state.people[casualty].least_fetch
-            _appraise(state, calls, casualty, route, arrive, backlog)
 
 
 @inlined
@@ -161,88 +152,128 @@ def _first_free(fleet: Records) -> int:
 
 
 @inlined
-def _most_pressing(state: State, calls: Calls, route: int, unit: Record) -> int:
-    reach = calls.reach[min(unit.origin, len(state.sites))]
-    for casualty in range(len(reach) if unit.origin >= len(state.sites) else 0):
-        reach[casualty] = state.reach[casualty, unit.origin]
-    best, most = NOBODY, np.float32(0)
-    for first in range(0, len(reach), _BLOCK):
-        end = min(first + _BLOCK, len(reach))
-        if not _any_beats(calls.urgency[first:end], calls.rest[first:end], reach[first:end], most):
-            continue
-        for casualty in range(first, end):
-            urgency, rest = calls.urgency[casualty], calls.rest[casualty]
-            if urgency > most * (reach[casualty] + rest):
-                person = state.people[casualty]
-                seconds = arrival(person, unit.free_at, reach[casualty]) - unit.free_at + rest
-                able = (
-                    state.serves[route, person.crew] and person.seats <= state.routes[route].seats
-                )
-                if able and urgency > most * seconds and seconds < NO_LIMIT:
-                    best, most = casualty, np.float32(urgency / seconds)
-    return best
+def _survey(state: State, calls: Calls, trips: Trips, origin: int, per_second: np.float32) -> None:
+    """Fill in `Trips.most`."""
+    row = trips.reach[min(origin, len(state.sites))]
+    for number in range(len(row) if origin >= len(state.sites) else 0):
+        row[number] = state.reach[calls.rows[number].casualty, origin]
+    for block in range(len(trips.most)):
+        first, most = block * _BLOCK, np.int32(_NO_GAIN)
+        urgency, fetch, reach = calls.urgency[first:], calls.fetch[first:], row[first:]
+        for call in range(min(_BLOCK, len(reach))):
+            most = max(
+                most, _gain(urgency[call], per_second, np.float32(reach[call]) - fetch[call])
+            )
+        trips.most[block] = most
 
 
 @inlined
-def _any_beats(
-    urgency: NDArray[np.float32], rest: NDArray[np.float32], reach: Table, most: np.float32
-) -> bool:
-    found = False
-    for call in range(len(urgency)):
-        found |= urgency[call] > most * (np.float32(reach[call]) + rest[call])
-    return found
+def _gain(urgency: np.float32, per_second: np.float32, detour: np.float32) -> np.int32:
+    gain = urgency - per_second * detour
+    return np.int32(min(max(gain, -_MOST_GAIN), _MOST_GAIN) * _GAIN_STEPS)
 
 
 @inner
-def _appraise(
-    state: State, calls: Calls, casualty: int, route: int, arrive: int, backlog: Floats
+def _most_pressing(
+    state: State, calls: Calls, trips: Trips, route: int, per_second: np.float32
 ) -> int:
-    """Choose a call's hospital, and note its urgency. Return when the ambulance would be free."""
-    person, patient = state.people[casualty], state.patients[casualty]
-    work = person.on_scene + person.handover
-    done = care = max(arrive, person.reported_at) + work
-    hospital, rest = NOBODY, 1.0 + work
-    if person.transport:
-        hospital = _choose_hospital(state, route, casualty, done, backlog)
-        if hospital == NOBODY:
-            calls.urgency[casualty], calls.rest[casualty] = 0, rest
-            return int(done)
-        delivery = delivery_time(state, route, casualty, hospital)
-        done += delivery
-        care = max(done, int(backlog[hospital]))
-        rest += _DELIVERY_SHARE * delivery + state.sites[hospital].price
-        if has_queue(state, hospital):
-            rest += _BAY_SHARE * patient.treatment
-    now = loss_at(state, patient, hospital, care)
-    later = loss_at(state, patient, hospital, care + calls.postponement)
-    urgency = later - now + _LEAST_URGENCY * (person.prize - now)
-    in_time = done <= person.deadline and arrive <= person.reach_hard
-    calls.urgency[casualty], calls.rest[casualty] = urgency if in_time else 0.0, rest
-    calls.hospital[casualty] = hospital
-    return int(done)
-
-
-@inlined
-def _choose_hospital(state: State, route: int, casualty: int, leaves: int, backlog: Floats) -> int:
-    person, best, least = state.people[casualty], NOBODY, math.inf
-    nearest = state.nearest[casualty]
-    due = state.patients[casualty].due if state.costs.counts_reds else math.inf
-    for rank in range(len(nearest)):
-        hospital, delivery = nearest[rank] & NUMBER_MASK, nearest[rank] >> NUMBER_BITS
-        if state.costs.mixed_fleet:
-            delivery = delivery_time(state, route, casualty, hospital)
-        if least <= delivery < NO_LIMIT:
-            break
-        cost = delivery + _WAIT_SHARE * max(0.0, backlog[hospital] - leaves - delivery)
-        if cost < least and backlog[hospital] <= due and admits(state, hospital, person):
-            cost = (cost + state.sites[hospital].price) / state.shares[hospital, person.care]
-            if cost < least and delivery_time(state, route, casualty, hospital) < NO_LIMIT:
-                best, least = hospital, cost
+    unit, leading = trips.fleet[route], 0
+    reach, best, most = trips.reach[min(unit.origin, len(state.sites))], NOBODY, _NO_GAIN
+    for block in range(len(trips.most)):
+        leading = block if trips.most[block] > trips.most[leading] else leading
+    for turn in range(len(trips.most) + 1):
+        block = turn - 1 if turn else leading
+        if trips.most[block] <= most:
+            continue
+        found, gains = NOBODY, _NO_GAIN
+        for number in range(block * _BLOCK, min((block + 1) * _BLOCK, len(reach))):
+            urgency = calls.urgency[number]
+            gain = _gain(urgency, per_second, np.float32(reach[number]) - calls.fetch[number])
+            if (
+                gain > gains
+                and urgency > PASSED_OVER
+                and _can_fetch(state, calls.rows[number], route, unit)
+            ):
+                found, gains = number, int(gain)
+        trips.most[block] = gains
+        if gains > most:
+            best, most = found, gains
     return best
 
 
 @inlined
-def _join_queue(state: State, backlog: Floats, casualty: int, hospital: int, done: int) -> None:
+def _can_fetch(state: State, call: Record, route: int, unit: Record) -> bool:
+    person, summary = state.people[call.casualty], state.routes[route]
+    fetch = fetch_time(state, route, call.casualty, unit.origin)
+    arrive = arrival(person, unit.free_at, fetch)
+    able = state.serves[route, person.crew] and person.seats <= summary.seats and fetch < NO_ROAD
+    in_shift = arrive + person.least - person.least_fetch <= summary.available_until
+    return bool(able and in_shift and arrive <= call.latest)
+
+
+@inner
+def _send(
+    state: State, prices: Prices, calls: Calls, trips: Trips, route: int, number: int
+) -> bool:
+    """Make the trip if it can be made. The call is otherwise passed over until the next review."""
+    call, unit = calls.rows[number], trips.fleet[route]
+    casualty = call.casualty + 0
+    person = state.people[casualty]
+    arrive = arrival(person, unit.free_at, fetch_time(state, route, casualty, unit.origin))
+    done, hospital = arrive + person.on_scene + person.handover, NOBODY
+    calls.urgency[number] = PASSED_OVER
+    if person.transport:
+        hospital = _best_hospital(state, prices, calls, route, casualty, done)
+        if hospital == NOBODY:
+            return False
+        done += delivery_time(state, route, casualty, hospital)
+    if arrive > person.reach_hard or done > min(
+        person.deadline, state.routes[route].available_until
+    ):
+        return False
+    trips.driver[number], trips.hospital[number] = route, hospital
+    trips.sets_off[number], unit.free_at = unit.free_at, max(done, unit.free_at + 1)
+    unit.origin = hospital if person.transport else scene_of(state, casualty)
+    unit.station = hospital if person.transport else call.near
+    book(state, hospital, person.colour, 1)
+    if has_queue(state, hospital):
+        _join_queue(state, calls.backlog, casualty, hospital, done)
+    return True
+
+
+@inlined
+def _best_hospital(
+    state: State, prices: Prices, calls: Calls, route: int, casualty: int, leaves: int
+) -> int:
+    """That counts the worth of the care and of the ambulance afterwards, less bed and bay."""
+    person, patient = state.people[casualty], state.patients[casualty]
+    due, best, most = min(person.deadline, state.routes[route].available_until), NOBODY, -math.inf
+    ample = worth_of(state, casualty, NOBODY, leaves) / calls.unit
+    for rank in range(len(state.sites)):
+        hospital = state.nearest[casualty, rank] & NUMBER_MASK
+        delivery = delivery_time(state, route, casualty, hospital)
+        done = leaves + delivery
+        profit = read(prices.ambulance, fleet_cell(prices, hospital, done)) - prices.bed[hospital]
+        if (
+            profit + ample <= most
+            or done > due
+            or delivery >= NO_ROAD
+            or not admits(state, hospital, person)
+        ):
+            continue
+        care = max(done, calls.backlog[hospital])
+        if has_queue(state, hospital):
+            profit -= bay_charge(prices, hospital, care, patient.treatment)
+            profit -= prices.settings.queueing * (care - done) / prices.treatment
+        if profit + ample > most and not (state.costs.counts_reds and care > patient.due):
+            profit += worth_of(state, casualty, hospital, care) / calls.unit
+            if profit > most:
+                best, most = hospital, profit
+    return best
+
+
+@inlined
+def _join_queue(state: State, backlog: Singles, casualty: int, hospital: int, done: int) -> None:
     """The bays count as one that is so many times as quick, and has a treatment's head start."""
     treatment, bays = state.patients[casualty].treatment, state.queues[hospital].bays
     backlog[hospital] = max(backlog[hospital], done - treatment * (1 - 1 / bays)) + treatment / bays

@@ -12,7 +12,7 @@ from goldenhour.solvers import Findings
 from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns.costs import set_levels
-from goldenhour.solvers.lns.dispatch import POSTPONEMENTS, dispatched
+from goldenhour.solvers.lns.dispatch import dispatched
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import invite_offers, limit_offer, seek_offer
 from goldenhour.solvers.lns.route import take_offer
@@ -27,15 +27,12 @@ from goldenhour.solvers.lns.solution import (
     settle,
 )
 from goldenhour.solvers.lns.state import State
-from goldenhour.solvers.lns.sweep import best_sweep
-from goldenhour.solvers.lns.tuning import tuning_for
+from goldenhour.solvers.lns.tuning import dispatching_for, tuning_for
 
 # Each call compares a casualty with up to all others, and must return within milliseconds.
 _COMPARISONS_PER_CALL = 2_000_000
 _EFFORT_WITH_CARE = 20
 _LIMIT_GROWTH = 1.25
-# No further dispatch is begun after this share of the budget.
-_SHARE_OF_TIME = 0.4
 
 
 def solve(problem: Problem, start: Routes, control: Control) -> Findings:
@@ -53,23 +50,16 @@ def build(problem: Problem, state: State, start: Routes, control: Control) -> St
 def _constructions(
     problem: Problem, state: State, start: Routes, control: Control
 ) -> Iterator[State]:
-    """Try a sweep and cheapest insertion, where each suits. The state keeps the better plan."""
+    """Try a dispatch and cheapest insertion, where each suits. The state keeps the better plan."""
     breadth = state.tuning["hospitals"]
     directed = problem.casualties.pinned.any() or len(problem.orders.casualty)
     if not problem.objective.maximises or len(start.stops) or directed:
         yield construct(state, control, breadth)
         return
-    sweeps = problem.objective.on_time_only and problem.plain
-    for turn, postponement in enumerate(POSTPONEMENTS[: 1 if sweeps else None]):
-        if turn and (control.progress() > _SHARE_OF_TIME or control.called_off()):
-            break
-        if turn:
-            load(state, start)
-        routes = best_sweep(state, control) if sweeps else dispatched(state, postponement)
-        state = with_room(state, np.bincount(routes.drivers()[routes.stops >= 0]).max(initial=0))
-        load(state, routes)
-        yield state
-    load(state, best_routes(state))
+    routes = dispatched(state, dispatching_for(problem), control)
+    state = with_room(state, np.bincount(routes.drivers()[routes.stops >= 0]).max(initial=0))
+    load(state, routes)
+    yield state
     if state.standing["unserved"]:
         yield (state := construct(state, control, breadth))
     if problem.chained:

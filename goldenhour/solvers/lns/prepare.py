@@ -30,7 +30,7 @@ from goldenhour.solvers.lns.state import (
     Records,
     State,
 )
-from goldenhour.solvers.lns.tuning import Tuning
+from goldenhour.solvers.lns.tuning import Tuning, as_record
 from goldenhour.solvers.lns.weighing import costs_of, counts_care, set_scale, weigh_value
 
 _SPARE_VISITS = 16
@@ -88,7 +88,7 @@ def prepare(
         shortlist=np.zeros(len(sites) + 1, CHOICE),
         offer=np.zeros(1, OFFER)[0],
         costs=costs,
-        tuning=tuning.record(),
+        tuning=as_record(tuning),
         step=np.zeros(1, STEP)[0],
         standing=np.zeros(1, STANDING)[0],
     )

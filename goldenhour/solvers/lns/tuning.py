@@ -78,9 +78,78 @@ class Tuning(NamedTuple):
     lookahead: int = 2
     """For how many turns past its changes, besides one for each bay, a step is tried in a queue."""
 
-    def record(self) -> Record:
-        fields = np.dtype(list(Tuning.__annotations__.items()))
-        return np.array([tuple(self)], fields)[0]
+
+class Dispatching(NamedTuple):
+    """For the first plan. Worth is in a typical casualty's loss, and times are in typical trips."""
+
+    steps: int = 400
+    """In search of the first prices."""
+    first_stride: float = 0.04
+    last_stride: float = 0.008
+    stride: float = 0.016
+    """From then on."""
+    remoteness: float = 5.0
+    """With the next three, how far a stride of 1 moves a price. For a rate, that is a share."""
+    bed: float = 0.25
+    ambulance: float = 0.04
+    bay: float = 0.12
+    focus: float = 20.0
+    """In cells: how far ahead the trips count in the hospitals' remoteness."""
+    thrift: float = 0.03
+    """The least that a trip costs. Even where ambulances are plenty, a shorter one is better."""
+    postponement: float = 0.4
+    """With the next, how long a call that is passed over is taken to wait for another ambulance."""
+    patience: float = 0.13
+    """A share of the time over which chances fall."""
+    slack: float = 0.1
+    """What counts against a call whose deadline is as far off as the horizon."""
+    remoteness_weight: float = 0.9
+    """Below 1, an ambulance in a remote place is readier to serve the calls there."""
+    fetch_weight: float = 1.0
+    """What the drive to a call counts for, beside its price."""
+    far_fetch: float = 0.3
+    """When a call is reached, between the drives from the nearest origin and from the cheapest."""
+    queueing: float = 0.11
+    """What it costs to wait for as long as a treatment takes."""
+
+
+_DISPATCHING_BY_CHANCE = Dispatching()
+_DISPATCHING_BY_DEADLINE = Dispatching(
+    steps=300,
+    first_stride=0.1,
+    last_stride=0.005,
+    stride=0.025,
+    remoteness=4.5,
+    bed=0.55,
+    focus=30.0,
+    thrift=0.06,
+    postponement=0.5,
+    remoteness_weight=1.0,
+    fetch_weight=1.75,
+)
+_DISPATCHING_TO_QUEUES = Dispatching(
+    first_stride=0.05,
+    remoteness=7.0,
+    bed=0.12,
+    ambulance=0.06,
+    focus=40.0,
+    thrift=0.002,
+    patience=0.75,
+    remoteness_weight=1.0,
+    fetch_weight=1.7,
+    far_fetch=0.1,
+)
+
+
+def dispatching_for(problem: Problem) -> Dispatching:
+    if problem.objective.on_time_only:
+        return _DISPATCHING_BY_DEADLINE
+    return _DISPATCHING_TO_QUEUES if problem.queues else _DISPATCHING_BY_CHANCE
+
+
+def as_record(settings: Tuning | Dispatching) -> Record:
+    fields = np.dtype(list(type(settings).__annotations__.items()))
+    return np.array([tuple(settings)], fields)[0]
 
 
 _SINGLE_TRIPS = Tuning(

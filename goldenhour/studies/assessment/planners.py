@@ -67,7 +67,7 @@ def _quick_routes(problem: Problem, seed: int, steps: int) -> Routes:
     # Imported here, so that a study on a farm loads no solver library.
     from goldenhour.solvers.lns.dispatch import dispatched
     from goldenhour.solvers.lns.prepare import prepare
-    from goldenhour.solvers.lns.tuning import tuning_for
+    from goldenhour.solvers.lns.tuning import dispatching_for, tuning_for
     from goldenhour.solvers.warming import ready
 
     routes = Routes.empty(problem.ambulance_count)
@@ -79,7 +79,7 @@ def _quick_routes(problem: Problem, seed: int, steps: int) -> Routes:
         *_, routes = (each for each in found if isinstance(each, Routes))
     else:
         state = prepare(problem, routes, seed, tuning_for(problem))
-        routes = dispatched(state)
+        routes = dispatched(state, dispatching_for(problem), Control())
     # Solvers pass over those with no weight, who may still have a chance of survival.
     has_curve = problem.curves.form[problem.casualties.curve] != NO_CURVE
     return append_rest(problem, routes) if (has_curve & ~problem.at_stake).any() else routes
