@@ -13,46 +13,43 @@ import numpy as np
 from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Bound, Problem
 from goldenhour.core.columns import NO_LIMIT
-from goldenhour.core.survival import chance_at
-from goldenhour.solvers.bounds.care_trips import Charges, Grid, Patients, best_care
+from goldenhour.solvers.bounds.care_patients import grid_for, patients_of
+from goldenhour.solvers.bounds.care_trips import BLOCK, Charges, Grid, Patients, demand, most_profit
 from goldenhour.solvers.bounds.descent import Descent, Memory
 from goldenhour.solvers.bounds.meter import Meter
-from goldenhour.solvers.bounds.nearest import ELSEWHERE, Nearby
 from goldenhour.solvers.bounds.network import LegNetwork, build_network, least_work, servable
-from goldenhour.solvers.bounds.weights import ROUNDING_ERROR
 from goldenhour.travel import NO_ROAD
 
-_MOST_CHANCES = 2_000_000
-_CELLS = (32, 1024)
-# Each step fills a table of this many charges for bays, unless that leaves too few cells.
-_MOST_CHARGES = 250_000
-_CELLS_FOR_MANY_STATIONS = 512
-_KNOTS = 16
-_FOR_EVER = 1e12
+_KNOTS = 24
+# Under `survivors` the knots lie closer together at first, when chances fall fastest.
+_CROWDING = 1.6
 _SAMPLE = 100
-_MOST_STEPS = 2000
-# A sample seldom holds a patient of any one hospital, so the descent must remember many.
-_MEMORY = Memory(slope=0.9, size=0.998)
+_MOST_STEPS = 5000
+_MEMORY = Memory(slope=0.9, size=0.96)
+# Before the first step, care is taken to start when this much of the chance is left.
+_FIRST_GUESS = 0.8
 _FIRST_PROOF_AT = 0.4
-_STEP_TOLERANCE = 0.002
-_PROOF_TOLERANCE = 0.0005
-_EFFORT_OF_A_HOSPITAL = 20
-# How far prices move: a rate by its own size, or at least by this part of a typical one.
-_DROP_IN_RATES = 0.4
+_EFFORT_OF_A_HOSPITAL = 12
+# How far prices move. A rate moves by a share of itself, and of at least this part of a typical one.
 _LEAST_RATE = 0.2
-_REMOTENESS_IN_TRIPS = 5.0
+_AMBULANCE_DROP, _BAY_DROP, _BAY_PEAK = 0.3, 0.3, 1.0
+_REMOTENESS_IN_TRIPS = 8.0
 _BED_IN_PRIZES = 0.6
+# Profits are added up from a dozen single-precision terms, each good to a part in sixteen million.
+_ROUNDING_ERROR = 2e-6
 
 
 class CarePrices(NamedTuple):
-    """None is negative, so no price of a second rises with time."""
+    """None is negative. The price of an ambulance's second never rises, while a bay's may."""
 
     ambulance_drop: Floats
     """[1, knot]: by how much the price of a second falls from there to the next knot."""
-    remoteness: Floats
-    bed: Floats
     bay_drop: Floats
     """[station, knot]"""
+    bay_peak: Floats
+    """[station, knot]: what a second costs besides, between the knots on either side."""
+    remoteness: Floats
+    bed: Floats
 
 
 def care_bounds(problem: Problem, meter: Meter, share: float) -> Iterator[Bound]:
@@ -82,33 +79,43 @@ class _Dual:
         self._rows, self._network = rows, network
         self._available = problem.ambulances.available_at.astype(float)
         trip = max(1.0, float(np.median(least_work(problem, network)[-1][rows])))
-        begin = float(self._available.min())
-        unit = np.median(network.done[rows]) - begin + trip * len(rows) / len(self._available) / 2
-        self._grid, self._patients = _patients(problem, network, begin, max(1.0, float(unit)))
-        # Time that comes after every deadline is worth nothing, and must not be counted as supply.
-        deadlines = problem.casualties.deadline[network.people[rows]]
-        last = float(deadlines.max()) if problem.objective.on_time_only else _FOR_EVER
-        self._ambulance_tables = _tables_of_knots(self._grid, last)
-        self._bay_tables = _tables_of_knots(self._grid, last + self._patients.treatment[rows].max())
+        self._grid = grid = grid_for(problem, network, rows, trip)
+        self._patients = patients_of(problem, network, grid)
+        chances = self._patients.chances
+        self._best_moments = (chances < _FIRST_GUESS * chances[:, :1]).argmax(axis=1)[
+            self._patients.kind
+        ] - 1.0
+        crowding = 1 if problem.objective.on_time_only else _CROWDING
+        self._bay_tables = _worth_from(grid, _peaks(grid.cells, crowding))
+        drops = _worth_from(grid, _peaks(grid.driving_cells, crowding).cumsum(axis=0))
+        early = drops[:, :1] + np.arange(grid.cells, 0, -1) / grid.pace
+        self._ambulance_tables = np.hstack([early, drops])
         hospitals, stations = problem.hospitals, network.station_count + 1
-        beds, bays = np.zeros((2, stations))
+        self._beds, bays = np.zeros((2, stations))
         sites = network.hospitals
-        beds[: len(sites)] = np.minimum(hospitals.beds[sites], len(rows))
+        self._beds[: len(sites)] = np.minimum(hospitals.beds[sites], len(rows))
         bays[: len(sites)] = np.where(hospitals.bays[sites] < NO_LIMIT, hospitals.bays[sites], 0)
-        self._beds, self._favourite = beds, np.zeros_like(network.people)
-        self._bays = bays[:, None] * self._weights_at(_first_care(self._patients, rows, stations))
+        self._queuing = np.flatnonzero(bays)
+        first_care = self._moments(_first_care(self._patients, rows, stations))
+        self._bays = np.zeros((stations, self._bay_tables.shape[1]))
+        for station in self._queuing:
+            self._bays[station] = bays[station] * _spread(
+                first_care[[station]], self._bays.shape[1]
+            )
 
-        shapes = ((1, _KNOTS), (stations,), (stations,), (stations, _KNOTS))
-        self._like = CarePrices._make(map(np.zeros, shapes))
+        by_bay = (len(self._queuing), _KNOTS)
+        self._like = CarePrices._make(
+            map(np.zeros, ((1, _KNOTS), by_bay, by_bay, stations, stations))
+        )
         self._descent = Descent(np.concatenate([table.ravel() for table in self._like]), _MEMORY)
         self._flat_scale = np.zeros_like(self._descent.prices)
         self._prices, self._scale = map(self._shaped, (self._descent.prices, self._flat_scale))
         prize = float(self._patients.weight[rows].mean())
         treatment = max(1.0, float(np.median(self._patients.treatment[rows])))
-        self._rates = prize / trip, (bays[:, None] > 0) * prize / treatment
+        self._rates = prize / trip, prize / treatment
         self._prices.ambulance_drop[:] = self._rates[0] * np.linspace(1, 0, _KNOTS) ** 2 / _KNOTS
         self._scale.remoteness[:-1] = _REMOTENESS_IN_TRIPS * trip * self._patients.single
-        self._scale.bed[:] = _BED_IN_PRIZES * prize * ((beds > 0) & (beds < len(rows)))
+        self._scale.bed[:] = _BED_IN_PRIZES * prize * ((self._beds > 0) & (self._beds < len(rows)))
 
     @property
     def steps(self) -> int:
@@ -116,64 +123,62 @@ class _Dual:
 
     def alone(self) -> Bound:
         """Return the bound if nobody stood in another's way."""
-        return self._proven(self._like, 0.0)
+        return self._proven(self._like)
 
     def prove(self) -> Bound:
-        return self._proven(self._shaped(self._descent.settled()), _PROOF_TOLERANCE)
+        return self._proven(self._shaped(self._descent.settled()))
 
     def step(self, among: Ints, progress: float) -> None:
-        prices, charges = self._prices, self._charges(self._prices)
-        use = Charges._make(np.zeros_like(table) for table in charges)
-        best_care(self._patients, among, self._grid, charges, _STEP_TOLERANCE, use, self._favourite)
+        prices, scale, charges = self._prices, self._scale, self._charges(self._prices)
+        use = demand(self._patients, among, self._grid, charges, self._best_moments, self.steps)
         times, (_, supply) = len(self._rows) / len(among), self._supply(charges)
-        ambulance, remoteness, bed, bay = (s - times * u for s, u in zip(supply, use, strict=True))
-        slopes = ambulance @ self._ambulance_tables.T, remoteness, bed, bay @ self._bay_tables.T
+        ambulance, bay, remoteness, bed = (s - times * u for s, u in zip(supply, use, strict=True))
+        by_peak = bay[self._queuing] @ self._bay_tables.T
+        slopes = (
+            ambulance @ self._ambulance_tables.T,
+            by_peak.cumsum(axis=1),
+            by_peak,
+            remoteness,
+            bed,
+        )
         least_ambulance, least_bay = (_LEAST_RATE * rate for rate in self._rates)
-        self._scale.ambulance_drop[:] = _DROP_IN_RATES * (
+        scale.ambulance_drop[:] = _AMBULANCE_DROP * (
             _rates(prices.ambulance_drop) + least_ambulance
         )
-        self._scale.bay_drop[:] = _DROP_IN_RATES * (_rates(prices.bay_drop) + least_bay)
+        bay_rates = _rates(prices.bay_drop) + prices.bay_peak + least_bay
+        scale.bay_drop[:], scale.bay_peak[:] = _BAY_DROP * bay_rates, _BAY_PEAK * bay_rates
         slope = np.concatenate([table.ravel() for table in slopes])
         self._descent.step(slope, self._flat_scale, progress)
 
-    def _proven(self, prices: CarePrices, tolerance: float) -> Bound:
+    def _proven(self, prices: CarePrices) -> Bound:
         charges = self._charges(prices)
-        use = Charges._make(np.zeros_like(table) for table in charges)
-        profit = best_care(
-            self._patients, self._rows, self._grid, charges, tolerance, use, self._favourite
-        )
+        profit = most_profit(self._patients, self._rows, self._grid, charges)
         worth = profit + self._supply(charges)[0]
         largest = charges.ambulance[0] + charges.bay.max() + charges.bed.max()
-        allowance = ROUNDING_ERROR * (worth + largest * len(self._rows))
-        return Bound(float(np.ceil((worth + allowance) * 1e6) / 1e6))
+        terms = self._patients.weight[self._rows].sum() + largest * len(self._rows)
+        return Bound(float(np.ceil((worth + _ROUNDING_ERROR * terms) * 1e6) / 1e6))
 
     def _charges(self, prices: CarePrices) -> Charges:
-        remoteness = prices.remoteness.copy()
+        remoteness, bay = prices.remoteness.copy(), np.zeros_like(self._bays)
         remoteness[-1] = remoteness.max()
+        bay[self._queuing] = (_rates(prices.bay_drop) + prices.bay_peak) @ self._bay_tables
         ambulance = prices.ambulance_drop[0] @ self._ambulance_tables
-        bay = prices.bay_drop @ self._bay_tables
-        return Charges(ambulance, remoteness, prices.bed.copy(), bay)
+        return Charges(ambulance, bay, remoteness, prices.bed.copy())
 
     def _supply(self, charges: Charges) -> tuple[float, Charges]:
         """Return the worth of all that has a price, and its slopes."""
-        moments, start = self._grid.moments, self._network.start
-        ready = self._available + charges.remoteness[start]
-        cell = np.searchsorted(moments, ready, "right") - 1
-        rates = np.diff(charges.ambulance)[cell] / np.diff(moments)[cell]
+        start = self._network.start
+        ready = self._grid.cells + self._moments(self._available + charges.remoteness[start])
+        rates = np.diff(charges.ambulance)[ready.astype(int)] * self._grid.pace
         remoteness = np.bincount(start, rates, len(charges.bed))
-        fleet = self._weights_at(ready).sum(axis=0)
-        worth = fleet @ charges.ambulance + self._beds @ charges.bed
-        worth += (self._bays * charges.bay).sum()
-        return float(worth), Charges(fleet, np.asarray(remoteness, float), self._beds, self._bays)
+        fleet = _spread(ready, len(charges.ambulance))
+        worth = (
+            fleet @ charges.ambulance + self._beds @ charges.bed + np.vdot(self._bays, charges.bay)
+        )
+        return float(worth), Charges(fleet, self._bays, np.asarray(remoteness, float), self._beds)
 
-    def _weights_at(self, seconds: Floats) -> Floats:
-        """Return [second, moment]: what reads a table at each of these seconds."""
-        moments = self._grid.moments
-        cell = np.searchsorted(moments, seconds, "right").clip(1, len(moments) - 1) - 1
-        part = (seconds - moments[cell]) / np.diff(moments)[cell]
-        weights, each = np.zeros((len(seconds), len(moments))), np.arange(len(seconds))
-        weights[each, cell], weights[each, cell + 1] = 1 - part, part
-        return weights
+    def _moments(self, seconds: Floats) -> Floats:
+        return np.clip((seconds - self._grid.begin) * self._grid.pace, 0, self._grid.cells)
 
     def _shaped(self, flat: Floats) -> CarePrices:
         parts = np.split(flat, np.cumsum([table.size for table in self._like])[:-1])
@@ -186,72 +191,26 @@ def _rates(drops: Floats) -> Floats:
     return drops[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
-def _grid(begin: float, unit: float, curves: int, stations: int) -> Grid:
-    affordable = max(_CELLS_FOR_MANY_STATIONS, _MOST_CHARGES // stations)
-    cells = int(np.clip(min(_MOST_CHANCES // curves, affordable), *_CELLS))
-    moments = begin + unit * np.arange(cells) / (cells - np.arange(cells))
-    moments = np.append(moments, _FOR_EVER)
-    return Grid(begin, unit, moments, 1 / np.diff(moments))
-
-
-def _tables_of_knots(grid: Grid, until: float) -> Floats:
-    """Return [knot, moment]: the worth of all later time, at a rate that is 1 until that knot.
-
-    The knots are spread over the cells that begin by `until`, and the others are free.
-    """
-    cells = len(grid.moments) - 1
-    priced = int(np.clip(np.searchsorted(grid.moments, until, "right"), 1, cells))
-    # Where time has an end, the last knot's rate holds right up to it.
-    position = np.linspace(0, _KNOTS - (priced < cells), priced)
-    rates = np.clip(1 + np.arange(_KNOTS)[:, None] - position, 0, 1)
-    rates = np.pad(rates, ((0, 0), (0, cells - priced)))
-    later = (rates * np.diff(grid.moments))[:, ::-1].cumsum(axis=1)[:, ::-1]
-    return np.pad(later, ((0, 0), (0, 1)))
-
-
-def _patients(
-    problem: Problem, network: LegNetwork, begin: float, unit: float
-) -> tuple[Grid, Patients]:
-    people, hospitals, who = problem.casualties, problem.hospitals, network.people
-    traits = (people.curve, people.curve_origin, people.curve_scale, people.deadline)
-    _, first, kind = np.unique(
-        np.column_stack(traits)[who], axis=0, return_index=True, return_inverse=True
-    )
-    grid = _grid(begin, unit, len(first), network.station_count + 1)
-    each, moments = np.repeat(who[first], len(grid.moments)), np.tile(grid.moments, len(first))
-    if problem.objective.on_time_only:
-        chances = (moments <= people.deadline[each]).astype(np.float32)
-    else:
-        exact = chance_at(problem.curves, people, each, moments).clip(min=0)
-        chances = np.nextafter(exact.astype(np.float32), np.float32(2))
-    shares = np.ones((network.station_count + 1, hospitals.share.shape[1]))
-    shares[: len(network.hospitals)] = hospitals.share[network.hospitals]
-    ready_at = np.zeros(len(shares))
-    ready_at[: len(network.hospitals)] = hospitals.ready_at[network.hospitals]
-    single = bool(problem.ambulances.seats.max() == 1)
-    return grid, Patients(
-        weight=people.weight[who],
-        kind=kind.ravel(),
-        chances=chances.reshape(len(first), -1),
-        care=people.care[who],
-        shares=shares,
-        ready_at=ready_at,
-        treatment=people.treatment[who],
-        leaves=network.reached + network.work,
-        work=network.work if single else least_work(problem, network)[-1].astype(np.int64),
-        fetch=network.fetch,
-        carry=_ways_to_care(network, direct=single or problem.travel.direct_is_quickest),
-        single=single,
+def _spread(moments: Floats, size: int) -> Floats:
+    """Return the weights that read a table at each of these moments, and add up what they read."""
+    cells = moments.astype(int)
+    parts = moments - cells
+    return np.asarray(
+        np.bincount(cells, 1 - parts, size) + np.bincount(cells + 1, parts, size), float
     )
 
 
-def _ways_to_care(network: LegNetwork, *, direct: bool) -> Nearby:
-    """A passenger may get to any hospital past another's scene, even with no road of their own."""
-    if direct:
-        return network.carry
-    which = network.carry.which
-    exists = (which != ELSEWHERE) | (len(network.hospitals) >= which.shape[1])
-    return Nearby(which, np.where(exists, network.tail[:, None], NO_ROAD).astype(np.int32))
+def _peaks(cells: int, crowding: float) -> Floats:
+    """Return [knot, cell]: a rate that is 1 at that knot, and 0 at all the others."""
+    position = (_KNOTS - 1) * np.linspace(0, 1, cells) ** (1 / crowding)
+    return np.clip(1 - np.abs(np.arange(_KNOTS)[:, None] - position), 0, 1)
+
+
+def _worth_from(grid: Grid, rates: Floats) -> Floats:
+    """Return [row, moment]: the worth of all later time at these rates, for two grids' length."""
+    return np.pad(
+        _rates(rates) / grid.pace, ((0, 0), (0, 2 * grid.cells + BLOCK + 2 - rates.shape[1]))
+    )
 
 
 def _first_care(patients: Patients, rows: Ints, stations: int) -> Floats:

@@ -21,9 +21,9 @@ from goldenhour.solvers.lns.shadow_prices import (
     fall,
     fleet_cell,
     move_prices,
+    note_admission,
     note_ambulances,
     note_bays,
-    note_beds,
     note_supply,
     read,
     steady_prices,
@@ -88,6 +88,7 @@ def review(
     for number in waiting:
         origin, fetch = _cheapest_fetch(calls, number)
         calls.fetch[number] = fetch - settings.remoteness_weight * prices.remoteness[origin]
+        calls.rows[number].origin = origin
 
 
 @inner
@@ -128,6 +129,8 @@ def _appraise(
             return
         delivery = calls.carry[number, hospital] + state.sites[hospital].handover
         done, rest = done + delivery, rest + delivery
+    else:  # The ambulance is then out among the calls, which spares most of its next drive.
+        fetch = drive
     trip = _Trip(
         hospital,
         done,
@@ -143,7 +146,7 @@ def _appraise(
         best, handover = calls.profits[cell] + 0.0, float(cell)
         call.best_care = prices.begin + cell * prices.cell
     # After the horizon time is free, and only the bed is paid for.
-    beyond = max(0.0, calls.worth[number, CELLS - 1] - prices.bed[hospital])
+    beyond = max(0.0, calls.worth[number, CELLS - 1] - prices.bed[call.colour, hospital])
 
     call.latest = min(call.reach_hard, call.deadline - rest)
     urgency = at_once - _profit_if_put_off(prices, calls, call, trip.care, best, beyond)
@@ -160,7 +163,7 @@ def _appraise(
             note_bays(prices, hospital, call.best_care, -stands_for)
             note_bays(prices, hospital, call.best_care + call.treatment, stands_for)
     if max(best, beyond) > 0:
-        note_beds(prices, hospital, -stands_for)
+        note_admission(prices, hospital, call.colour, stands_for)
 
 
 @inlined
@@ -169,7 +172,7 @@ def _profit_at_once(state: State, prices: Prices, calls: Calls, number: int, tri
     # The table blurs a deadline, which an ambulance that is sent now will be made to keep.
     in_time = call.sudden and trip.care == trip.done
     worth = read(calls.worth[number], 0.0 if in_time else cell_of(prices, trip.care))
-    profit = _share(calls, call, trip.hospital) * worth - prices.bed[trip.hospital]
+    profit = _share(calls, call, trip.hospital) * worth - prices.bed[call.colour, trip.hospital]
     profit += read(prices.ambulance, handover + trip.end)
     profit -= read(prices.ambulance, handover + trip.start)
     if has_queue(state, trip.hospital):
@@ -187,15 +190,14 @@ def _profit_if_put_off(
         then = care + times * calls.postponement
         profit = best if then <= call.best_care else read(calls.profits, cell_of(prices, then))
         total += max(least, profit)
-    return total / len(_POSTPONEMENTS)
+    return float(prices.settings.return_chance * total / len(_POSTPONEMENTS))
 
 
 @inlined
 def _cheapest_fetch(calls: Calls, number: int) -> tuple[int, float]:
-    """Return an origin and the drive from it. Treatment on scene moves no ambulance far."""
-    call = calls.rows[number]
-    if not call.transport:
-        return call.near + 0, float(call.least_fetch)
+    """Return an origin and the drive from it."""
+    if not len(calls.departure):
+        return NOBODY, float(calls.rows[number].least_fetch)
     reach, departure, least = calls.reach[number], calls.departure, _NO_KEY
     for hospital in range(len(departure)):
         least = min(least, _key(np.float32(reach[hospital]) + departure[hospital], hospital))
@@ -220,7 +222,12 @@ def _cheapest_hospital(
     longest = np.float32(call.deadline - leaves + prices.cell / 2)
     bay = prices.bay[min(BAY_CELLS, int(cell + treatment * prices.pace / 2))]
     carry, handover, unsuited = calls.carry[number], calls.handover, calls.unsuited[call.kind]
-    remoteness, bed, backlog, least = prices.remoteness, prices.bed, calls.backlog, _NO_KEY
+    remoteness, bed, backlog, least = (
+        prices.remoteness,
+        prices.bed[call.colour],
+        calls.backlog,
+        _NO_KEY,
+    )
     for site in range(len(handover)):
         delivery = np.float32(carry[site]) + handover[site]
         cost = delivery + remoteness[site] + for_bed * bed[site] + for_bay * bay[site]
@@ -234,15 +241,15 @@ def _cheapest_hospital(
 @inlined
 def _tabulate_profits(state: State, prices: Prices, calls: Calls, number: int, trip: _Trip) -> None:
     """For each cell, the profit of a trip that ends then, and whose care starts at once."""
-    hospital = trip.hospital
-    profits, worth, bed = calls.profits, calls.worth[number], prices.bed[hospital]
-    share = _share(calls, calls.rows[number], hospital)
+    call, hospital = calls.rows[number], trip.hospital
+    profits, worth, bed = calls.profits, calls.worth[number], prices.bed[call.colour, hospital]
+    share = _share(calls, call, hospital)
     for cell in range(len(profits)):
         profits[cell] = share * worth[cell] - bed
     _add_shifted(profits, prices.ambulance, trip.end, np.float32(1))
     _add_shifted(profits, prices.ambulance, trip.start, np.float32(-1))
     if has_queue(state, hospital):
-        cells = calls.rows[number].treatment * prices.pace
+        cells = call.treatment * prices.pace
         middle = min(int(cells / 2 + 0.5), BAY_CELLS - CELLS)
         for cell in range(len(profits)):
             profits[cell] -= np.float32(cells) * prices.bay[cell + middle, hospital]

@@ -10,20 +10,20 @@ from goldenhour.core.columns import COLOURS, NOBODY
 from goldenhour.solvers.compiling import by_reference, compiled, inlined
 from goldenhour.solvers.lns.care import loss_at
 from goldenhour.solvers.lns.shadow_prices import CELLS, Prices
-from goldenhour.solvers.lns.state import NUMBER_MASK, Records, State, record_type
+from goldenhour.solvers.lns.state import Records, State, record_type
 
-_COPIED = ("least_fetch", "reported_at", "reach_hard", "deadline", "last_call")
+_COPIED = ("least_fetch", "reported_at", "reach_hard", "deadline", "last_call", "colour")
 CALL = record_type(
     ("casualty", "i4"),
     *((field, "i4") for field in _COPIED),  # from the person, so that a call stands alone
     ("work", "i4"),  # on scene and in their own handover
     ("treatment", "i4"),
     ("kind", "i4"),  # a row of `Calls.unsuited`
-    ("near", "i4"),  # their nearest hospital, or NOBODY
     ("transport", "?"),
     ("sudden", "?"),  # their worth is a step
     # A review keeps the rest.
     ("best_care", "f4"),  # when care would start in their most profitable trip
+    ("origin", "i4"),  # the hospital from which they are fetched most cheaply, or NOBODY
     ("latest", "f4"),  # the last arrival at the scene that is in time
 )
 
@@ -123,7 +123,6 @@ def _rows(state: State, who: Ints) -> tuple[Records, Ints]:
         rows[field] = people[field]
     rows["casualty"], rows["work"] = who, people["on_scene"] + people["handover"]
     rows["treatment"], rows["sudden"] = patients["treatment"], patients["curve"] == NOBODY
-    rows["near"] = state.nearest[who, 0] & NUMBER_MASK if len(state.sites) else NOBODY
     kinds = people["care"] * len(COLOURS) + people["colour"]
     _, first, rows["kind"] = np.unique(kinds, return_index=True, return_inverse=True)
     return rows, who[first]

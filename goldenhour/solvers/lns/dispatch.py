@@ -234,7 +234,7 @@ def _send(
     trips.driver[number], trips.hospital[number] = route, hospital
     trips.sets_off[number], unit.free_at = unit.free_at, max(done, unit.free_at + 1)
     unit.origin = hospital if person.transport else scene_of(state, casualty)
-    unit.station = hospital if person.transport else call.near
+    unit.station = hospital if person.transport else call.origin
     book(state, hospital, person.colour, 1)
     if has_queue(state, hospital):
         _join_queue(state, calls.backlog, casualty, hospital, done)
@@ -253,7 +253,10 @@ def _best_hospital(
         hospital = state.nearest[casualty, rank] & NUMBER_MASK
         delivery = delivery_time(state, route, casualty, hospital)
         done = leaves + delivery
-        profit = read(prices.ambulance, fleet_cell(prices, hospital, done)) - prices.bed[hospital]
+        profit = (
+            read(prices.ambulance, fleet_cell(prices, hospital, done))
+            - prices.bed[person.colour, hospital]
+        )
         if (
             profit + ample <= most
             or done > due
@@ -265,7 +268,10 @@ def _best_hospital(
         if has_queue(state, hospital):
             profit -= bay_charge(prices, hospital, care, patient.treatment)
             profit -= prices.settings.queueing * (care - done) / prices.treatment
-        if profit + ample > most and not (state.costs.counts_reds and care > patient.due):
+        if profit + ample > most and not (
+            state.costs.counts_reds
+            and care + prices.settings.margin * patient.treatment * (care > done) > patient.due
+        ):
             profit += worth_of(state, casualty, hospital, care) / calls.unit
             if profit > most:
                 best, most = hospital, profit

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from goldenhour.arrays import Ints, Singles
-from goldenhour.core.columns import NO_LIMIT
+from goldenhour.core.columns import COLOURS, NO_LIMIT
 from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.state import Record, Records, State, record_type
 
@@ -27,6 +27,8 @@ PRICE = record_type(("value", "f4"), ("slope", "f4"), ("size", "f4"), ("mean", "
 UNIT = record_type(("free_at", "i8"), ("origin", "i8"), ("station", "i8"))
 """An ambulance. `origin` is a column of `State.reach`, and `station` the hospital it counts for."""
 DESCENT = record_type(("stride", "f4"), ("slope_warmth", "f4"), ("size_warmth", "f4"))
+
+_REMOTENESS, _ANY_BED, _COLOUR = range(3)
 
 # A rate moves by a part of its own size, and of at least this part of a typical one.
 _LEAST_RATE = 0.2
@@ -52,7 +54,7 @@ class Prices(NamedTuple):
     remoteness: Singles
     """[hospital]: an ambulance there is worth as much as one that is so many seconds later."""
     bed: Singles
-    """[hospital]"""
+    """[colour, hospital]"""
     ambulance: Singles
     """[fleet cell]: the worth of all of one ambulance's time from then on."""
     bay: Singles
@@ -60,7 +62,7 @@ class Prices(NamedTuple):
     heed: Singles
     """[fleet cell]: what a trip then counts for in `remoteness`, which must suit the next trips."""
     by_site: Records
-    """[0, hospital] moves `remoteness`, and [1, hospital] moves `bed`."""
+    """[hospital, column]: its remoteness, any of its beds, and then a bed for each colour."""
     fleet_drop: Records
     """[fleet cell]: by how much the worth of a cell falls after it. So it never rises."""
     bay_drop: Records
@@ -83,14 +85,14 @@ def first_prices(state: State, who: Ints, begin: int, horizon: float, settings: 
         1 / cell,
         max(1.0, float(state.patients["treatment"][who].mean())),
         remoteness=np.zeros(sites, np.float32),
-        bed=np.zeros(sites, np.float32),
+        bed=np.zeros((len(COLOURS), sites), np.float32),
         ambulance=np.zeros(FLEET_CELLS + 2, np.float32),
         bay=np.zeros((BAY_CELLS + 1, sites), np.float32),
         heed=np.exp(-np.arange(FLEET_CELLS + 2) / settings["focus"]).astype(np.float32),
-        by_site=np.zeros((2, sites), PRICE),
+        by_site=np.zeros((sites, _COLOUR + len(COLOURS)), PRICE),
         fleet_drop=np.zeros(FLEET_CELLS, PRICE),
         bay_drop=np.zeros((knots, sites), PRICE),
-        spare_by_site=np.zeros((2, sites), np.float32),
+        spare_by_site=np.zeros((sites, _COLOUR + len(COLOURS)), np.float32),
         spare_fleet=np.zeros(FLEET_CELLS + 2, np.float32),
         spare_bays=np.zeros((sites, knots + 2), np.float32),
         descent=np.zeros(1, DESCENT)[0],
@@ -137,7 +139,7 @@ def bay_charge(prices: Prices, hospital: int, care: float, treatment: int) -> fl
 def note_ambulances(prices: Prices, station: int, cell: float, count: float) -> None:
     """Note that so many become free at a hospital, or with a negative count that they set off."""
     _add(prices.spare_fleet, cell, count)
-    prices.spare_by_site[0, station] -= (
+    prices.spare_by_site[station, _REMOTENESS] -= (
         count * fall(prices.ambulance, cell) * read(prices.heed, cell)
     )
 
@@ -148,8 +150,9 @@ def note_bays(prices: Prices, hospital: int, second: float, count: float) -> Non
 
 
 @inlined
-def note_beds(prices: Prices, hospital: int, count: float) -> None:
-    prices.spare_by_site[1, hospital] += count
+def note_admission(prices: Prices, hospital: int, colour: int, count: float) -> None:
+    prices.spare_by_site[hospital, _ANY_BED] -= count
+    prices.spare_by_site[hospital, _COLOUR + colour] -= count
 
 
 @inlined
@@ -168,27 +171,21 @@ def note_supply(state: State, prices: Prices, fleet: Records, backlog: Singles, 
             note_ambulances(prices, unit.station, fleet_cell(prices, unit.station, unit.free_at), 1)
             if until < NO_LIMIT:
                 _add(prices.spare_fleet, fleet_cell(prices, unit.station, until), -1)
-    for hospital in range(len(state.sites)):
-        note_beds(prices, hospital, min(state.sites[hospital].beds, len(state.people)))
-        if state.costs.has_queues:
-            first_care = max(backlog[hospital], now + state.costs.trip)
-            note_bays(prices, hospital, first_care, state.queues[hospital].bays)
+    for hospital in range(len(state.sites) if state.costs.has_queues else 0):
+        first_care = max(backlog[hospital], now + state.costs.trip)
+        note_bays(prices, hospital, first_care, state.queues[hospital].bays)
 
 
 @inner
 def move_prices(state: State, prices: Prices, stride: float) -> None:
     """Lower the price of what is spare and raise that of what is short. Then forget the count."""
-    descent, settings, trip = prices.descent, prices.settings, state.costs.trip
+    descent = prices.descent
     descent.stride = stride
     descent.slope_warmth += _SLOPE_GAIN * (1 - descent.slope_warmth)
     descent.size_warmth += _SIZE_GAIN * (1 - descent.size_warmth)
     for hospital in range(len(state.sites)):
-        remoteness, bed = prices.by_site[0, hospital], prices.by_site[1, hospital]
-        _descend(prices, remoteness, prices.spare_by_site[0, hospital], settings.remoteness * trip)
-        _descend(prices, bed, prices.spare_by_site[1, hospital], settings.bed)
-        prices.remoteness[hospital], prices.bed[hospital] = remoteness.value, bed.value
-        prices.spare_by_site[0, hospital] = prices.spare_by_site[1, hospital] = 0
-    _move_fleet_prices(prices, prices.cell / trip)
+        _move_site_prices(state, prices, hospital)
+    _move_fleet_prices(prices, prices.cell / state.costs.trip)
     if state.costs.has_queues:
         _move_bay_prices(prices, _LEAST_RATE * prices.cell / prices.treatment)
 
@@ -196,9 +193,31 @@ def move_prices(state: State, prices: Prices, stride: float) -> None:
 @inlined
 def steady_prices(prices: Prices) -> None:
     """Put the hospitals' recent means in place of their prices, which zigzag around better ones."""
-    for hospital in range(len(prices.bed)):
-        prices.remoteness[hospital] = prices.by_site[0, hospital].mean
-        prices.bed[hospital] = prices.by_site[1, hospital].mean
+    for hospital in range(len(prices.remoteness)):
+        own = prices.by_site[hospital]
+        prices.remoteness[hospital] = own[_REMOTENESS].mean
+        for colour in range(len(prices.bed)):
+            prices.bed[colour, hospital] = own[_ANY_BED].mean + own[_COLOUR + colour].mean
+
+
+@inlined
+def _move_site_prices(state: State, prices: Prices, hospital: int) -> None:
+    site, own, spare = (
+        state.sites[hospital],
+        prices.by_site[hospital],
+        prices.spare_by_site[hospital],
+    )
+    scale, most = prices.settings.bed, len(state.people)
+    _descend(
+        prices, own[_REMOTENESS], spare[_REMOTENESS], prices.settings.remoteness * state.costs.trip
+    )
+    _descend(prices, own[_ANY_BED], spare[_ANY_BED] + min(site.beds, most), scale)
+    prices.remoteness[hospital], spare[_REMOTENESS], spare[_ANY_BED] = own[_REMOTENESS].value, 0, 0
+    for colour in range(len(prices.bed)):
+        column, beds = _COLOUR + colour, site.colour_beds[colour]
+        if beds < most:
+            _descend(prices, own[column], spare[column] + beds, scale)
+        prices.bed[colour, hospital], spare[column] = own[_ANY_BED].value + own[column].value, 0
 
 
 @inlined
@@ -219,7 +238,7 @@ def _move_fleet_prices(prices: Prices, trips_a_cell: float) -> None:
 
 @inlined
 def _move_bay_prices(prices: Prices, least: float) -> None:
-    for hospital in range(len(prices.bed) - 1):
+    for hospital in range(len(prices.remoteness) - 1):
         free, spare_so_far, spare = 0.0, 0.0, prices.spare_bays[hospital]
         for knot in range(len(prices.bay_drop)):
             free, spare[knot] = free + spare[knot], 0

@@ -109,6 +109,10 @@ class Dispatching(NamedTuple):
     """What the drive to a call counts for, beside its price."""
     far_fetch: float = 0.3
     """When a call is reached, between the drives from the nearest origin and from the cheapest."""
+    margin: float = 0.35
+    """In treatments: whoever must wait for a bay is to have one so long before their deadline."""
+    return_chance: float = 0.95
+    """That a call which is passed over is served later as well as the prices say."""
     queueing: float = 0.11
     """What it costs to wait for as long as a treatment takes."""
 
@@ -139,11 +143,24 @@ _DISPATCHING_TO_QUEUES = Dispatching(
     fetch_weight=1.7,
     far_fetch=0.1,
 )
+_DISPATCHING_TO_QUEUES_BY_DEADLINE = Dispatching(
+    first_stride=0.05,
+    stride=0.028,
+    remoteness=3.5,
+    ambulance=0.02,
+    bay=0.2,
+    postponement=1.0,
+    return_chance=0.5,
+    slack=0.0,
+    remoteness_weight=1.0,
+    fetch_weight=4.0,
+    queueing=0.18,
+)
 
 
 def dispatching_for(problem: Problem) -> Dispatching:
     if problem.objective.on_time_only:
-        return _DISPATCHING_BY_DEADLINE
+        return _DISPATCHING_TO_QUEUES_BY_DEADLINE if problem.queues else _DISPATCHING_BY_DEADLINE
     return _DISPATCHING_TO_QUEUES if problem.queues else _DISPATCHING_BY_CHANCE
 
 
