@@ -261,19 +261,19 @@ _CHANCES_IN_QUEUES = _CHANCES._replace(
     far_route=0.7,
     bystanders=1,
 )
-# In a city each casualty gets few steps, so cheap ones pay, and heat would undo the first plan.
-_CITY_IN_QUEUES = _CHANCES_IN_QUEUES._replace(
-    first_temperature=0.06,
+# In a city each casualty gets few steps, so cheap ones pay. Heat, or prices that empty many beds,
+# would undo the first plan.
+_CITY = _CHANCES._replace(
+    first_temperature=0.015,
     last_temperature=0.001,
-    hospitals=4,
-    caprice=0.0,
+    first_vacancy=0.1,
+    price_step=0.005,
+    last_price_step=0.003,
+    thrift=0.0002,
     string_length=1,
     far_route=0.2,
-    bystanders=0,
-    window=1.5,
-    partners=4,
-    tail_window=1.0,
 )
+_CITY_IN_QUEUES = _CITY._replace(strings=1, crossing=0.5, partners=4, tail_window=1.0, lookahead=0)
 _TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(far_route=0.3, bystanders=0)
 _CASUALTIES_IN_A_TOWN = 300
 _CASUALTIES_IN_A_CITY = 2000
@@ -310,8 +310,8 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
 
 
 def _for_chances(problem: Problem) -> Tuning:
+    if problem.casualty_count > _CASUALTIES_IN_A_CITY:
+        return _CITY_IN_QUEUES if problem.queues else _CITY
     if not problem.queues:
         return _CHANCES
-    if problem.casualty_count > _CASUALTIES_IN_A_CITY:
-        return _CITY_IN_QUEUES
     return _TOWN_IN_QUEUES if problem.casualty_count > _CASUALTIES_IN_A_TOWN else _CHANCES_IN_QUEUES
