@@ -219,6 +219,10 @@ class Borders:
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
             step = self._experience.step_seconds(self._problem)
             length = waves * min(longest, slice_seconds(total / ROUNDS, size, tasks, slots, step))
+            if waves > 1 and slots < self._executor.slots:
+                # A worker that a prover gives back would otherwise wait for the next round.
+                soon = max(SHORTEST_ROUND_SECONDS, self._executor.seconds_until_more_slots())
+                length = min(length, soon)
             length = left if left < 1.5 * length else length
             stretch = (1 - left / total, 1 - (left - length) / total)
             yield tasks, Effort(length / waves, None, stretch)

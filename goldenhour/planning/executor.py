@@ -1,5 +1,6 @@
 """What runs a planner's solvers: the farm's workers, or threads of this process."""
 
+import math
 import secrets
 import time
 from abc import ABC, abstractmethod
@@ -82,6 +83,11 @@ class Executor(ABC):
         """Return the slots that no racer will hold after so many seconds, or 1 if there is none."""
         then, running = time.monotonic() + within, self._running.values()
         return max(1, self.slots - sum(each.racer.race.ends_at > then for each in running))
+
+    def seconds_until_more_slots(self) -> float:
+        """Return how soon the first of the racers that are running should end."""
+        ends = (running.racer.race.ends_at for running in self._running.values())
+        return min(ends, default=math.inf) - time.monotonic()
 
     def patience_with(self, racer: Racer) -> float:
         """Return the seconds after which a racer that has not answered is taken for dead."""

@@ -182,7 +182,7 @@ class Planner:
         searching = budget.less(last_pass * passes)
 
         try:
-            if self._regions.borderless:
+            if self._division.borderless:
                 self._race_regions(executor, searching, ONLY_REGION_SHARE)
             # The opening cannot keep every worker busy, so the bound runs beside it.
             provers.start_bound(searching)
@@ -218,7 +218,7 @@ class Planner:
             self._search_briefly(borders, budget)
         most = max(FEW_REGIONS, MOST_REGIONS_A_SECOND * budget.seconds_left())
         affordable = len(self._division.hospitals) <= most or not self._solvers.heuristics
-        if not self._regions.borderless and affordable:
+        if not self._division.borderless and affordable:
             self._race_regions(executor, budget, 0 if self._revising else REGION_SHARE)
         if not self._solvers.heuristics and not self._revising:
             from_regions = append_on_time(self.problem, self._regions.routes())

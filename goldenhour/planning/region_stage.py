@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from goldenhour.core import Routes
-from goldenhour.core.columns import NOBODY
 from goldenhour.planning import lineup
 from goldenhour.planning.budget import Budget
 from goldenhour.planning.executor import Executor
@@ -30,14 +29,12 @@ class RegionStage:
         """`settled` has the outcomes of the regions that do not race, if a plan is revised."""
         self._best, self._race, self._options, self._settled = best, race, options, settled
         self._solvers = lineup.in_regions(options.solvers, best.problem)
-        sites, casualties, ambulances = regions
-        self.borderless = len(sites) == 1 and NOBODY not in casualties and NOBODY not in ambulances
-        """Whether one region holds everyone, so that its bound is the city's."""
+        self._borderless = regions.borderless
 
     def run(self, executor: Executor, budget: Budget, share: float) -> None:
         """Run the heuristics, and then give the slower racers this share of what is left."""
         try:
-            brief = budget.timed and not self.borderless and not self._options.solvers
+            brief = budget.timed and not self._borderless and not self._options.solvers
             sprint = (
                 BRIEF_SPRINT_SHARE
                 if brief and len(self._race.regions) > FEW_REGIONS
@@ -81,5 +78,5 @@ class RegionStage:
             best.offer(self._race.merged(best.routes), self.leader())
         elif self._settled is None:
             best.offer(self.routes(), self.leader())
-        if (confined or self.borderless) and not self._settled and (bound := self._race.bound()):
+        if (confined or self._borderless) and not self._settled and (bound := self._race.bound()):
             best.limit(bound, self.leader())

@@ -23,6 +23,12 @@ class Regions(NamedTuple):
     of_casualty: Ints
     of_ambulance: Ints
 
+    @property
+    def borderless(self) -> bool:
+        """Whether one region holds everyone, so that its bound is the city's."""
+        everyone = NOBODY not in self.of_casualty and NOBODY not in self.of_ambulance
+        return len(self.hospitals) == 1 and everyone
+
     def subproblems(self, problem: Problem) -> dict[int, Subproblem]:
         """Return each region as a subproblem of the problem, by its hospital."""
         casualties = members(self.of_casualty, problem.hospital_count)

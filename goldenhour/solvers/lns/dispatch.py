@@ -36,6 +36,7 @@ from goldenhour.travel.base import NO_ROAD
 
 # Little is left to lose after the first horizon, so later ones get this share of its steps.
 _LATER_STEPS = 0.15
+_FEWEST_STEPS = 40
 _LANDMARKS = 16
 # So many calls are compared at once, by vector instructions, which want whole numbers.
 _BLOCK = 128
@@ -58,7 +59,7 @@ def dispatched(state: State, settings: Dispatching, control: Control) -> Routes:
     """Return such a plan, for a state whose routes are empty. If called off, it is unfinished."""
     fleet, backlog, sites = _fleet(state), _backlog(state), state.sites.copy()
     who = state.cells[~state.people["may_stay"][state.cells]].astype(np.int64)
-    made, steps = [np.zeros((3, 0), np.int64)], settings.steps
+    made, steps = [np.zeros((3, 0), np.int64)], min(settings.steps, _FEWEST_STEPS + len(who))
     while len(who) and (begin := _now(fleet)) < NO_LIMIT and not control.called_off():
         prices = first_prices(state, who, begin, horizon_of(state, who, begin), as_record(settings))
         calls = calls_of(state, who, prices, backlog)
@@ -68,7 +69,7 @@ def dispatched(state: State, settings: Dispatching, control: Control) -> Routes:
         order = np.flatnonzero(served)[np.argsort(trips.sets_off[served], kind="stable")]
         made.append(np.stack([trips.driver, who, trips.hospital])[:, order])
         who = who[~served & (state.people["last_call"][who] >= _now(fleet))]
-        steps = int(_LATER_STEPS * settings.steps)
+        steps = min(steps, int(_LATER_STEPS * settings.steps))
     state.sites[:] = sites
     driver, casualty, hospital = np.hstack(made)
     real = np.column_stack([casualty, hospital]) != NOBODY

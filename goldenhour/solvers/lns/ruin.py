@@ -5,6 +5,7 @@ from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.route import add_to_pool, arrival, drive_to, mend, position_of, remove
 from goldenhour.solvers.lns.solution import back_up, open_route
 from goldenhour.solvers.lns.state import NUMBER_MASK, Record, State
+from goldenhour.solvers.lns.swap import swap_trips
 from goldenhour.solvers.rng import below, mostly_low, uniform
 from goldenhour.travel.base import NO_ROAD
 
@@ -20,6 +21,9 @@ def ruin(state: State) -> None:
     if state.standing.unserved > 0 and uniform(step) < tuning.unserved_seed:
         seed = state.unserved[below(step, state.standing.unserved)]
     strings, draws = 1 + below(step, tuning.strings), 1 + below(step, tuning.time_draws)
+    if tuning.swapping > 0 and uniform(step) < tuning.swapping:
+        if swap_trips(state, seed, someone_related(state, seed, draws)):
+            return
     crosses = state.people[seed].route != NOBODY and uniform(step) < tuning.crossing
     if (crosses and cross_routes(state, seed, draws)) or (
         tuning.reversing > 0 and uniform(step) < tuning.reversing and _reconnect(state, seed)

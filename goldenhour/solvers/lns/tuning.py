@@ -43,6 +43,8 @@ class Tuning(NamedTuple):
     """The chance of starting a step from someone unserved."""
     urged_seed: float = 0.2
     """The same, for as long as they are urged."""
+    swapping: float = 0.0
+    """The chance that two trips only exchange their patients."""
     reversing: float = 0.0
     """The chance of turning part of a trip round."""
     crossing: float = 0.7
@@ -180,6 +182,7 @@ _SINGLE_TRIPS = Tuning(
     partners=6,
     tail_detour=0.5,
 )
+_SINGLE_TRIPS_IN_A_CITY = _SINGLE_TRIPS._replace(string_length=2, hospitals=5)
 _SHARED_TRIPS = Tuning(
     first_temperature=1.5,
     last_temperature=0.15,
@@ -253,8 +256,9 @@ _CHANCES = Tuning(
     tail_detour=0.25,
 )
 _CHANCES_IN_QUEUES = _CHANCES._replace(
-    first_temperature=0.12,
-    last_temperature=0.003,
+    first_temperature=0.1,
+    last_temperature=0.002,
+    swapping=0.75,
     hospitals=8,
     caprice=0.02,
     string_length=2,
@@ -274,7 +278,7 @@ _CITY = _CHANCES._replace(
     far_route=0.2,
 )
 _CITY_IN_QUEUES = _CITY._replace(strings=1, crossing=0.5, partners=4, tail_window=1.0, lookahead=0)
-_TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(far_route=0.3, bystanders=0)
+_TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(first_vacancy=0.1, swapping=0.4, far_route=0.3, bystanders=0)
 _CASUALTIES_IN_A_TOWN = 300
 _CASUALTIES_IN_A_CITY = 2000
 # A few casualties have few plans, and the search can afford to stumble through all of them.
@@ -302,6 +306,8 @@ def _tuning_of_kind(problem: Problem) -> Tuning:
     if not objective.on_time_only:
         return _for_chances(problem)
     tuning = _SHARED_TRIPS if (problem.ambulances.seats > 1).any() else _SINGLE_TRIPS
+    if tuning is _SINGLE_TRIPS and problem.casualty_count > _CASUALTIES_IN_A_CITY:
+        tuning = _SINGLE_TRIPS_IN_A_CITY
     if problem.long_trips:
         tuning = _LONG_TRIPS
     if problem.queues or problem.fallback:
