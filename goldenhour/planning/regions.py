@@ -1,5 +1,6 @@
 """The Voronoi regions: which hospital each casualty and each ambulance belongs to."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,7 +10,9 @@ from numpy.typing import NDArray
 from goldenhour.arrays import Bools, Floats, Ints
 from goldenhour.core import Problem, Subproblem
 from goldenhour.core.columns import BLACK, NOBODY
+from goldenhour.core.neighbourhoods import neighbourhoods
 from goldenhour.planning.beds import ration_beds
+from goldenhour.travel import NO_ROAD
 
 _CELLS_AT_ONCE = 1 << 16
 _TIE_MINUTES = 1e-9
@@ -93,7 +96,7 @@ def find_regions(problem: Problem, *, rationed: bool = True) -> Regions:
     is_open = hospitals.beds > 0
     of_ambulance = fleet.base.copy()
     homeless = np.flatnonzero(~np.append(is_open, False)[fleet.base])
-    for some in _batches(homeless, problem):
+    for some in _batches(homeless, problem.hospital_count):
         minutes = problem.travel.minutes(fleet.place[some, None], hospitals.place)
         of_ambulance[some] = _nearest(np.where(is_open, minutes, np.inf), is_open, some)
 
@@ -101,17 +104,17 @@ def find_regions(problem: Problem, *, rationed: bool = True) -> Regions:
     people = problem.casualties
     of_casualty = np.full(problem.casualty_count, NOBODY)
     trip = np.zeros(problem.casualty_count)
-    for some in _batches(np.arange(problem.casualty_count), problem):
-        minutes = problem.travel.minutes(people.place[some, None], hospitals.place)
-        allowed = problem.admits(some)
-        allowed[~people.transport[some]] = is_open
+    for some, sites in _with_likely_hospitals(problem):
+        minutes = problem.travel.minutes(people.place[some, None], hospitals.place[sites])
+        allowed = problem.admits(some)[:, sites]
+        allowed[~people.transport[some]] = is_open[sites]
         for row in np.flatnonzero(people.pinned[some]):
             # A pin may name an ambulance, which cannot leave its region.
             able = of_ambulance[fleet.serves[:, people.crew[some[row]]]]
-            if (theirs := allowed[row] & np.isin(np.arange(len(is_open)), able)).any():
+            if (theirs := allowed[row] & np.isin(sites, able)).any():
                 allowed[row] = theirs
         minutes[~allowed] = np.inf
-        of_casualty[some] = _nearest(minutes, staffed, some)
+        of_casualty[some] = np.append(sites, NOBODY)[_nearest(minutes, staffed[sites], some)]
         trip[some] = minutes.min(axis=1, initial=np.inf)
 
     needs_bed = people.transport & problem.at_stake & (people.colour != BLACK) & ~problem.may_stay
@@ -123,8 +126,22 @@ def find_regions(problem: Problem, *, rationed: bool = True) -> Regions:
     return Regions(np.flatnonzero(is_open), of_casualty, of_ambulance)
 
 
-def _batches(numbers: Ints, problem: Problem) -> list[Ints]:
-    rows = max(1, _CELLS_AT_ONCE // max(1, problem.hospital_count))
+def _with_likely_hospitals(problem: Problem) -> Iterator[tuple[Ints, Ints]]:
+    """Yield batches of casualties, each with all hospitals that may be the nearest for one."""
+    people, hospitals, travel = problem.casualties, problem.hospitals, problem.travel
+    columns = problem.hospital_count * travel.direct_is_quickest
+    for near in neighbourhoods(travel, people.place, columns):
+        sites = np.arange(problem.hospital_count)
+        if near.radius < NO_ROAD and not people.pinned[near.rows].any():
+            drive = travel.seconds(near.centre, hospitals.place)
+            for_all = problem.admits(near.rows).all(axis=0)
+            sites = sites[near.unbeaten(drive, 1, np.zeros_like(sites), for_all)]
+        for some in _batches(near.rows, len(sites)):
+            yield some, sites
+
+
+def _batches(numbers: Ints, columns: int) -> list[Ints]:
+    rows = max(1, _CELLS_AT_ONCE // max(1, columns))
     return [numbers[first : first + rows] for first in range(0, len(numbers), rows)]
 
 

@@ -20,7 +20,10 @@ def swap_trips(state: State, casualty: int, other: int) -> bool:
     route, other_route = state.people[casualty].route, state.people[other].route
     if route == NOBODY or other_route == NOBODY or casualty == other:
         return False
-    position, other_position = position_of(state, route, casualty), position_of(state, other_route, other)
+    position, other_position = (
+        position_of(state, route, casualty),
+        position_of(state, other_route, other),
+    )
     one, two = state.visits[route, position], state.visits[other_route, other_position]
     if not (_rides_alone(one) and _rides_alone(two)):
         return False

@@ -278,7 +278,9 @@ _CITY = _CHANCES._replace(
     far_route=0.2,
 )
 _CITY_IN_QUEUES = _CITY._replace(strings=1, crossing=0.5, partners=4, tail_window=1.0, lookahead=0)
-_TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(first_vacancy=0.1, swapping=0.4, far_route=0.3, bystanders=0)
+_TOWN_IN_QUEUES = _CHANCES_IN_QUEUES._replace(
+    first_vacancy=0.1, swapping=0.4, far_route=0.3, bystanders=0
+)
 _CASUALTIES_IN_A_TOWN = 300
 _CASUALTIES_IN_A_CITY = 2000
 # A few casualties have few plans, and the search can afford to stumble through all of them.
