@@ -1,12 +1,14 @@
 """The bound that prices care: its grid of time hides no profit, and it is close with queues."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from goldenhour.core import build_problem
 from goldenhour.core.survival import chance_at
 from goldenhour.solvers.bounds import care_patients, relaxation
-from goldenhour.solvers.bounds.care_trips import BLOCK, Charges, most_profit
+from goldenhour.solvers.bounds.care_trips import BLOCK, LEAD, Charges, most_profit
 from goldenhour.solvers.bounds.network import build_network, servable
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns import ruin_recreate
@@ -22,42 +24,45 @@ every_objective = pytest.mark.parametrize("objective", ["survivors", "saved"])
 
 def jagged_charges(rng, grid, stations):
     """Prices that change as much from one cell to the next as the tables allow."""
-    size, per_cell = 2 * grid.cells + BLOCK + 2, 1 / grid.pace / 3600
-    rates = np.zeros((stations + 1, size))
-    rates[:, : grid.cells] = rng.exponential(per_cell, (stations + 1, grid.cells))
-    rates *= rng.random(rates.shape) < 0.5
-    fleet = np.concatenate([np.zeros(grid.cells), rates[-1]])[::-1].cumsum().cumsum()[::-1] / 4
-    bays = rates[:-1, ::-1].cumsum(axis=1)[:, ::-1].copy()
-    remoteness = rng.exponential(600, stations)
-    return Charges(fleet, bays, remoteness, rng.exponential(0.05, stations))
+    rates = np.zeros((2, stations, 2 * grid.cells + LEAD + 2 * BLOCK))
+    shape = (2, stations, grid.cells)
+    rates[..., : grid.cells] = rng.exponential(1 / grid.pace / 3600, shape) * (
+        rng.random(shape) < 0.5
+    )
+    ambulance, bay = rates[..., ::-1].cumsum(axis=2)[..., ::-1].astype(np.float32)
+    ambulance = np.pad(ambulance, ((0, 0), (LEAD, 0)), "reflect", reflect_type="odd")
+    return Charges(ambulance, bay, rng.exponential(0.05, stations))
 
 
 def profit_by_the_second(problem, network, patients, grid, charges, row):
-    """Try every origin, hospital and second of care, and the earliest and the latest handover."""
+    """Try every origin, hospital, second of handover and second of care."""
 
     def read(table, seconds, lead=0):
         return np.interp(lead + (seconds - grid.begin) * grid.pace, np.arange(len(table)), table)
 
     who, best = network.people[row], 0.0
-    origins = [
-        (s, t) for s, t in zip(*(c[row] for c in patients.fetch), strict=True) if t < NO_ROAD
-    ]
-    for station, carry in zip(*(column[row] for column in patients.carry), strict=True):
-        if carry >= NO_ROAD or not origins:
-            continue
-        soonest = patients.leaves[row] + carry
-        care = np.arange(soonest, max(soonest, grid.begin + grid.cells / grid.pace) + 60)
-        chance = chance_at(problem.curves, problem.casualties, np.full(len(care), who), care)
+    origins, hospitals = (
+        [
+            (station, time)
+            for station, time in zip(which[row], seconds[row], strict=True)
+            if time < NO_ROAD
+        ]
+        for which, seconds in (patients.fetch, patients.carry)
+    )
+    for (origin, fetch), (station, carry) in product(origins, hospitals):
+        trip = fetch + patients.work[row] + carry
+        soonest = max(patients.leaves[row] + carry, int(grid.begin) + trip)
+        seconds = np.arange(soonest, max(soonest, grid.begin + grid.cells / grid.pace) + trip + 60)
+        cost = read(charges.ambulance[origin], seconds - trip, LEAD)
+        cost -= read(charges.ambulance[station], seconds, LEAD)
+        chance = chance_at(problem.curves, problem.casualties, np.full(len(seconds), who), seconds)
         if problem.objective.on_time_only:
-            chance = care <= problem.casualties.deadline[who]
+            chance = seconds <= problem.casualties.deadline[who]
         profit = patients.weight[row] * patients.shares[station, patients.care[row]] * chance
-        profit -= read(charges.bay[station], care) + charges.bed[station]
-        profit += read(charges.bay[station], care + patients.treatment[row])
-        before = min(t - charges.remoteness[s] for s, t in origins) + patients.work[row] + carry
-        paid = read(charges.ambulance, care - before, grid.cells)
-        paid -= read(charges.ambulance, care + charges.remoteness[station], grid.cells)
-        open_by_then = care >= patients.ready_at[station]
-        best = (profit - np.minimum(paid, paid[0]))[open_by_then].max(initial=best)
+        profit -= read(charges.bay[station], seconds) + charges.bed[station]
+        profit += read(charges.bay[station], seconds + patients.treatment[row])
+        profit -= np.minimum.accumulate(cost) if problem.queues else cost
+        best = profit[seconds >= patients.ready_at[station]].max(initial=best)
     return best
 
 

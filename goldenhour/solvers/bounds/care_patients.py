@@ -22,8 +22,16 @@ _MOST_PROBES = 32
 _MOST_BULGE = 0.004
 # Near beds run out and queues are uneven, so the work takes longer than its least.
 _TRIP_ALLOWANCE, _TREATMENT_ALLOWANCE = 4.0, 2.0
-_LOSS_AFTER_GRID = 0.002
+_LOSS_AFTER_GRID = 0.008
 _SAMPLE, _TRIED_ENDS = 200, 64
+
+
+def worth_alone(problem: Problem, network: LegNetwork, rows: Ints) -> float:
+    """Return the worth of all if nobody stood in another's way."""
+    people, who, done = problem.casualties, network.people[rows], network.done[rows]
+    if problem.objective.on_time_only:
+        return float(people.weight[who] @ (done <= people.deadline[who]))
+    return float(people.weight[who] @ chance_at(problem.curves, people, who, done).clip(min=0))
 
 
 def grid_for(problem: Problem, network: LegNetwork, rows: Ints, trip: float) -> Grid:
@@ -41,7 +49,9 @@ def grid_for(problem: Problem, network: LegNetwork, rows: Ints, trip: float) -> 
     spans = np.linspace(0, work + max(0, ready - begin), _TRIED_ENDS + 1)
     some = who[:: math.ceil(len(who) / _SAMPLE)]
     left = problem.casualties.weight[some] @ _chances(problem, some, begin + spans)
-    settled = np.argmax(left - left[-1] <= _LOSS_AFTER_GRID * (left[0] - left[-1]))
+    # Where few can be served, the same loss would be a larger part of the bound.
+    allowed = _LOSS_AFTER_GRID * (left[0] - left[-1]) * spans / spans[-1]
+    settled = np.argmax(left - left[-1] <= allowed)
     cells = int(np.clip(_PROFITS_EACH // network.carry.which.shape[1], *_CELLS))
     span = float(spans[settled or -1])
     # A treatment that begins at the last moment must still pay for its bay.
@@ -65,8 +75,7 @@ def patients_of(problem: Problem, network: LegNetwork, grid: Grid) -> Patients:
     return Patients(
         weight=people.weight[who],
         kind=kind.ravel(),
-        chances=np.pad(chances, ((0, 0), (0, BLOCK)), "edge"),
-        last_moment=grid.cells - np.argmax(chances[:, ::-1] > 0, axis=1),
+        chances=np.pad(chances, ((0, 0), (0, BLOCK + 1)), "edge"),
         due=np.where(problem.objective.on_time_only, people.deadline[who], np.iinfo(np.int64).max),
         care=people.care[who],
         shares=shares,
@@ -77,6 +86,7 @@ def patients_of(problem: Problem, network: LegNetwork, grid: Grid) -> Patients:
         fetch=network.fetch,
         carry=_ways_to_care(network, direct=single or problem.travel.direct_is_quickest),
         single=single,
+        queues=problem.queues,
     )
 
 

@@ -24,11 +24,11 @@ _SHORT_MEMORY = Memory()
 
 
 class Descent:
-    """Moves prices in place, and keeps them from going negative."""
+    """Moves prices in place, and keeps them from going below `floor`, which is 0 at first."""
 
     def __init__(self, prices: Floats, memory: Memory = _SHORT_MEMORY) -> None:
         self.prices, self._memory = prices, memory
-        self._slope, self._size, self._sum = np.zeros((3, len(prices)))
+        self.floor, self._slope, self._size, self._sum = np.zeros((4, len(prices)))
         self.steps = 0
 
     def step(self, slope: Floats, scale: Floats, progress: float) -> None:
@@ -39,7 +39,7 @@ class Descent:
         length = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
         size = np.sqrt(self._size / self._warmth(self._memory.size)) + _FLAT
         self.prices -= length / self._warmth(self._memory.slope) * scale * self._slope / size
-        np.maximum(self.prices, 0, out=self.prices)
+        np.maximum(self.prices, self.floor, out=self.prices)
         self._sum += (1 - _AVERAGE_MEMORY) * (self.prices - self._sum)
 
     def settled(self) -> Floats:

@@ -21,9 +21,9 @@ def ruin(state: State) -> None:
     if state.standing.unserved > 0 and uniform(step) < tuning.unserved_seed:
         seed = state.unserved[below(step, state.standing.unserved)]
     strings, draws = 1 + below(step, tuning.strings), 1 + below(step, tuning.time_draws)
-    if tuning.swapping > 0 and uniform(step) < tuning.swapping:
-        if swap_trips(state, seed, someone_related(state, seed, draws)):
-            return
+    swaps = tuning.swapping > 0 and uniform(step) < tuning.swapping
+    if swaps and swap_trips(state, seed, someone_related(state, seed, draws)):
+        return
     crosses = state.people[seed].route != NOBODY and uniform(step) < tuning.crossing
     if (crosses and cross_routes(state, seed, draws)) or (
         tuning.reversing > 0 and uniform(step) < tuning.reversing and _reconnect(state, seed)

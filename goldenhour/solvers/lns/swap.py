@@ -1,4 +1,4 @@
-"""A small step for plans with queues: two trips exchange their patients, with or without the hospitals.
+"""A small step in which two trips exchange their patients, with or without the hospitals.
 
 A queue makes the estimates that guide an insertion rough. This step needs none, and costs little.
 """
