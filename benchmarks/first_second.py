@@ -53,8 +53,10 @@ OTHER_ROWS = ("steps", "ten-cities")
 
 
 class Bench:
-    def __init__(self, folder: Path | None, scratch: Path, seeds: list[int]) -> None:
-        self._folder, self._scratch, self._seeds = folder, scratch, seeds
+    def __init__(
+        self, folder: Path | None, scratch: Path, seeds: list[int], referee: Path | None
+    ) -> None:
+        self._folder, self._scratch, self._seeds, self._referee = folder, scratch, seeds, referee
         self._scenarios: dict[str, Scenario] = {}
 
     def cells(self, checkout: Path, names: list[str]) -> dict[str, str]:
@@ -91,11 +93,23 @@ class Bench:
         return "no answer" if result.value is None else f"{result.value:,.0f}"
 
     def _value(self, row: Row, plans: list[dict[str, Any]]) -> str:
-        verdicts = [check(self._scenario(row.scenario), plan) for plan in plans]
-        if broken := [each.violations[0] for each in verdicts if not each]:
-            raise RuntimeError(f"a plan for {row.scenario} breaks a rule: {broken[0]}")
-        value, bound = mean(each.value for each in verdicts), mean(p["bound"] for p in plans)
-        return f"{value:,.1f}" + f", gap {1 - value / bound:.1%}" * ("gap" in row.target)
+        value = mean(self._judged(row.scenario, plan) for plan in plans)
+        bound, decimals = mean(plan["bound"] for plan in plans), 1 + (value < 100)
+        return f"{value:,.{decimals}f}" + f", gap {1 - value / bound:.1%}" * ("gap" in row.target)
+
+    def _judged(self, name: str, plan: dict[str, Any]) -> float:
+        if not (verdict := check(self._scenario(name), plan)):
+            raise RuntimeError(f"a plan for {name} breaks a rule: {verdict.violations[0]}")
+        if not self._referee:
+            return verdict.value
+        (path := self._scratch / "plan.json").write_text(json.dumps(plan))
+        command = [sys.executable, self._referee, self._stored(name), path]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise RuntimeError(
+                f"the referee refuses a plan for {name}: {done.stdout or done.stderr}"
+            )
+        return float(json.loads(done.stdout)["value"])
 
     def _scenario(self, name: str) -> Scenario:
         if name not in self._scenarios:
@@ -126,6 +140,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="scenarios; otherwise generated")
     parser.add_argument("--released", type=Path, help="a checkout of the release to compare with")
+    parser.add_argument("--referee", type=Path, help="a second checker; see the manual")
     parser.add_argument("--row", action="append", choices=[*ROWS, *OTHER_ROWS], help="repeatable")
     parser.add_argument("--seed", action="append", type=int, help="repeatable; else 0, 1 and 2")
     arguments = parser.parse_args()
@@ -135,7 +150,7 @@ def main() -> None:
         "ten-cities": ("Ten crowded cities: first plan, memory", "10 s, 4 GB"),
     }
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.folder, Path(scratch), seeds)
+        bench = Bench(arguments.folder, Path(scratch), seeds, arguments.referee)
         now = bench.cells(DOCS.parent, names)
         before = bench.cells(arguments.released.resolve(), names) if arguments.released else {}
         rows = [
@@ -144,6 +159,7 @@ def main() -> None:
         ]
     header = ["Work", "Target", "goldenhour", "The release", PEERS[FASTEST_PEER].title]
     method = f"Means of the seeds {', '.join(map(str, seeds))}, on {describe_machine()}."
+    method += " Each value is an outside referee's." * bool(arguments.referee)
     print(text := f"{markdown_table(header, rows)}\n\n{method}")
     if not arguments.row:
         rewrite_section(DOCS / "reference/benchmarks.md", "first-second", text)

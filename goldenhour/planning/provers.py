@@ -12,7 +12,7 @@ from goldenhour.planning.race import Race
 BOUND_SOLVER = "relaxation"
 BOUND_SHARE = 0.08
 # Bays need many more prices.
-BOUND_SHARE_WITH_QUEUES = 0.2
+BOUND_SHARE_WITH_QUEUES = 0.3
 # In a short job the bound gets more than its share, so that it is worth having.
 SHORTEST_BOUND_SECONDS = 0.8
 MOST_BOUND_SHARE = 0.3

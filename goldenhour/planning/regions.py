@@ -133,8 +133,8 @@ def _with_likely_hospitals(problem: Problem) -> Iterator[tuple[Ints, Ints]]:
     for near in neighbourhoods(travel, people.place, columns):
         sites = np.arange(problem.hospital_count)
         if near.radius < NO_ROAD and not people.pinned[near.rows].any():
-            drive = travel.seconds(near.centre, hospitals.place)
-            for_all = problem.admits(near.rows).all(axis=0)
+            drive = travel.seconds(near.centre, hospitals.place).astype(np.int64)
+            for_all = np.asarray(problem.admits(near.rows).all(axis=0))
             sites = sites[near.unbeaten(drive, 1, np.zeros_like(sites), for_all)]
         for some in _batches(near.rows, len(sites)):
             yield some, sites

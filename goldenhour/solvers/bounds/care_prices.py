@@ -60,7 +60,7 @@ class Holdings(NamedTuple):
         moment[level] = (table[self.station[level]] >= worth[level, None]).sum(axis=1) - 1
         return self._replace(moment=moment)
 
-    def by_station(self, table: Floats, stations: int) -> Floats:
+    def by_station(self, table: Floats | Singles, stations: int) -> Floats:
         """Return [station, column]: their sum of a [moment, column] table."""
         cell, part = _cells(self.moment, len(table))
         weights = np.concatenate([self.number * (1 - part), self.number * part])

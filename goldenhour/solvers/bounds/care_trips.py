@@ -149,7 +149,8 @@ def _sag(table: Singles) -> Singles:
     """Return how far a table can fall below a chord that is one cell long and ends near there."""
     bend = np.zeros((len(table), table.shape[1] + 2), np.float32)
     bend[:, 2:-2] = np.diff(table, 2)
-    return np.maximum(np.maximum(bend[:, :-2], bend[:, 2:]), bend[:, 1:-1].clip(0)) / np.float32(4)
+    sag: Singles = np.maximum(np.maximum(bend[:, :-2], bend[:, 2:]), bend[:, 1:-1].clip(0)) / 4
+    return sag
 
 
 @compiled

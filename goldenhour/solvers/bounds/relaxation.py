@@ -22,7 +22,7 @@ from goldenhour.travel.zones import ZonedTravel
 
 _WARM_UP_ITERATIONS = 1000
 _MOST_ZONED_PAIRS = 2_000_000
-_CARE_SHARE = 0.6
+_CARE_SHARE = 0.8
 _DECIMALS = 6
 
 
