@@ -15,6 +15,7 @@ from goldenhour.solvers.exact_limits import takes
 SPRINT_SHARE = 0.25
 BRIEF_SPRINT_SHARE = 0.04
 FEW_REGIONS = 40
+CASUALTIES_A_SECOND = 500
 
 
 class RegionStage:
@@ -34,12 +35,7 @@ class RegionStage:
     def run(self, executor: Executor, budget: Budget, share: float) -> None:
         """Run the heuristics, and then give the slower racers this share of what is left."""
         try:
-            brief = budget.timed and not self._borderless and not self._options.solvers
-            sprint = (
-                BRIEF_SPRINT_SHARE
-                if brief and len(self._race.regions) > FEW_REGIONS
-                else SPRINT_SHARE
-            )
+            sprint = BRIEF_SPRINT_SHARE if self._is_hurried(budget) else SPRINT_SHARE
             self._race.sprint(executor, self._solvers, budget.part(max(share, sprint)))
             self._take_findings()
             if not self._best.proven:
@@ -48,6 +44,15 @@ class RegionStage:
         finally:
             executor.close([region.race for region in self._race.regions.values()])
             self._take_findings()
+
+    def _is_hurried(self, budget: Budget) -> bool:
+        """Whether a whole sprint would take time from the search across the borders."""
+        size = self._best.problem.casualty_count
+        long = (
+            len(self._race.regions) > FEW_REGIONS
+            or size > CASUALTIES_A_SECOND * budget.seconds_left()
+        )
+        return long and budget.timed and not self._borderless and not self._options.solvers
 
     def routes(self) -> Routes:
         """Return the regions' best routes, and no others."""

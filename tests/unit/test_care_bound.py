@@ -51,7 +51,7 @@ def profit_by_the_second(problem, network, patients, grid, charges, row):
     )
     for (origin, fetch), (station, carry) in product(origins, hospitals):
         trip = fetch + patients.work[row] + carry
-        soonest = max(patients.leaves[row] + carry, int(grid.begin) + trip)
+        soonest = max(patients.worked[row] + carry, int(grid.begin) + trip)
         seconds = np.arange(soonest, max(soonest, grid.begin + grid.cells / grid.pace) + trip + 60)
         cost = read(charges.ambulance[origin], seconds - trip, LEAD)
         cost -= read(charges.ambulance[station], seconds, LEAD)
@@ -111,3 +111,12 @@ def test_with_queues_the_bound_is_close_to_a_good_plan(family, casualties, objec
     bound = run(relaxation.solve, problem, iterations=30_000).bounds[-1]
     plan = run(ruin_recreate.solve, problem, iterations=30_000).score
     assert (1 - gap) * bound.value <= plan.value <= bound.value < casualties
+
+
+def test_a_curve_that_starts_above_one_is_bounded_too():
+    person = {"id": "C", "x": 1, "y": 0, "survival": {"a": 90, "b": -0.01, "c": 1}}
+    data = {"hospitals": [{"id": "H", "x": 0, "y": 0}], "ambulances": [{"id": "A", "base": "H"}]}
+    problem = problem_of(data | {"objective": "survivors", "casualties": [person]})
+    best = optimum(problem).score
+    assert best.value > 80
+    assert all(holds(b, best) for b in run(relaxation.solve, problem, iterations=4000).bounds)

@@ -92,3 +92,9 @@ def test_called_off_it_hands_in_what_it_has():
     begun, whole = dispatch_of(problem, called_off=lambda: next(asked) > 10), dispatch_of(problem)
     assert 0 < judge(problem, begun).value < judge(problem, whole).value
     assert np.isin(begun.served(), whole.served()).all()
+
+
+def test_a_helicopter_that_can_land_nowhere_does_not_stop_the_others():
+    fleet = [{"flight_kmh": 200}, {}, {}]
+    problem = on_a_line([{"x": 0}], fleet, [{"x": 2, "deadline": 100}] * 12)
+    assert judge(problem, dispatch_of(problem)).value == 12

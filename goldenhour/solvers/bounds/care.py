@@ -120,7 +120,8 @@ class _Dual:
         )
         worth += self._fleet.worth(charges.ambulance[:, LEAD:]) + self._bays.worth(charges.bay)
         largest = charges.ambulance.max() + charges.bay.max() + charges.bed.max()
-        terms = self._patients.weight[self._rows].sum() + float(largest) * len(self._rows)
+        terms = self._patients.weight[self._rows].sum() * float(self._patients.chances.max())
+        terms += float(largest) * len(self._rows)
         return float(worth + _ROUNDING_ERROR * terms)
 
     def step(self, among: Ints, progress: float) -> None:
@@ -163,6 +164,6 @@ def _first_care(patients: Patients, rows: Ints, stations: int) -> Floats:
     which, seconds = patients.carry.which[rows], patients.carry.seconds[rows]
     first = np.full(stations, float(NO_ROAD))
     np.minimum.at(
-        first, which.ravel(), (patients.leaves[rows, None] + seconds).ravel().astype(float)
+        first, which.ravel(), (patients.worked[rows, None] + seconds).ravel().astype(float)
     )
     return np.asarray(np.maximum(first, patients.ready_at))

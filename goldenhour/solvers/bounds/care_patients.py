@@ -16,8 +16,9 @@ from goldenhour.travel import NO_ROAD
 # A casualty's profit is worked out for about so many pairs of a hospital and a moment.
 _PROFITS_EACH = 12_000
 _CELLS = (192, 512)
-_MOST_CHANCES = 2_000_000
-_MOST_PROBES = 32
+# Each casualty may have a curve of their own, so a very large incident gets fewer cells.
+_MOST_CHANCES, _FEWEST_CELLS = 20_000_000, 48
+_PROBES_AT_ONCE, _MOST_PROBES = 250_000, 32
 # A curve that rises further above a cell's chord is taken to stand still for that cell.
 _MOST_BULGE = 0.004
 # Near beds run out and queues are uneven, so the work takes longer than its least.
@@ -53,6 +54,7 @@ def grid_for(problem: Problem, network: LegNetwork, rows: Ints, trip: float) -> 
     allowed = _LOSS_AFTER_GRID * (left[0] - left[-1]) * spans / spans[-1]
     settled = np.argmax(left - left[-1] <= allowed)
     cells = int(np.clip(_PROFITS_EACH // network.carry.which.shape[1], *_CELLS))
+    cells = min(cells, max(_FEWEST_CELLS, _MOST_CHANCES // len(rows)))
     span = float(spans[settled or -1])
     # A treatment that begins at the last moment must still pay for its bay.
     overhang = min(span, problem.casualties.treatment[who].max()) * problem.queues
@@ -66,7 +68,9 @@ def patients_of(problem: Problem, network: LegNetwork, grid: Grid) -> Patients:
     _, first, kind = np.unique(
         np.column_stack(traits)[who], axis=0, return_index=True, return_inverse=True
     )
-    chances = _chances_above(problem, who[first], grid)
+    probes = int(np.clip(_PROBES_AT_ONCE // (len(first) * grid.cells), 1, _MOST_PROBES))
+    batches = np.array_split(who[first], math.ceil(len(first) * grid.cells / _PROBES_AT_ONCE))
+    chances = np.vstack([_chances_above(problem, some, grid, probes) for some in batches])
     shares = np.ones((network.station_count + 1, hospitals.share.shape[1]))
     shares[: len(network.hospitals)] = hospitals.share[network.hospitals]
     ready_at = np.zeros(len(shares))
@@ -81,7 +85,7 @@ def patients_of(problem: Problem, network: LegNetwork, grid: Grid) -> Patients:
         shares=shares,
         ready_at=ready_at,
         treatment=people.treatment[who],
-        leaves=network.reached + network.work,
+        worked=network.reached + network.work,
         work=network.work if single else least_work(problem, network)[-1].astype(np.int64),
         fetch=network.fetch,
         carry=_ways_to_care(network, direct=single or problem.travel.direct_is_quickest),
@@ -100,9 +104,8 @@ def _chances(problem: Problem, who: Ints, seconds: Floats) -> Floats:
     return chances.reshape(len(who), -1)
 
 
-def _chances_above(problem: Problem, who: Ints, grid: Grid) -> Singles:
+def _chances_above(problem: Problem, who: Ints, grid: Grid, probes: int) -> Singles:
     """Return `Patients.chances`. No curve rises, so each probe bounds it until the next."""
-    probes = int(np.clip(_MOST_CHANCES // (8 * len(who) * grid.cells), 1, _MOST_PROBES))
     seconds = grid.begin + np.arange(probes * grid.cells + 1) / (probes * grid.pace)
     probed = _chances(problem, who, seconds)
     left, right = probed[:, :-1:probes], probed[:, probes::probes]

@@ -70,7 +70,7 @@ class Holdings(NamedTuple):
 
 class Tariff:
     def __init__(self, grid: Grid, stations: int, *, even: bool) -> None:
-        """`even` says how the knots are spread."""
+        """Unless `even`, the knots lie closer together at first."""
         self._grid, self._stations = grid, stations
         width = 2 * grid.cells + LEAD + 2 * BLOCK
         self._width = grid.cells + LEAD + BLOCK + 4

@@ -52,7 +52,7 @@ class Patients(NamedTuple):
     ready_at: Floats
     """[station]"""
     treatment: Ints
-    leaves: Ints
+    worked: Ints
     """The earliest end of their work, on scene and in the handover."""
     work: Ints
     """The seconds that they cost an ambulance besides `fetch` and `carry`."""
@@ -69,7 +69,7 @@ class Charges(NamedTuple):
     ambulance: Singles
     """[station, moment]: the worth of an ambulance that is free there and then."""
     bay: Singles
-    """[station, moment]: the worth of all of one bay's time from then on, for a further grid."""
+    """[station, moment]: the worth of all of one bay's time from then on. It is two grids long."""
     bed: Floats
     """[station]"""
 
@@ -271,8 +271,9 @@ def _deliver(patients: Patients, grid: Grid, tables: _Tables, row: int, rank: in
     if ready <= soonest:  # Care cannot start at the cell's beginning. `costs` has allowed for that.
         change = profits[1] + costs[1] - profits[0] - costs[0]
         profits[0] += np.float32(soonest - first) * change
-    # No trip gains more than its worth and the whole worth of its ambulance.
-    scale, most = _PARTS / (worth + tables.ambulance_freed[station, 0] + _TINY), np.int32(0)
+    # No trip gains more than care at once and the whole worth of its ambulance.
+    limit = worth * chances[0] + tables.ambulance_freed[station, 0] + _TINY
+    scale, most = _PARTS / limit, np.int32(0)
     for moment in range(count):
         most = max(most, np.int32(min(max(profits[moment] * scale, np.float32(0)), _PARTS)))
     return float(most / scale)
@@ -300,7 +301,7 @@ def _fill_costs(
 @inlined
 def _soonest(patients: Patients, grid: Grid, row: int, rank: int) -> float:
     """Return the moment of the earliest handover."""
-    return _moment(grid, patients.leaves[row] + patients.carry.seconds[row, rank])
+    return _moment(grid, patients.worked[row] + patients.carry.seconds[row, rank])
 
 
 @inlined
@@ -333,10 +334,10 @@ def _note_trip(
 
 @inlined
 def _worth(patients: Patients, row: int, rank: int) -> float:
-    """Return it at a chance of 1."""
+    """Return what their care at this hospital is worth at a chance of 1."""
     station, done = (
         patients.carry.which[row, rank],
-        patients.leaves[row] + patients.carry.seconds[row, rank],
+        patients.worked[row] + patients.carry.seconds[row, rank],
     )
     in_time = max(done, patients.ready_at[station]) <= patients.due[row]
     return float(in_time * patients.weight[row] * patients.shares[station, patients.care[row]])

@@ -28,7 +28,7 @@ CALL = record_type(
 )
 
 PASSED_OVER = np.float32(-1e30)
-"""The urgency of a call that is served, or cannot be."""
+"""The urgency of a call that is served, or is left until the next review."""
 
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _HORIZON_SAMPLE = 256

@@ -37,6 +37,7 @@ from goldenhour.travel.base import NO_ROAD
 # Little is left to lose after the first horizon, so later ones get this share of its steps.
 _LATER_STEPS = 0.15
 _FEWEST_STEPS = 40
+_MOST_TRIES = 64
 _LANDMARKS = 16
 # So many calls are compared at once, by vector instructions, which want whole numbers.
 _BLOCK = 128
@@ -49,8 +50,10 @@ class Trips(NamedTuple):
     """[hospital, call], and a last row for any other origin."""
     most: Table
     """[block of calls]: none of them gains more, for the ambulance that is being sent."""
+    tried_by: Ints
+    """[call], as are the rest: the last ambulance that tried to serve it, or NOBODY."""
     driver: Ints
-    """[call], as are the next two. NOBODY until it is served."""
+    """NOBODY until it is served."""
     hospital: Ints
     sets_off: Ints
 
@@ -118,7 +121,7 @@ def _no_trips(fleet: Records, calls: Calls) -> Trips:
     for first in range(0, count, _BLOCK):  # Several times quicker than all at once.
         reach[:-1, first : first + _BLOCK] = calls.reach[first : first + _BLOCK].T
     most = np.zeros(math.ceil(count / _BLOCK), np.int32)
-    return Trips(fleet, reach, most, *np.full((3, count), NOBODY))
+    return Trips(fleet, reach, most, *np.full((4, count), NOBODY))
 
 
 @compiled
@@ -136,11 +139,26 @@ def send_ambulances(
         rate = fall(prices.ambulance, fleet_cell(prices, unit.station, unit.free_at) + 1)
         per_second = np.float32(prices.settings.fetch_weight * rate * prices.pace)
         _survey(state, calls, trips, unit.origin, per_second)
-        number = _most_pressing(state, calls, trips, route, per_second)
-        while number != NOBODY and not _send(state, prices, calls, trips, route, number):
-            number = _most_pressing(state, calls, trips, route, per_second)
-        if number == NOBODY:
+        if not _send_somewhere(state, prices, calls, trips, route, per_second):
             unit.free_at = NO_LIMIT
+
+
+@inlined
+def _send_somewhere(
+    state: State, prices: Prices, calls: Calls, trips: Trips, route: int, per_second: np.float32
+) -> bool:
+    """Where ambulances are alike, a call that one of them fails is passed over by all."""
+    unlike = state.costs.mixed_fleet or state.costs.has_shifts
+    for _ in range(_MOST_TRIES if unlike else len(calls.rows)):
+        number = _most_pressing(state, calls, trips, route, per_second)
+        if number == NOBODY:
+            return False
+        sent, trips.tried_by[number] = _send(state, prices, calls, trips, route, number), route
+        if sent or not unlike:
+            calls.urgency[number] = PASSED_OVER
+        if sent:
+            return True
+    return False
 
 
 @inlined
@@ -190,11 +208,8 @@ def _most_pressing(
         for number in range(block * _BLOCK, min((block + 1) * _BLOCK, len(reach))):
             urgency = calls.urgency[number]
             gain = _gain(urgency, per_second, np.float32(reach[number]) - calls.fetch[number])
-            if (
-                gain > gains
-                and urgency > PASSED_OVER
-                and _can_fetch(state, calls.rows[number], route, unit)
-            ):
+            waits = urgency > PASSED_OVER and trips.tried_by[number] != route
+            if gain > gains and waits and _can_fetch(state, calls.rows[number], route, unit):
                 found, gains = number, int(gain)
         trips.most[block] = gains
         if gains > most:
@@ -216,21 +231,19 @@ def _can_fetch(state: State, call: Record, route: int, unit: Record) -> bool:
 def _send(
     state: State, prices: Prices, calls: Calls, trips: Trips, route: int, number: int
 ) -> bool:
-    """Make the trip if it can be made. The call is otherwise passed over until the next review."""
+    """Make the trip, and return whether it could be made."""
     call, unit = calls.rows[number], trips.fleet[route]
     casualty = call.casualty + 0
     person = state.people[casualty]
     arrive = arrival(person, unit.free_at, fetch_time(state, route, casualty, unit.origin))
     done, hospital = arrive + person.on_scene + person.handover, NOBODY
-    calls.urgency[number] = PASSED_OVER
     if person.transport:
         hospital = _best_hospital(state, prices, calls, route, casualty, done)
         if hospital == NOBODY:
             return False
         done += delivery_time(state, route, casualty, hospital)
-    if arrive > person.reach_hard or done > min(
-        person.deadline, state.routes[route].available_until
-    ):
+    due = min(person.deadline, state.routes[route].available_until)
+    if arrive > person.reach_hard or done > due:
         return False
     trips.driver[number], trips.hospital[number] = route, hospital
     trips.sets_off[number], unit.free_at = unit.free_at, max(done, unit.free_at + 1)

@@ -1,6 +1,6 @@
 """What a second of an ambulance, a second of a bay and a bed are worth to the rest of a plan.
 
-They are the prices of the relaxation in `bounds.care`, found roughly and quickly: on an even grid
+They are a simpler form of the prices in `bounds.care`, found roughly and quickly: on a coarse grid
 of time, from samples of the calls, by Adam's descent (Kingma and Ba).
 """
 
@@ -229,7 +229,6 @@ def _move_fleet_prices(prices: Prices, trips_a_cell: float) -> None:
         spare_so_far += free
         scale = prices.settings.ambulance * (table[cell] - table[cell + 1] + least)
         _descend(prices, prices.fleet_drop[cell], spare_so_far, scale)
-    # Even where ambulances are plenty, a shorter trip is the better.
     rate = prices.settings.thrift * trips_a_cell
     for cell in range(FLEET_CELLS - 1, -1, -1):
         rate += prices.fleet_drop[cell].value
