@@ -22,7 +22,7 @@ from goldenhour.solvers.bounds.weights import FINEST_SCALE, prizes_of, round_dow
 from goldenhour.travel import NO_ROAD
 
 _SAMPLE = 128
-_MOST_STEPS = 5000
+_MOST_STEPS = 2000
 _MEMORY = Memory(slope=0.9, size=0.96)
 # Before the first step, care is taken to start when this much of the chance is left.
 _FIRST_GUESS = 0.8
