@@ -209,11 +209,11 @@ class Borders:
                 yield tasks, Effort(None, each, (done / rounds, (done + 1) / rounds))
             return
         total, size = budget.seconds_left(), self._problem.casualty_count
-        length = max(total / ROUNDS, min(total, FIRST_ROUND_SECONDS))
+        length, waves = max(total / ROUNDS, min(total, FIRST_ROUND_SECONDS)), 1
         while (
             left := budget.seconds_left()
         ) > SHORTEST_ROUND_SECONDS / 10 + SET_UP_SECONDS_EACH * size:
-            slots = self._executor.free_slots(LATE_START_SHARE * length)
+            slots = self._executor.free_slots(LATE_START_SHARE * length / waves)
             tasks = self._tasks(slots, solvers)
             waves = math.ceil(tasks / slots)
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS

@@ -8,7 +8,8 @@ import pytest
 from goldenhour.core import build_problem
 from goldenhour.core.survival import chance_at
 from goldenhour.solvers.bounds import care_patients, relaxation
-from goldenhour.solvers.bounds.care_trips import BLOCK, LEAD, Charges, most_profit
+from goldenhour.solvers.bounds.care_tables import BLOCK, LEAD, Charges
+from goldenhour.solvers.bounds.care_trips import most_profit
 from goldenhour.solvers.bounds.network import build_network, servable
 from goldenhour.solvers.control import Control
 from goldenhour.solvers.lns import ruin_recreate

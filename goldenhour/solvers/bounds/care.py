@@ -13,8 +13,9 @@ from goldenhour.arrays import Floats, Ints
 from goldenhour.core import Bound, Problem
 from goldenhour.core.columns import NO_LIMIT
 from goldenhour.solvers.bounds.care_patients import grid_for, patients_of, worth_alone
-from goldenhour.solvers.bounds.care_prices import CarePrices, Holdings, Tariff
-from goldenhour.solvers.bounds.care_trips import LEAD, Patients, likely_trips, most_profit
+from goldenhour.solvers.bounds.care_prices import CarePrices, Holdings, PriceTables
+from goldenhour.solvers.bounds.care_tables import LEAD, Patients
+from goldenhour.solvers.bounds.care_trips import likely_trips, most_profit
 from goldenhour.solvers.bounds.descent import Descent, Memory
 from goldenhour.solvers.bounds.meter import Meter
 from goldenhour.solvers.bounds.network import LegNetwork, build_network, least_work, servable
@@ -33,10 +34,10 @@ _EFFORT_OF_A_HOSPITAL = 16
 # How far prices move. A rate moves by a share of itself plus this part of a typical one.
 _LEAST_RATE = 0.2
 _AMBULANCE_DROP, _BAY_DROP, _BAY_PEAK = 0.3, 0.3, 0.6
-_REMOTENESS_IN_TRIPS, _GLUT_IN_TRIPS = 8.0, 0.6
-_LEAST_GLUT = 0.02
-# Until the other prices have settled, gluts would only add noise.
-_GLUTS_FROM = 0.2
+_REMOTENESS_IN_TRIPS, _DISCOUNT_IN_TRIPS = 8.0, 0.6
+_LEAST_DISCOUNT = 0.02
+# Until the other prices have settled, discounts would only add noise.
+_DISCOUNTS_FROM = 0.2
 # Few ambulances can be anywhere at first, so the rates before this knot could grow without end.
 _FIRST_STEADY_KNOT = 3
 _BED_IN_PRIZES = 0.6
@@ -59,11 +60,8 @@ def care_bounds(problem: Problem, meter: Meter, share: float) -> Iterator[Bound]
     effort = len(samples[0]) * network.carry.which.shape[1] * _EFFORT_OF_A_HOSPITAL
     for progress, among in zip(meter.steps(share, effort, _MOST_STEPS), cycle(samples)):
         dual.step(among, progress)
-        if (
-            not proven
-            and progress >= _FIRST_PROOF_AT
-            and dual.steps >= _ROUNDS_BEFORE_PROOF * count
-        ):
+        earned = progress >= _FIRST_PROOF_AT and dual.steps >= _ROUNDS_BEFORE_PROOF * count
+        if earned and not proven:
             proven = True
             yield _bound(problem, dual.prove())
     if dual.steps:
@@ -86,38 +84,41 @@ class _Dual:
         turning = (patients.chances < _FIRST_GUESS * patients.chances[:, :1]).argmax(axis=1)
         self._likely_moments = np.maximum(0.0, turning[patients.kind] - 2)
 
-        hospitals, sites, stations = problem.hospitals, network.hospitals, network.station_count + 1
-        self._beds, bays = np.zeros((2, stations))
-        self._beds[: len(sites)] = np.minimum(hospitals.beds[sites], len(rows))
-        bays[: len(sites)] = np.where(hospitals.bays[sites] < NO_LIMIT, hospitals.bays[sites], 0)
-        queuing, first_care = np.flatnonzero(bays), _first_care(patients, rows, stations)
-        self._fleet = self._holdings(network.start, problem.ambulances.available_at, 1.0)
-        self._bays = self._holdings(queuing, first_care[queuing], bays[queuing])
-        self._tariff = Tariff(grid, stations, even=problem.objective.on_time_only)
+        self._note_supply(problem, network)
+        stations, even = len(self._beds), problem.objective.on_time_only
+        self._tables = tables = PriceTables(grid, stations, even=even)
+        self._descent, self._flat_scale = Descent(tables.flat(), _MEMORY), tables.flat()
+        self._prices, self._scale = map(tables.shaped, (self._descent.prices, self._flat_scale))
+        tables.shaped(self._descent.floor).discount[:] = -np.inf
 
-        self._descent = Descent(self._tariff.flat(), _MEMORY)
-        self._flat_scale = self._tariff.flat()
-        self._prices, self._scale = map(
-            self._tariff.shaped, (self._descent.prices, self._flat_scale)
-        )
-        self._tariff.shaped(self._descent.floor).glut[:] = -np.inf
         prize = float(patients.weight[rows].mean())
         treatment = max(1.0, float(np.median(patients.treatment[rows])))
-        self._typical_rates = prize / self._trip, (bays[:, None] > 0) * prize / treatment
+        queuing = np.isin(np.arange(stations), self._bays.station)
+        self._typical_rates = prize / self._trip, queuing[:, None] * prize / treatment
         drops = self._prices.ambulance_drop
         drops[:] = self._typical_rates[0] * np.linspace(1, 0, drops.size) ** 2 / drops.size
         self._scale.remoteness[:-1] = _REMOTENESS_IN_TRIPS * self._trip * patients.single
         self._scale.bed[:] = _BED_IN_PRIZES * prize * ((self._beds > 0) & (self._beds < len(rows)))
+
+    def _note_supply(self, problem: Problem, network: LegNetwork) -> None:
+        hospitals, sites, stations = problem.hospitals, network.hospitals, network.station_count + 1
+        self._beds = np.zeros(stations)
+        self._beds[: len(sites)] = np.minimum(hospitals.beds[sites], len(self._rows))
+        self._fleet = self._holdings(network.start, problem.ambulances.available_at, 1.0)
+        queuing = np.flatnonzero(hospitals.bays[sites] < NO_LIMIT)
+        first_care = _first_care(self._patients, self._rows, stations)[queuing]
+        self._bays = self._holdings(
+            queuing, first_care, hospitals.bays[sites][queuing].astype(float)
+        )
 
     @property
     def steps(self) -> int:
         return self._descent.steps
 
     def prove(self) -> float:
-        charges = self._tariff.charges(self._tariff.shaped(self._descent.settled()))
-        worth = (
-            most_profit(self._patients, self._rows, self._grid, charges) + self._beds @ charges.bed
-        )
+        charges = self._tables.charges(self._tables.shaped(self._descent.settled()))
+        worth = most_profit(self._patients, self._rows, self._grid, charges)
+        worth += float(self._beds @ charges.bed)
         worth += self._fleet.worth(charges.ambulance[:, LEAD:]) + self._bays.worth(charges.bay)
         largest = charges.ambulance.max() + charges.bay.max() + charges.bed.max()
         terms = self._patients.weight[self._rows].sum() * float(self._patients.chances.max())
@@ -125,7 +126,7 @@ class _Dual:
         return float(worth + _ROUNDING_ERROR * terms)
 
     def step(self, among: Ints, progress: float) -> None:
-        patients, grid, charges = self._patients, self._grid, self._tariff.charges(self._prices)
+        patients, grid, charges = self._patients, self._grid, self._tables.charges(self._prices)
         trips = likely_trips(patients, among, grid, charges, self._likely_moments, self.steps)
         count = (trips.profit > 0) * len(self._rows) / len(among)
         treated = trips.care + patients.treatment[among] * grid.pace
@@ -137,20 +138,21 @@ class _Dual:
         spare_bays = self._bays.plus(
             Holdings(trips.station, trips.care, -count), Holdings(trips.station, treated, count)
         )
-        spare_beds = self._beds - np.bincount(
-            trips.station % len(self._beds), count, len(self._beds)
-        )
+        stations = len(self._beds)
+        spare_beds = self._beds - np.bincount(trips.station % stations, count, stations)
         self._rescale(self._prices, self._scale, progress)
-        slopes = self._tariff.slopes(self._prices, spare_ambulances, spare_bays, spare_beds)
+        slopes = self._tables.slopes(self._prices, spare_ambulances, spare_bays, spare_beds)
         self._descent.step(np.concatenate([s.ravel() for s in slopes]), self._flat_scale, progress)
 
     def _rescale(self, prices: CarePrices, scale: CarePrices, progress: float) -> None:
         rates = prices.ambulance_rates
         rates = np.minimum(rates, rates[_FIRST_STEADY_KNOT])
         scale.ambulance_drop[:] = _AMBULANCE_DROP * (rates + _LEAST_RATE * self._typical_rates[0])
-        if self._patients.single and progress >= _GLUTS_FROM:
-            glut = _GLUT_IN_TRIPS * self._trip * (rates + _LEAST_GLUT * self._typical_rates[0])
-            scale.glut[:-1, :-1] = glut[:-1]
+        if self._patients.single and progress >= _DISCOUNTS_FROM:
+            discount = (
+                _DISCOUNT_IN_TRIPS * self._trip * (rates + _LEAST_DISCOUNT * self._typical_rates[0])
+            )
+            scale.discount[:-1, :-1] = discount[:-1]
         bay = prices.bay_rates + _LEAST_RATE * self._typical_rates[1]
         scale.bay_drop[:], scale.bay_peak[:] = _BAY_DROP * bay, _BAY_PEAK * bay
 

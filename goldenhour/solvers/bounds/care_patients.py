@@ -8,7 +8,7 @@ from goldenhour.arrays import Floats, Ints, Singles
 from goldenhour.core import Problem
 from goldenhour.core.columns import NO_LIMIT
 from goldenhour.core.survival import chance_at
-from goldenhour.solvers.bounds.care_trips import BLOCK, Grid, Patients
+from goldenhour.solvers.bounds.care_tables import BLOCK, Grid, Patients
 from goldenhour.solvers.bounds.nearest import ELSEWHERE, Nearby
 from goldenhour.solvers.bounds.network import LegNetwork, least_work
 from goldenhour.travel import NO_ROAD

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import coo_array
 
 from goldenhour.arrays import Floats, Ints, Singles
-from goldenhour.solvers.bounds.care_trips import BLOCK, LEAD, Charges, Grid
+from goldenhour.solvers.bounds.care_tables import BLOCK, LEAD, Charges, Grid
 
 _KNOTS = 24
 # Chances fall fastest at first, so the knots lie closer together then, by this share.
@@ -19,7 +19,7 @@ class CarePrices(NamedTuple):
     """[knot]: by how much the price of a second falls from there to the next knot."""
     remoteness: Floats
     """[station]: an ambulance there is worth as much as one that is so many seconds later."""
-    glut: Floats
+    discount: Floats
     """[station, knot]: by how much less it is worth besides. This alone may be negative."""
     bay_drop: Floats
     """[station, knot]"""
@@ -68,7 +68,7 @@ class Holdings(NamedTuple):
         return np.asarray(coo_array((weights, places), (stations, len(table))) @ table)
 
 
-class Tariff:
+class PriceTables:
     def __init__(self, grid: Grid, stations: int, *, even: bool) -> None:
         """Unless `even`, the knots lie closer together at first."""
         self._grid, self._stations = grid, stations
@@ -76,7 +76,7 @@ class Tariff:
         self._width = grid.cells + LEAD + BLOCK + 4
         driving, treating = (_peaks(n, width, even=even) for n in (grid.driving_cells, grid.cells))
         # These three are [moment, knot].
-        self._gluts = driving[: self._width - LEAD].astype(np.float32)
+        self._discounts = driving[: self._width - LEAD].astype(np.float32)
         self._drops = _from_there_on(driving.cumsum(axis=1).T).T / grid.pace
         self._bays = np.ascontiguousarray(_from_there_on(treating.T).T / grid.pace)
         by_knot = (stations, _KNOTS)
@@ -95,7 +95,7 @@ class Tariff:
         cell, part = _cells(self._shifts(prices), self._grid.cells + 2)
         later = sliding_window_view(fleet, self._width - LEAD + 1)[cell]
         worth = later[:, :-1] + part.astype(np.float32)[:, None] * np.diff(later)
-        worth -= prices.glut.astype(np.float32) @ self._gluts.T
+        worth -= prices.discount.astype(np.float32) @ self._discounts.T
         ambulance = np.empty((self._stations, self._width), np.float32)
         # An ambulance can wait, so it is worth no less than it will be.
         np.maximum.accumulate(worth[:, ::-1], axis=1, out=ambulance[:, : LEAD - 1 : -1])
@@ -108,24 +108,19 @@ class Tariff:
         self, prices: CarePrices, ambulances: Holdings, bays: Holdings, beds: Floats
     ) -> CarePrices:
         """Return about how the worth of all that is spare changes with each price."""
-        shifted = ambulances._replace(
-            moment=ambulances.moment + self._shifts(prices)[ambulances.station]
-        )
-        cell, _ = _cells(shifted.moment, len(self._drops))
+        moments = ambulances.moment + self._shifts(prices)[ambulances.station]
+        cell, _ = _cells(moments, len(self._drops))
         rates = np.diff(self._drops @ prices.ambulance_drop)[cell] * self._grid.pace
+        stations = ambulances.station % self._stations
+        by_remoteness = np.bincount(stations, ambulances.number * rates, self._stations)
         by_peak = bays.by_station(self._bays, self._stations)
         return CarePrices(
-            shifted.by_station(self._drops, 1)[0],
-            np.asarray(
-                np.bincount(
-                    ambulances.station % self._stations, ambulances.number * rates, self._stations
-                ),
-                float,
-            ),
-            -ambulances.by_station(self._gluts, self._stations),
-            by_peak.cumsum(axis=1),
-            by_peak,
-            beds,
+            ambulance_drop=ambulances._replace(moment=moments).by_station(self._drops, 1)[0],
+            remoteness=np.asarray(by_remoteness, float),
+            discount=-ambulances.by_station(self._discounts, self._stations),
+            bay_drop=by_peak.cumsum(axis=1),
+            bay_peak=by_peak,
+            bed=beds,
         )
 
     def _shifts(self, prices: CarePrices) -> Floats:

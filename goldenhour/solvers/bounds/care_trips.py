@@ -1,77 +1,35 @@
-"""Each casualty's most profitable trip and start of care, at given prices.
-
-Profits are worked out only at the moments of an even grid. Every table is raised or lowered just so
-far that the straight line between two such profits is no less than the true profit between them.
-"""
+"""Each casualty's most profitable trip and start of care, at given prices."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from goldenhour.arrays import Floats, Ints, Singles
+from goldenhour.arrays import Floats, Ints
 from goldenhour.core.columns import NOBODY
+from goldenhour.solvers.bounds.care_tables import (
+    BLOCK,
+    LEAD,
+    Charges,
+    Grid,
+    Patients,
+    Tables,
+    between,
+    lower_by_sag,
+    read,
+    tables_of,
+    whole_blocks,
+    widened,
+)
 from goldenhour.solvers.bounds.nearest import Nearby
 from goldenhour.solvers.compiling import by_reference, compiled, inlined, inner
 from goldenhour.travel.base import NO_ROAD
-
-BLOCK = 32
-"""Vector instructions take so many moments at a time, so every table has so many to spare."""
-LEAD = 2
-"""An ambulance's tables begin so many moments early."""
 
 # Whole numbers can be compared many at a time, so a profit is counted in so many parts.
 _PARTS, _TINY = np.float32(2**28), np.float32(1e-20)
 # The search for prices tries the stations that are nearly the best for one moment, and a few more.
 _NEARLY_AS_GOOD = 0.02
 _TRIED_IN_TURN = 12
-
-
-class Grid(NamedTuple):
-    begin: float
-    pace: float
-    """Cells in a second."""
-    cells: int
-    """Time after these has no price."""
-    driving_cells: int
-    """Nor has an ambulance's after these."""
-
-
-class Patients(NamedTuple):
-    """A row for each of the network's."""
-
-    weight: Floats
-    kind: Ints
-    chances: Singles
-    """[kind, moment]: the line between two of these is never below the curve."""
-    due: Ints
-    """Care that starts later is worth nothing."""
-    care: Ints
-    shares: Floats
-    """[station, care]"""
-    ready_at: Floats
-    """[station]"""
-    treatment: Ints
-    worked: Ints
-    """The earliest end of their work, on scene and in the handover."""
-    work: Ints
-    """The seconds that they cost an ambulance besides `fetch` and `carry`."""
-    fetch: Nearby
-    carry: Nearby
-    single: bool
-    """Whether each has a trip to themselves. If not, `work` has their share of the driving."""
-    queues: bool
-
-
-class Charges(NamedTuple):
-    """No table rises with time, and all are 0 after the grid. The last station is ELSEWHERE."""
-
-    ambulance: Singles
-    """[station, moment]: the worth of an ambulance that is free there and then."""
-    bay: Singles
-    """[station, moment]: the worth of all of one bay's time from then on. It is two grids long."""
-    bed: Floats
-    """[station]"""
 
 
 class Trips(NamedTuple):
@@ -86,33 +44,9 @@ class Trips(NamedTuple):
     care: Floats
 
 
-class _Tables(NamedTuple):
-    """`Charges` as they are read when an ambulance or a bay is taken, and when it is free again."""
-
-    ambulance_taken: Singles
-    ambulance_freed: Singles
-    bay_taken: Singles
-    bay_freed: Singles
-    bed: Floats
-    fetched: Singles
-    """This and the rest is scratch. [moment]: the least worth of an ambulance that arrives then."""
-    costs: Singles
-    """[moment]: the least that an ambulance costs which has handed over by then."""
-    profits: Singles
-    """[moment of care]"""
-    guesses: Floats
-    """[rank]"""
-
-
 def most_profit(patients: Patients, among: Ints, grid: Grid, charges: Charges) -> float:
     """Return no less than the profit of all trips worth making."""
-    tables = _tables(patients, charges)
-    # A table that is read between its moments bends within a cell of the reader's.
-    tables = tables._replace(
-        ambulance_taken=tables.ambulance_taken - _sag(tables.ambulance_taken),
-        bay_freed=charges.bay + _sag(-charges.bay),
-    )
-    trips = _no_trips(len(among))
+    tables, trips = widened(tables_of(patients, charges)), _no_trips(len(among))
     _best_trips(patients, among, grid, tables, np.zeros(0), 0, trips)
     return float(trips.profit.sum())
 
@@ -126,18 +60,8 @@ def likely_trips(
     the stations that are good for that moment are tried for others, and some more by `turn`.
     """
     trips = _no_trips(len(among))
-    _best_trips(patients, among, grid, _tables(patients, charges), moments, turn, trips)
+    _best_trips(patients, among, grid, tables_of(patients, charges), moments, turn, trips)
     return trips
-
-
-def _tables(patients: Patients, charges: Charges) -> _Tables:
-    taken, freed = charges.ambulance.copy(), charges.ambulance.copy()
-    taken[-1], freed[-1] = taken.min(axis=0), freed.max(axis=0)
-    fetched, costs, profits = np.zeros((3, taken.shape[1]), np.float32)
-    guesses = np.zeros(max(patients.fetch.which.shape[1], patients.carry.which.shape[1]))
-    return _Tables(
-        taken, freed, charges.bay, charges.bay, charges.bed, fetched, costs, profits, guesses
-    )
 
 
 def _no_trips(count: int) -> Trips:
@@ -145,20 +69,12 @@ def _no_trips(count: int) -> Trips:
     return Trips(times[0], origin, times[1], station, times[2], times[3])
 
 
-def _sag(table: Singles) -> Singles:
-    """Return how far a table can fall below a chord that is one cell long and ends near there."""
-    bend = np.zeros((len(table), table.shape[1] + 2), np.float32)
-    bend[:, 2:-2] = np.diff(table, 2)
-    sag: Singles = np.maximum(np.maximum(bend[:, :-2], bend[:, 2:]), bend[:, 1:-1].clip(0)) / 4
-    return sag
-
-
 @compiled
 def _best_trips(
     everyone: Patients,
     among: Ints,
     grid: Grid,
-    all_tables: _Tables,
+    all_tables: Tables,
     moments: Floats,
     turn: int,
     trips: Trips,
@@ -183,55 +99,63 @@ def _best_trips(
 
 @inlined
 def _fetch(
-    patients: Patients, grid: Grid, tables: _Tables, row: int, likely: float, turn: int
+    patients: Patients, grid: Grid, tables: Tables, row: int, likely: float, turn: int
 ) -> bool:
     """Fill in `fetched`, fit to be read between its moments. Return whether anyone can come."""
-    least, which, seconds = tables.profits, patients.fetch.which[row], patients.fetch.seconds[row]
-    arrival, good, soonest = likely - _delivery(patients, grid, row, 0), math.inf, len(least)
+    least, last = tables.profits, LEAD + grid.cells + 1
     for moment in range(len(least)):
         least[moment] = math.inf if patients.single else tables.ambulance_taken[-1, moment]
-    for rank in range(len(which) if patients.single and likely != NOBODY else 0):
-        sets_off = arrival - seconds[rank] * grid.pace
-        tables.guesses[rank] = _at(tables.ambulance_taken[which[rank]], LEAD + sets_off)
-        if sets_off >= 0:
-            good = min(good, tables.guesses[rank] + _NEARLY_AS_GOOD * patients.weight[row])
-    for rank in range(len(which) if patients.single else 0):
-        tried = tables.guesses[rank] <= good or _has_turn(patients.fetch, rank, row + turn)
-        if seconds[rank] < NO_ROAD and (tried or soonest == len(least)):
-            # No ambulance sets off before the grid begins. One that comes after it costs nothing.
-            drive = min(seconds[rank] * grid.pace, grid.cells)
-            first, shift = LEAD + int(drive), LEAD + int(drive) - drive
-            worth, own = tables.ambulance_taken[which[rank]][int(shift) :], least[first:]
-            for moment in range(_whole_blocks(grid.cells + 2 - int(drive))):
-                own[moment] = min(own[moment], _between(worth, moment, shift))
-            soonest = min(soonest, first)
-    if patients.single and soonest == len(least):
+    if patients.single and not _try_origins(patients, grid, tables, row, likely, turn):
         return False
-    for moment in range(soonest - 1 if patients.single else -1, -1, -1):  # Nobody is there by then.
-        least[moment] = least[moment + 1] + least[moment + 1] - least[moment + 2]
     if likely == NOBODY:
-        _lower_by_sag(least, tables.fetched, LEAD + grid.cells + 1)
+        lower_by_sag(least, tables.fetched, last)
     else:
-        for moment in range(LEAD + grid.cells + 2):
+        for moment in range(last + 1):
             tables.fetched[moment] = least[moment]
     return True
 
 
 @inlined
-def _lower_by_sag(table: Singles, lowered: Singles, last: int) -> None:
-    """As with `_sag`, up to the last moment that counts."""
-    before = here = np.float32(0)
-    for moment in range(last + 1):
-        after = np.float32(0)
-        if moment + 2 <= last:
-            after = table[moment] - table[moment + 1] - (table[moment + 1] - table[moment + 2])
-        lowered[moment] = table[moment] - max(before, here, after, np.float32(0)) / np.float32(4)
-        before, here = here, after
+def _try_origins(
+    patients: Patients, grid: Grid, tables: Tables, row: int, likely: float, turn: int
+) -> bool:
+    """Lower `profits`, as scratch, to the worth of the cheapest ambulance that can arrive then."""
+    least, which, seconds = tables.profits, patients.fetch.which[row], patients.fetch.seconds[row]
+    good, soonest = _guess_origins(patients, grid, tables, row, likely), len(least)
+    for rank in range(len(which)):
+        tried = tables.guesses[rank] <= good or _has_turn(patients.fetch, rank, row + turn)
+        if seconds[rank] < NO_ROAD and (tried or soonest == len(least)):
+            # No ambulance sets off before the grid begins.
+            drive = min(seconds[rank] * grid.pace, grid.cells)
+            first, shift = LEAD + int(drive), LEAD + int(drive) - drive
+            worth, own = tables.ambulance_taken[which[rank]][int(shift) :], least[first:]
+            for moment in range(whole_blocks(grid.cells + 2 - int(drive))):
+                own[moment] = min(own[moment], between(worth, moment, shift))
+            soonest = min(soonest, first)
+    if soonest == len(least):
+        return False
+    for moment in range(soonest - 1, -1, -1):  # Nobody is there by then, so any value will do.
+        least[moment] = least[moment + 1] + least[moment + 1] - least[moment + 2]
+    return True
+
+
+@inlined
+def _guess_origins(
+    patients: Patients, grid: Grid, tables: Tables, row: int, likely: float
+) -> float:
+    """Fill in `guesses` with each origin's cost for a handover then. Return a good one."""
+    arrival, least = likely - _delivery(patients, grid, row, 0), math.inf
+    for rank in range(patients.fetch.which.shape[1] if likely != NOBODY else 0):
+        origin, seconds = patients.fetch.which[row, rank], patients.fetch.seconds[row, rank]
+        sets_off = arrival - seconds * grid.pace
+        tables.guesses[rank] = read(tables.ambulance_taken[origin], LEAD + sets_off)
+        least = min(least, tables.guesses[rank]) if sets_off >= 0 else least
+    return float(least + _NEARLY_AS_GOOD * patients.weight[row])
 
 
 @inlined
 def _guess_hospitals(
-    patients: Patients, grid: Grid, tables: _Tables, row: int, likely: float
+    patients: Patients, grid: Grid, tables: Tables, row: int, likely: float
 ) -> float:
     """Fill in `guesses` with the profits of a handover at about this moment. Return a good one."""
     chances, best = patients.chances[patients.kind[row]], -math.inf
@@ -240,33 +164,29 @@ def _guess_hospitals(
         station = patients.carry.which[row, rank]
         moment = int(max(likely, _soonest(patients, grid, row, rank)))
         profit = _worth(patients, row, rank) * chances[moment] - tables.bed[station]
-        profit += (
-            _at(tables.bay_freed[station], moment + treatment) - tables.bay_taken[station, moment]
-        )
-        profit -= _at(tables.fetched, LEAD + moment - _delivery(patients, grid, row, rank))
+        profit -= tables.bay_taken[station, moment]
+        profit += read(tables.bay_freed[station], moment + treatment)
+        profit -= read(tables.fetched, LEAD + moment - _delivery(patients, grid, row, rank))
         tables.guesses[rank] = profit + tables.ambulance_freed[station, LEAD + moment]
         best = max(best, tables.guesses[rank])
     return float(best - _NEARLY_AS_GOOD * patients.weight[row])
 
 
 @inner
-def _deliver(patients: Patients, grid: Grid, tables: _Tables, row: int, rank: int) -> float:
+def _deliver(patients: Patients, grid: Grid, tables: Tables, row: int, rank: int) -> float:
     """Fill in `costs` and `profits` for one hospital. Return the most profit, and at least 0."""
     station, soonest = patients.carry.which[row, rank], _soonest(patients, grid, row, rank)
     _fill_costs(patients, grid, tables, row, rank, soonest)
     ready = _moment(grid, patients.ready_at[station])
     first = int(max(soonest, ready))
     treated = first + min(patients.treatment[row] * grid.pace, grid.cells)
-    chances, costs, profits = (
-        patients.chances[patients.kind[row]][first:],
-        tables.costs[first:],
-        tables.profits[first:],
-    )
+    chances = patients.chances[patients.kind[row]][first:]
+    costs, profits = tables.costs[first:], tables.profits[first:]
     taken, freed = tables.bay_taken[station][first:], tables.bay_freed[station][int(treated) :]
     worth, bed = np.float32(_worth(patients, row, rank)), np.float32(tables.bed[station])
-    count = _whole_blocks(grid.cells + 2 - first)
+    count = whole_blocks(grid.cells + 2 - first)
     for moment in range(count):
-        bay = taken[moment] - _between(freed, moment, treated)
+        bay = taken[moment] - between(freed, moment, treated)
         profits[moment] = worth * chances[moment] - bed - bay - costs[moment]
     if ready <= soonest:  # Care cannot start at the cell's beginning. `costs` has allowed for that.
         change = profits[1] + costs[1] - profits[0] - costs[0]
@@ -281,15 +201,15 @@ def _deliver(patients: Patients, grid: Grid, tables: _Tables, row: int, rank: in
 
 @inlined
 def _fill_costs(
-    patients: Patients, grid: Grid, tables: _Tables, row: int, rank: int, soonest: float
+    patients: Patients, grid: Grid, tables: Tables, row: int, rank: int, soonest: float
 ) -> None:
     first, station = int(soonest), patients.carry.which[row, rank]
     arrives = max(0.0, LEAD + first - _delivery(patients, grid, row, rank))
     costs, fetched = tables.costs[first:], tables.fetched[int(arrives) :]
     freed, count = tables.ambulance_freed[station][LEAD + first :], grid.cells + 1 - first
-    for moment in range(_whole_blocks(count)):
-        costs[moment] = _between(fetched, moment, arrives) - freed[moment]
-    least = costs[0] = _between(costs, 0, soonest) if count > 1 else costs[0]
+    for moment in range(whole_blocks(count)):
+        costs[moment] = between(fetched, moment, arrives) - freed[moment]
+    least = costs[0] = between(costs, 0, soonest) if count > 1 else costs[0]
     for moment in range(count if patients.queues else 0):
         least = costs[moment] = min(least, costs[moment])
     # The last moment stands for all later ones, when an ambulance may cost nothing.
@@ -306,7 +226,7 @@ def _soonest(patients: Patients, grid: Grid, row: int, rank: int) -> float:
 
 @inlined
 def _note_trip(
-    patients: Patients, grid: Grid, tables: _Tables, row: int, rank: int, trips: Trips, column: int
+    patients: Patients, grid: Grid, tables: Tables, row: int, rank: int, trips: Trips, column: int
 ) -> None:
     _deliver(patients, grid, tables, row, rank)
     station, soonest = patients.carry.which[row, rank], _soonest(patients, grid, row, rank)
@@ -324,7 +244,7 @@ def _note_trip(
     for other in range(patients.fetch.which.shape[1] if patients.single else 0):
         origin, seconds = patients.fetch.which[row, other], patients.fetch.seconds[row, other]
         sets_off = arrival - seconds * grid.pace
-        worth = _at(tables.ambulance_taken[origin], LEAD + sets_off)
+        worth = read(tables.ambulance_taken[origin], LEAD + sets_off)
         if seconds < NO_ROAD and worth < least and (sets_off >= -1 or least == math.inf):
             least, trips.origin[column], trips.sets_off[column] = worth, origin, sets_off
     if cheapest == grid.cells and tables.costs[cheapest] == 0:
@@ -335,10 +255,8 @@ def _note_trip(
 @inlined
 def _worth(patients: Patients, row: int, rank: int) -> float:
     """Return what their care at this hospital is worth at a chance of 1."""
-    station, done = (
-        patients.carry.which[row, rank],
-        patients.worked[row] + patients.carry.seconds[row, rank],
-    )
+    station = patients.carry.which[row, rank]
+    done = patients.worked[row] + patients.carry.seconds[row, rank]
     in_time = max(done, patients.ready_at[station]) <= patients.due[row]
     return float(in_time * patients.weight[row] * patients.shares[station, patients.care[row]])
 
@@ -359,20 +277,3 @@ def _moment(grid: Grid, second: float) -> float:
 @inlined
 def _has_turn(stations: Nearby, rank: int, turn: int) -> bool:
     return bool((rank + turn) % (1 + (stations.which.shape[1] - 1) // _TRIED_IN_TURN) == 0)
-
-
-@inlined
-def _whole_blocks(count: int) -> int:
-    return (count + BLOCK - 1) // BLOCK * BLOCK
-
-
-@inlined
-def _between(table: Singles, moment: int, shift: float) -> np.float32:
-    part = np.float32(shift - int(shift))
-    return np.float32(table[moment] + part * (table[moment + 1] - table[moment]))
-
-
-@inlined
-def _at(table: Singles, moment: float) -> float:
-    moment = min(max(0.0, moment), len(table) - 2)
-    return float(_between(table, int(moment), moment))

@@ -75,14 +75,12 @@ def review(
         first, end = step % samples * count // samples, (step % samples + 1) * count // samples
         _note_departures(prices, calls)
         note_supply(state, prices, fleet, calls.backlog, now)
+        middle, stands_for = now + prices.cell / 2, count / (end - first)
         for turn in range(first, end):
-            _appraise(
-                state, prices, calls, waiting[turn], now + prices.cell / 2, count / (end - first)
-            )
+            _appraise(state, prices, calls, waiting[turn], middle, stands_for)
         shrunk = (settings.last_stride / settings.first_stride) ** (step / steps)
-        move_prices(
-            state, prices, settings.first_stride * shrunk if first_steps else settings.stride
-        )
+        stride = settings.first_stride * shrunk if first_steps else settings.stride
+        move_prices(state, prices, stride)
     steady_prices(prices)
     _note_departures(prices, calls)
     for number in waiting:

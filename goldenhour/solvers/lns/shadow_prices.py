@@ -33,7 +33,7 @@ _REMOTENESS, _ANY_BED, _COLOUR = range(3)
 # A rate moves by a part of its own size, and of at least this part of a typical one.
 _LEAST_RATE = 0.2
 _FIRST_RATE = 0.4
-# What each step counts for in the running means of a slope, and of its square.
+# What each step counts for in the running means of a slope, of its square and of a price.
 _SLOPE_GAIN, _SIZE_GAIN = np.float32(0.13), np.float32(0.006)
 _MEAN_GAIN = np.float32(0.07)
 _FLAT = 1e-9
@@ -59,7 +59,7 @@ class Prices(NamedTuple):
     """[fleet cell]: the worth of all of one ambulance's time from then on."""
     bay: Singles
     """[bay cell, hospital]: the worth of one bay for that cell."""
-    heed: Singles
+    emphasis: Singles
     """[fleet cell]: what a trip then counts for in `remoteness`, which must suit the next trips."""
     by_site: Records
     """[hospital, column]: its remoteness, any of its beds, and then a bed for each colour."""
@@ -88,7 +88,7 @@ def first_prices(state: State, who: Ints, begin: int, horizon: float, settings: 
         bed=np.zeros((len(COLOURS), sites), np.float32),
         ambulance=np.zeros(FLEET_CELLS + 2, np.float32),
         bay=np.zeros((BAY_CELLS + 1, sites), np.float32),
-        heed=np.exp(-np.arange(FLEET_CELLS + 2) / settings["focus"]).astype(np.float32),
+        emphasis=np.exp(-np.arange(FLEET_CELLS + 2) / settings["focus"]).astype(np.float32),
         by_site=np.zeros((sites, _COLOUR + len(COLOURS)), PRICE),
         fleet_drop=np.zeros(FLEET_CELLS, PRICE),
         bay_drop=np.zeros((knots, sites), PRICE),
@@ -139,9 +139,8 @@ def bay_charge(prices: Prices, hospital: int, care: float, treatment: int) -> fl
 def note_ambulances(prices: Prices, station: int, cell: float, count: float) -> None:
     """Note that so many become free at a hospital, or with a negative count that they set off."""
     _add(prices.spare_fleet, cell, count)
-    prices.spare_by_site[station, _REMOTENESS] -= (
-        count * fall(prices.ambulance, cell) * read(prices.heed, cell)
-    )
+    weight = fall(prices.ambulance, cell) * read(prices.emphasis, cell)
+    prices.spare_by_site[station, _REMOTENESS] -= count * weight
 
 
 @inlined
@@ -202,15 +201,10 @@ def steady_prices(prices: Prices) -> None:
 
 @inlined
 def _move_site_prices(state: State, prices: Prices, hospital: int) -> None:
-    site, own, spare = (
-        state.sites[hospital],
-        prices.by_site[hospital],
-        prices.spare_by_site[hospital],
-    )
-    scale, most = prices.settings.bed, len(state.people)
-    _descend(
-        prices, own[_REMOTENESS], spare[_REMOTENESS], prices.settings.remoteness * state.costs.trip
-    )
+    site, own = state.sites[hospital], prices.by_site[hospital]
+    spare, scale, most = prices.spare_by_site[hospital], prices.settings.bed, len(state.people)
+    seconds = prices.settings.remoteness * state.costs.trip
+    _descend(prices, own[_REMOTENESS], spare[_REMOTENESS], seconds)
     _descend(prices, own[_ANY_BED], spare[_ANY_BED] + min(site.beds, most), scale)
     prices.remoteness[hospital], spare[_REMOTENESS], spare[_ANY_BED] = own[_REMOTENESS].value, 0, 0
     for colour in range(len(prices.bed)):
