@@ -81,7 +81,7 @@ class Bench:
             self._scenarios["ten"] = side_by_side(self._scenario(CROWDED), COPIES)
             job = {"scenario": self._stored("ten"), "seconds": 20, "seed": 0}
             (run,) = _ask(checkout, "plans", workers=2, jobs=[job])
-            found["ten-cities"] = f"{run['first_plan']:.1f} s, {run['megabytes'] / 1000:.1f} GB"
+            found["ten-cities"] = f"{run['first_plan']:.1f} s, {run['megabytes'] / 1000:.2f} GB"
         return found
 
     def peer(self, row: Row) -> str:

@@ -27,6 +27,8 @@ FEWEST_GROUP_QUEUES = 20
 
 # Each round has to be set up, and each new cut lets other routes meet.
 ROUNDS = 10
+# A cut also decides which group may send a queue more patients, so it must change more often.
+ROUNDS_OF_GROUPS_WITH_QUEUES = 25
 SHORTEST_ROUND_SECONDS = 0.2
 FIRST_ROUND_SECONDS = 0.5
 SET_UP_SECONDS_EACH = 5e-6
@@ -209,7 +211,9 @@ class Borders:
                 yield tasks, Effort(None, each, (done / rounds, (done + 1) / rounds))
             return
         total, size = budget.seconds_left(), self._problem.casualty_count
-        length, waves = max(total / ROUNDS, min(total, FIRST_ROUND_SECONDS)), 1
+        shares_queues = self._problem.queues and not self._raced_whole()
+        even = total / (ROUNDS_OF_GROUPS_WITH_QUEUES if shares_queues else ROUNDS)
+        length, waves = max(even, min(total, FIRST_ROUND_SECONDS)), 1
         while (
             left := budget.seconds_left()
         ) > SHORTEST_ROUND_SECONDS / 10 + SET_UP_SECONDS_EACH * size:
@@ -218,7 +222,7 @@ class Borders:
             waves = math.ceil(tasks / slots)
             longest = CROWDED_SLICE_SECONDS if self._executor.crowded else LONGEST_SLICE_SECONDS
             step = self._experience.step_seconds(self._problem)
-            length = waves * min(longest, slice_seconds(total / ROUNDS, size, tasks, slots, step))
+            length = waves * min(longest, slice_seconds(even, size, tasks, slots, step))
             if waves > 1 and slots < self._executor.slots:
                 # A worker that a prover gives back would otherwise wait for the next round.
                 soon = max(SHORTEST_ROUND_SECONDS, self._executor.seconds_until_more_slots())
