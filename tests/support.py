@@ -39,6 +39,17 @@ def problem_of(data):
     return build_problem(Scenario.model_validate(data))
 
 
+def on_a_line(hospitals, ambulances, casualties, **fields):
+    """Return a problem on a line, at a kilometre a minute."""
+
+    def records(prefix, rows):
+        return [{"id": f"{prefix}{n}", "y": 0} | row for n, row in enumerate(rows)]
+
+    fleet = [{"id": f"A{n}", "base": "H0"} | row for n, row in enumerate(ambulances)]
+    sites, people = records("H", hospitals), records("C", casualties)
+    return problem_of({"hospitals": sites, "ambulances": fleet, "casualties": people, **fields})
+
+
 def plan_of(data, routes):
     """Return the plan, as a dict, that these routes make for a scenario."""
     scenario = Scenario.model_validate(data)

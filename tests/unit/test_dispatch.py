@@ -13,7 +13,7 @@ from goldenhour.solvers.lns.tuning import dispatching_for, tuning_for
 from goldenhour.studies.generate import generate
 from tests.bound_cases import strained_case
 from tests.exact_cases import run
-from tests.support import problem_of, realistic_scenario
+from tests.support import on_a_line, problem_of, realistic_scenario
 
 every_objective = pytest.mark.parametrize("objective", ["saved", "survivors"])
 
@@ -24,17 +24,6 @@ def dispatch_of(problem, **control):
     routes = dispatched(state, dispatching_for(problem), Control(**control))
     assert (state.sites == beds).all()
     return routes
-
-
-def on_a_line(hospitals, ambulances, casualties, **fields):
-    """A kilometre takes a minute."""
-
-    def records(prefix, rows):
-        return [{"id": f"{prefix}{n}", "y": 0} | row for n, row in enumerate(rows)]
-
-    fleet = [{"id": f"A{n}", "base": "H0"} | row for n, row in enumerate(ambulances)]
-    sites, people = records("H", hospitals), records("C", casualties)
-    return problem_of({"hospitals": sites, "ambulances": fleet, "casualties": people, **fields})
 
 
 @every_objective

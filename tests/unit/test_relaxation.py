@@ -14,7 +14,7 @@ from goldenhour.travel import NO_ROAD
 from tests.bound_cases import strained_case
 from tests.brute_force import holds, optimum
 from tests.exact_cases import run
-from tests.support import problem_of, random_scenario
+from tests.support import on_a_line, problem_of, random_scenario
 
 OBJECTIVES = ["survivors", "saved", "makespan", "triage"]
 
@@ -25,17 +25,6 @@ def bounds_of(problem, iterations=1500):
 
 def plan_for(problem, iterations):
     return run(ruin_recreate.solve, problem, iterations=iterations).score
-
-
-def scenario(hospitals, ambulances, casualties, **fields):
-    """Return a problem on a line, at a kilometre a minute."""
-
-    def records(prefix, rows):
-        return [{"id": f"{prefix}{n}", "y": 0} | row for n, row in enumerate(rows)]
-
-    fleet = [{"id": f"A{n}", "base": "H0"} | row for n, row in enumerate(ambulances)]
-    sites, people = records("H", hospitals), records("C", casualties)
-    return problem_of({"hospitals": sites, "ambulances": fleet, "casualties": people, **fields})
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -93,13 +82,13 @@ def test_no_plan_beats_the_bound_for_long_trips(monkeypatch):
 def test_a_long_trip_is_bounded_by_its_whole_way():
     """Each pair lies close together, but the time is enough for only one of the pairs."""
     people = [{"x": x, "deadline": 50} for x in (20, 21, -20, -21)]
-    problem = scenario([{"x": 0}], [{"seats": 40}], [p | {"on_scene": 3} for p in people])
+    problem = on_a_line([{"x": 0}], [{"seats": 40}], [p | {"on_scene": 3} for p in people])
     assert bounds_of(problem, 10_000)[-1].value == optimum(problem).score.value == 2
 
 
 def test_far_beds_are_paid_for():
     near_but_small, far = {"x": 0, "beds": 1}, {"x": 31}
-    problem = scenario([near_but_small, far], [{}], [{"x": 1, "deadline": 35}] * 10)
+    problem = on_a_line([near_but_small, far], [{}], [{"x": 1, "deadline": 35}] * 10)
     first, *_, last = bounds_of(problem, 10_000)
     assert (first.value, last.value) == (10, 2)
 
@@ -107,20 +96,20 @@ def test_far_beds_are_paid_for():
 def test_a_hospital_that_is_off_the_list_still_has_its_beds(monkeypatch):
     monkeypatch.setattr(network, "_LONGEST_LIST", 1)
     hospitals = [{"x": 0, "beds": 1}, {"x": 3, "beds": 1}, {"x": 4}]
-    problem = scenario(hospitals, [{}], [{"x": 1, "deadline": 15}] * 4)
+    problem = on_a_line(hospitals, [{}], [{"x": 1, "deadline": 15}] * 4)
     assert bounds_of(problem, 10_000)[-1].value >= optimum(problem).score.value == 3
 
 
 def test_a_neighbour_who_is_off_the_list_can_still_share_a_trip(monkeypatch):
     monkeypatch.setattr(network, "_LONGEST_LIST", 1)
     people = [{"x": x, "deadline": 50} for x in (20, 21, 23, 24)]
-    problem = scenario([{"x": 0}], [{"seats": 4}], people)
+    problem = on_a_line([{"x": 0}], [{"seats": 4}], people)
     assert bounds_of(problem, 10_000)[-1].value == optimum(problem).score.value == 4
 
 
 def test_far_ambulances_must_drive_before_they_help():
     fleet = [{}] + [{"base": "H1"}] * 3
-    problem = scenario([{"x": 0}, {"x": 100}], fleet, [{"x": 1, "deadline": 20}] * 40)
+    problem = on_a_line([{"x": 0}, {"x": 100}], fleet, [{"x": 1, "deadline": 20}] * 40)
     assert bounds_of(problem, 10_000)[-1].value == 10
 
 
@@ -128,7 +117,7 @@ def test_a_way_through_someone_who_does_not_count_is_allowed_for():
     ids, no = ["H0", "C0", "C1"], None
     travel = {"metric": "matrix", "ids": ids, "minutes": [[0, 1, no], [no, 0, 1], [1, no, 0]]}
     people = [{"x": 0, "triage": "green"}, {"x": 0, "deadline": 3}]
-    problem = scenario([{"x": 0}], [{}], people, travel=travel)
+    problem = on_a_line([{"x": 0}], [{}], people, travel=travel)
     assert bounds_of(problem)[-1].value == optimum(problem).score.value == 1
 
 
@@ -148,7 +137,7 @@ def test_a_stop_that_is_worth_nothing_may_leave_the_ambulance_better_placed():
         {"triage": "red"},
         {"triage": "red", "on_scene": 8},
     ]
-    problem = scenario(
+    problem = on_a_line(
         [{"x": 0, "bays": 2, "beds": 2}],
         [{"available_at": 8, "speed_factor": 2}],
         [person | {"x": 0} for person in people],
@@ -166,7 +155,7 @@ def test_a_stop_that_is_worth_nothing_may_leave_the_ambulance_better_placed():
 def test_beds_of_a_speciality_limit_how_many_are_served():
     hospitals = [{"x": 0, "beds": 2, "offers": ["burns"]}, {"x": 5, "beds_by_triage": {"red": 1}}]
     people = [{"x": 1, "needs": ["burns"]}] * 3 + [{"x": 1, "triage": "red"}] * 2
-    problem = scenario(hospitals, [{}], people, objective="makespan")
+    problem = on_a_line(hospitals, [{}], people, objective="makespan")
     assert most_served(problem, np.arange(5)) == 3 == bounds_of(problem)[-1].served
 
 
