@@ -29,10 +29,8 @@ _SAMPLE, _TRIED_ENDS = 200, 64
 
 def worth_alone(problem: Problem, network: LegNetwork, rows: Ints) -> float:
     """Return the worth of all if nobody stood in another's way."""
-    people, who, done = problem.casualties, network.people[rows], network.done[rows]
-    if problem.objective.on_time_only:
-        return float(people.weight[who] @ (done <= people.deadline[who]))
-    return float(people.weight[who] @ chance_at(problem.curves, people, who, done).clip(min=0))
+    who = network.people[rows]
+    return float(problem.casualties.weight[who] @ _chance(problem, who, network.done[rows]))
 
 
 def grid_for(problem: Problem, network: LegNetwork, rows: Ints, trip: float) -> Grid:
@@ -94,14 +92,16 @@ def patients_of(problem: Problem, network: LegNetwork, grid: Grid) -> Patients:
     )
 
 
+def _chance(problem: Problem, who: Ints, care: Ints | Floats) -> Floats:
+    if problem.objective.on_time_only:
+        return (care <= problem.casualties.deadline[who]).astype(float)
+    return chance_at(problem.curves, problem.casualties, who, care).clip(min=0)
+
+
 def _chances(problem: Problem, who: Ints, seconds: Floats) -> Floats:
     """Return [casualty, second]."""
     each, moments = np.repeat(who, len(seconds)), np.tile(seconds, len(who))
-    if problem.objective.on_time_only:
-        chances = (moments <= problem.casualties.deadline[each]).astype(float)
-    else:
-        chances = chance_at(problem.curves, problem.casualties, each, moments).clip(min=0)
-    return chances.reshape(len(who), -1)
+    return _chance(problem, each, moments).reshape(len(who), -1)
 
 
 def _chances_above(problem: Problem, who: Ints, grid: Grid, probes: int) -> Singles:

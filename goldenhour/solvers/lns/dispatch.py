@@ -19,7 +19,7 @@ from goldenhour.solvers.lns.beds import admits, book
 from goldenhour.solvers.lns.calls import PASSED_OVER, Calls, calls_of, horizon_of, worth_of
 from goldenhour.solvers.lns.driving import delivery_time, fetch_time, scene_of
 from goldenhour.solvers.lns.queues import has_queue
-from goldenhour.solvers.lns.route import arrival
+from goldenhour.solvers.lns.route import arrival, may_carry
 from goldenhour.solvers.lns.shadow_prices import (
     CELLS,
     UNIT,
@@ -222,7 +222,7 @@ def _can_fetch(state: State, call: Record, route: int, unit: Record) -> bool:
     person, summary = state.people[call.casualty], state.routes[route]
     fetch = fetch_time(state, route, call.casualty, unit.origin)
     arrive = arrival(person, unit.free_at, fetch)
-    able = state.serves[route, person.crew] and person.seats <= summary.seats and fetch < NO_ROAD
+    able = may_carry(state, route, person) and fetch < NO_ROAD
     in_shift = arrive + person.least - person.least_fetch <= summary.available_until
     return bool(able and in_shift and arrive <= call.latest)
 

@@ -9,7 +9,7 @@ from goldenhour.solvers.lns.driving import fetch_time
 from goldenhour.solvers.lns.insertion import construct
 from goldenhour.solvers.lns.prepare import prepare, sample_problem, with_room
 from goldenhour.solvers.lns.recreate import invite_offers, seek_offer
-from goldenhour.solvers.lns.route import arrival, mend, position_of, remove, take_offer
+from goldenhour.solvers.lns.route import arrival, may_carry, mend, position_of, remove, take_offer
 from goldenhour.solvers.lns.ruin_recreate import anneal_ties, begin_ties
 from goldenhour.solvers.lns.solution import back_up, begin, best_routes, load, open_route, settle
 from goldenhour.solvers.lns.state import State
@@ -104,9 +104,9 @@ def _open_idle_routes(state: State, casualty: int, reached: int) -> bool:
     person, step = state.people[casualty], state.step
     for route in range(len(state.serves)):
         last = state.visits[route, state.routes[route].length]
-        if last.free < reached and route != person.route and state.serves[route, person.crew]:
+        if last.free < reached and route != person.route and may_carry(state, route, person):
             arrive = arrival(person, last.free, fetch_time(state, route, casualty, last.origin))
-            if arrive < reached and person.seats <= state.routes[route].seats:
+            if arrive < reached:
                 reached, step.opened = arrive, min(step.opened, _MOST_IDLE_TRIED)
                 open_route(state, route)
     return bool(step.opened > 1)

@@ -20,6 +20,7 @@ from goldenhour.solvers.lns.route import (
     drive_to,
     due_in,
     left_after_waiting,
+    may_carry,
     room_between,
     take_offer,
 )
@@ -104,9 +105,7 @@ def _shortlist(state: State, route: int, casualty: int) -> bool:
 def seek_offer(state: State, casualty: int, route: int) -> None:
     """Replace the offer if a route has a cheaper place."""
     person, summary, visits = state.people[casualty], state.routes[route], state.visits[route]
-    if not state.serves[route, person.crew] or summary.length + 2 >= len(visits):
-        return
-    if person.seats > summary.seats:
+    if not may_carry(state, route, person) or summary.length + 2 >= len(visits):
         return
     if state.costs.mixed_fleet and not _shortlist(state, route, casualty):
         return

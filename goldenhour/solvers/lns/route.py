@@ -42,6 +42,12 @@ def arrival(visit: Record, free: int, drive: int) -> int:
 
 
 @inlined
+def may_carry(state: State, route: int, person: Record) -> bool:
+    """Return whether an ambulance has the crew and the seats for someone."""
+    return bool(state.serves[route, person.crew] and person.seats <= state.routes[route].seats)
+
+
+@inlined
 def due_in(summary: Record, visit: Record) -> int:
     """Return by when a route must have handed over the casualty of a visit, or a person."""
     return int(min(visit.deadline, summary.available_until + visit.overtime))

@@ -6,7 +6,7 @@ A queue makes the estimates that guide an insertion rough. This step needs none,
 from goldenhour.core.columns import NOBODY
 from goldenhour.solvers.compiling import inlined, inner
 from goldenhour.solvers.lns.beds import admits, book
-from goldenhour.solvers.lns.route import begin_visit, mend, position_of
+from goldenhour.solvers.lns.route import begin_visit, may_carry, mend, position_of
 from goldenhour.solvers.lns.solution import back_up, open_route
 from goldenhour.solvers.lns.state import Record, State
 from goldenhour.solvers.rng import uniform
@@ -27,7 +27,8 @@ def swap_trips(state: State, casualty: int, other: int) -> bool:
     one, two = state.visits[route, position], state.visits[other_route, other_position]
     if not (_rides_alone(one) and _rides_alone(two)):
         return False
-    if not (_may_carry(state, route, other) and _may_carry(state, other_route, casualty)):
+    person, partner = state.people[casualty], state.people[other]
+    if not (may_carry(state, route, partner) and may_carry(state, other_route, person)):
         return False
     hospital, other_hospital = one.hospital + 0, two.hospital + 0
     if uniform(state.step) < _WITH_HOSPITALS:
@@ -51,12 +52,6 @@ def swap_trips(state: State, casualty: int, other: int) -> bool:
 @inlined
 def _rides_alone(visit: Record) -> bool:
     return bool(visit.closes and visit.aboard == 1)
-
-
-@inlined
-def _may_carry(state: State, route: int, casualty: int) -> bool:
-    person = state.people[casualty]
-    return bool(state.serves[route, person.crew] and person.seats <= state.routes[route].seats)
 
 
 @inlined
